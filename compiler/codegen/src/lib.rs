@@ -1,0 +1,3 @@
+//! Typed programs to object bytes.
+//!
+//! Internal to the toolchain: this API may change in any release.

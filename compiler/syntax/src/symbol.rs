@@ -1,0 +1,105 @@
+//! Interned text: names, and the values of literals.
+
+use std::cmp::Ordering;
+use std::fmt;
+use std::hash::{BuildHasher, Hash, Hasher};
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+/// Text that compares and hashes as one word, and lives as long as the process.
+///
+/// It sorts and serializes by its text. Its hash differs between runs, so never let the order of a hash map
+/// keyed by symbols reach the output.
+#[derive(Clone, Copy)]
+pub struct Symbol(&'static &'static str);
+
+const SHARDS: usize = 32;
+static TABLE: [Mutex<FxHashMap<&'static str, Symbol>>; SHARDS] =
+    [const { Mutex::new(FxHashMap::with_hasher(FxBuildHasher)) }; SHARDS];
+static EMPTY: &str = "";
+
+impl Symbol {
+    pub fn new(text: &str) -> Symbol {
+        if text.is_empty() {
+            return Symbol::default();
+        }
+        // The map consumes the lowest and highest bits of this same hash.
+        let shard = &TABLE[(FxBuildHasher.hash_one(text) >> 32) as usize % SHARDS];
+        let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(&symbol) = shard.get(text) {
+            return symbol;
+        }
+        let text: &'static str = Box::leak(text.into());
+        let symbol = Symbol(Box::leak(Box::new(text)));
+        shard.insert(text, symbol);
+        symbol
+    }
+
+    pub fn as_str(self) -> &'static str {
+        self.0
+    }
+}
+
+impl Default for Symbol {
+    fn default() -> Symbol {
+        Symbol(&EMPTY)
+    }
+}
+
+impl PartialEq for Symbol {
+    fn eq(&self, other: &Symbol) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Symbol {}
+
+impl PartialEq<&str> for Symbol {
+    fn eq(&self, other: &&str) -> bool {
+        self.as_str() == *other
+    }
+}
+
+impl Hash for Symbol {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0, state);
+    }
+}
+
+impl Ord for Symbol {
+    fn cmp(&self, other: &Symbol) -> Ordering {
+        self.as_str().cmp(other.as_str())
+    }
+}
+
+impl PartialOrd for Symbol {
+    fn partial_cmp(&self, other: &Symbol) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl fmt::Display for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}
+
+impl fmt::Debug for Symbol {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.as_str().fmt(f)
+    }
+}
+
+impl Serialize for Symbol {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.as_str())
+    }
+}
+
+impl<'de> Deserialize<'de> for Symbol {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Symbol, D::Error> {
+        String::deserialize(deserializer).map(|text| Symbol::new(&text))
+    }
+}

@@ -1,0 +1,3 @@
+//! One compilation, from a plan to an executable.
+//!
+//! Internal to the toolchain: this API may change in any release.

@@ -1,0 +1,3 @@
+//! Loads, validates, schedules and merges mods.
+//!
+//! Internal to the toolchain: this API may change in any release.

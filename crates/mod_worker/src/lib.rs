@@ -1,0 +1,3 @@
+//! Object loader, sandbox and budgets.
+//!
+//! Internal to the toolchain: this API may change in any release.

@@ -1,0 +1,43 @@
+//! Files that are derived from others, and committed.
+
+mod grammar;
+mod rust_views;
+
+use std::fs;
+
+use crate::{Result, repository_root};
+
+struct Generated {
+    /// Relative to the repository's root.
+    path: &'static str,
+    text: String,
+}
+
+fn generate() -> Result<Vec<Generated>> {
+    let grammar =
+        grammar::Grammar::parse(&fs::read_to_string(repository_root().join("compiler/syntax/beskid.ungram"))?)?;
+    Ok(vec![
+        Generated { path: "compiler/syntax/src/generated/kinds.rs", text: rust_views::kinds(&grammar)? },
+        Generated { path: "compiler/syntax/src/generated/views.rs", text: rust_views::views(&grammar)? },
+    ])
+}
+
+impl Generated {
+    fn is_current(&self) -> bool {
+        fs::read_to_string(repository_root().join(self.path)).is_ok_and(|text| text == self.text)
+    }
+}
+
+pub(crate) fn write_all() -> Result<()> {
+    for file in generate()?.into_iter().filter(|file| !file.is_current()) {
+        fs::write(repository_root().join(file.path), file.text)?;
+        println!("wrote {}", file.path);
+    }
+    Ok(())
+}
+
+#[test]
+fn generated_files_are_current() {
+    let stale: Vec<_> = generate().unwrap().iter().filter(|file| !file.is_current()).map(|file| file.path).collect();
+    assert!(stale.is_empty(), "run `cargo xtask codegen`: {stale:?}");
+}
