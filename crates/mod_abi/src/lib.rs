@@ -1,3 +1,18 @@
 //! The descriptor, capabilities and the host-worker protocol.
 //!
 //! Internal to the toolchain: this API may change in any release.
+
+mod capability;
+mod contract;
+mod descriptor;
+mod limits;
+pub mod symbols;
+
+pub use capability::{Capabilities, Capability};
+pub use contract::Contract;
+pub use descriptor::{Component, Dependency, Descriptor, Registration};
+pub use limits::{Budget, Limits};
+
+/// Changes whenever an object built by an earlier compiler could misbehave in this one's worker: the calling
+/// convention, the layout of values, the imports, or the numbering of node kinds.
+pub const ABI_VERSION: u32 = 1;
