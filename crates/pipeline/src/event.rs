@@ -1,0 +1,70 @@
+//! What a compilation tells its observers.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use beskid_diagnostics::Diagnostic;
+
+use crate::Phase;
+
+/// Gives the text that a diagnostic's spans refer to.
+pub trait Texts {
+    fn text(&self, file: &str) -> Option<Arc<str>>;
+}
+
+#[derive(Clone, Copy)]
+pub enum Event<'a> {
+    /// `package` is set in the build of a mod, and not in the root's.
+    Phase {
+        phase: Phase,
+        state: PhaseState,
+        package: Option<&'a str>,
+    },
+    /// A mod's artifact is ready. `path` is relative to the workspace root.
+    Artifact {
+        package: &'a str,
+        path: &'a str,
+        built: bool,
+    },
+    Invocation(Invocation<'a>),
+    /// What a mod printed.
+    Log {
+        package: &'a str,
+        text: &'a str,
+    },
+    Diagnostic {
+        diagnostic: &'a Diagnostic,
+        texts: &'a dyn Texts,
+    },
+    /// Something the user should know that is neither a warning nor an error.
+    Note {
+        text: &'a str,
+    },
+    /// A package is on its way from a registry. Both counts are in bytes.
+    Download {
+        package: &'a str,
+        received: u64,
+        total: Option<u64>,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PhaseState {
+    Start,
+    End,
+}
+
+/// One call of a mod, sent when it has ended or was answered from the cache.
+#[derive(Clone, Copy, Debug)]
+pub struct Invocation<'a> {
+    pub package: &'a str,
+    pub contract_id: &'a str,
+    pub type_id: &'a str,
+    pub target: Option<&'a str>,
+    pub cached: bool,
+    /// Why it had to run.
+    pub reason: Option<&'a str>,
+    pub steps: u64,
+    pub output_nodes: u64,
+    pub duration: Duration,
+}

@@ -1,0 +1,59 @@
+//! The channel from a compilation to whoever watches it.
+
+use crate::{Event, Phase, PhaseState};
+
+/// Events may arrive from several threads at once.
+pub trait PipelineObserver: Sync {
+    fn event(&self, event: Event<'_>);
+}
+
+/// Watches nothing.
+impl PipelineObserver for () {
+    fn event(&self, _: Event<'_>) {}
+}
+
+/// One compilation's end of the channel.
+#[derive(Clone, Copy)]
+pub struct Pipeline<'a> {
+    observer: &'a dyn PipelineObserver,
+    package: Option<&'a str>,
+}
+
+impl<'a> Pipeline<'a> {
+    pub fn new(observer: &'a dyn PipelineObserver) -> Pipeline<'a> {
+        Pipeline { observer, package: None }
+    }
+
+    /// The pipeline for the build of a mod, whose phases carry its name.
+    pub fn for_package(self, package: &'a str) -> Pipeline<'a> {
+        Pipeline { package: Some(package), ..self }
+    }
+
+    pub fn emit(self, event: Event<'_>) {
+        self.observer.event(event);
+    }
+
+    /// Starts a phase. It ends when the guard is dropped, so on every way out.
+    pub fn enter(self, phase: Phase) -> PhaseGuard<'a> {
+        self.emit(Event::Phase { phase, state: PhaseState::Start, package: self.package });
+        PhaseGuard { pipeline: self, phase, _span: phase.span(self.package).entered() }
+    }
+
+    pub fn phase<T>(self, phase: Phase, work: impl FnOnce() -> T) -> T {
+        let _guard = self.enter(phase);
+        work()
+    }
+}
+
+#[must_use = "the phase ends when this is dropped"]
+pub struct PhaseGuard<'a> {
+    pipeline: Pipeline<'a>,
+    phase: Phase,
+    _span: tracing::span::EnteredSpan,
+}
+
+impl Drop for PhaseGuard<'_> {
+    fn drop(&mut self) {
+        self.pipeline.emit(Event::Phase { phase: self.phase, state: PhaseState::End, package: self.pipeline.package });
+    }
+}

@@ -1,0 +1,60 @@
+//! Which diagnostics a user wants silenced, lowered or raised.
+
+use std::collections::BTreeMap;
+
+use beskid_diagnostics::{Code, Diagnostic, Severity};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Allow,
+    Warning,
+    Error,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SeverityPolicy {
+    levels: BTreeMap<Code, Level>,
+    deny_warnings: bool,
+}
+
+impl SeverityPolicy {
+    /// Whether `code` can have `level`. The compiler's errors stay errors, since there is no program to make of the
+    /// code that has them; the exception is rebinding without `mut`, which older code does.
+    pub fn permits(code: &Code, level: Level) -> bool {
+        level == Level::Error || code.entry().is_none() || code.as_str().starts_with('W') || code.as_str() == "E1214"
+    }
+
+    pub fn set(&mut self, code: Code, level: Level) {
+        self.levels.insert(code, level);
+    }
+
+    /// Makes an error of every warning.
+    pub fn deny_warnings(&mut self) {
+        self.deny_warnings = true;
+    }
+
+    /// This policy with `flags` on top. A code that the flags name is exempt from their `--deny warnings`.
+    pub fn overridden_by(&self, flags: &SeverityPolicy) -> SeverityPolicy {
+        let mut merged = self.clone();
+        if flags.deny_warnings {
+            merged.deny_warnings = true;
+            for level in merged.levels.values_mut().filter(|level| **level == Level::Warning) {
+                *level = Level::Error;
+            }
+        }
+        merged.levels.extend(flags.levels.clone());
+        merged
+    }
+
+    /// The diagnostic as it is to be reported, if at all.
+    pub fn apply(&self, diagnostic: Diagnostic) -> Option<Diagnostic> {
+        let level = self.levels.get(&diagnostic.code).filter(|level| Self::permits(&diagnostic.code, **level));
+        match level {
+            Some(Level::Allow) => None,
+            Some(Level::Warning) => Some(diagnostic.with_severity(Severity::Warning)),
+            Some(Level::Error) => Some(diagnostic.with_severity(Severity::Error)),
+            None if self.deny_warnings => Some(diagnostic.with_severity(Severity::Error)),
+            None => Some(diagnostic),
+        }
+    }
+}
