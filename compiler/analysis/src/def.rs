@@ -1,0 +1,180 @@
+//! Identities of modules and declarations. They come from names, so moving text changes none of them.
+
+use std::fmt;
+use std::ops::Deref;
+
+use beskid_syntax::Symbol;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::intern::{Interned, Interner};
+
+/// A module, by its dotted path. The root's is empty.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Module(pub Symbol);
+
+impl Module {
+    pub fn new(path: &str) -> Module {
+        Module(Symbol::new(path))
+    }
+
+    pub fn path(self) -> &'static str {
+        self.0.as_str()
+    }
+
+    pub fn is_root(self) -> bool {
+        self.path().is_empty()
+    }
+
+    pub fn name(self) -> &'static str {
+        self.path().rsplit('.').next().unwrap_or_default()
+    }
+
+    pub fn parent(self) -> Option<Module> {
+        (!self.is_root()).then(|| Module::new(self.path().rsplit_once('.').map_or("", |(parent, _)| parent)))
+    }
+
+    pub fn child(self, name: Symbol) -> Module {
+        Module::new(&self.qualify(name))
+    }
+
+    /// The dotted path of something in this module.
+    pub fn qualify(self, name: impl fmt::Display) -> String {
+        if self.is_root() { name.to_string() } else { format!("{self}.{name}") }
+    }
+
+    /// Whether `inner` is this module or one below it.
+    pub fn encloses(self, inner: Module) -> bool {
+        self.is_root()
+            || inner.path().strip_prefix(self.path()).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+    }
+}
+
+impl fmt::Display for Module {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Package {
+    pub id: Symbol,
+    /// Corelib and the SDK: read only when reached, and trusted with intrinsics.
+    pub is_sdk: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum DefKind {
+    Record,
+    Enum,
+    Contract,
+    Function,
+    /// Also a contract's requirement.
+    Method,
+    Const,
+    Attribute,
+    Macro,
+    Test,
+    /// An `impl` or `extend type` block.
+    Impl,
+    Host,
+}
+
+impl DefKind {
+    pub fn is_type(self) -> bool {
+        matches!(self, DefKind::Record | DefKind::Enum | DefKind::Contract)
+    }
+
+    pub fn noun(self) -> &'static str {
+        match self {
+            DefKind::Record => "type",
+            DefKind::Enum => "enum",
+            DefKind::Contract => "contract",
+            DefKind::Function => "function",
+            DefKind::Method => "method",
+            DefKind::Const => "constant",
+            DefKind::Attribute => "attribute",
+            DefKind::Macro => "macro",
+            DefKind::Test => "test",
+            DefKind::Impl => "extension",
+            DefKind::Host => "host",
+        }
+    }
+
+    /// What a declaration id adds to the path.
+    pub(crate) fn id_suffix(self) -> &'static str {
+        match self {
+            DefKind::Record | DefKind::Enum | DefKind::Contract => "",
+            DefKind::Function => "#fn",
+            DefKind::Method => "#method",
+            DefKind::Const => "#const",
+            DefKind::Attribute => "#attribute",
+            DefKind::Macro => "#macro",
+            DefKind::Test => "#test",
+            DefKind::Impl => "#impl",
+            DefKind::Host => "#host",
+        }
+    }
+}
+
+#[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct DefData {
+    /// What mods call it: `Shop.Point`, `Shop.Total#fn`, `Shop.Point.Area#method`. Unique in a program that checks.
+    pub id: Symbol,
+    pub kind: DefKind,
+    pub name: Symbol,
+    pub module: Module,
+    /// The type, contract or block that holds a method.
+    pub owner: Option<Def>,
+    /// The key of the unit that declares it.
+    pub unit: Symbol,
+    pub package: Package,
+}
+
+/// A declaration.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Def(Interned<DefData>);
+
+impl Def {
+    pub(crate) fn new(data: DefData) -> Def {
+        static DEFS: Interner<DefData> = Interner::new();
+        Def(DEFS.intern(data))
+    }
+
+    /// The dotted path that people read: `Shop.Total`, `Shop.Point.Area`.
+    pub fn path(self) -> &'static str {
+        let id = self.id.as_str();
+        let suffix = self.kind.id_suffix();
+        if suffix.is_empty() { id } else { id.rfind(suffix).map_or(id, |end| &id[..end]) }
+    }
+
+    /// Whether this is the declaration of `sdk/` with that path.
+    pub fn is_sdk_item(self, path: &str) -> bool {
+        self.package.is_sdk && self.path() == path
+    }
+}
+
+impl Deref for Def {
+    type Target = DefData;
+
+    fn deref(&self) -> &DefData {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Def {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.id.as_str())
+    }
+}
+
+impl Serialize for Def {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        DefData::serialize(self, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Def {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Def, D::Error> {
+        DefData::deserialize(deserializer).map(Def::new)
+    }
+}

@@ -1,0 +1,115 @@
+//! What declarations promise, with their types resolved.
+
+use beskid_syntax::{NodeId, Symbol};
+
+use crate::ir::{CallerInfo, Literal};
+use crate::{Def, Ty, TyKind};
+
+/// A name as it binds: what a quote declares is apart from what anyone else does.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Binder {
+    pub name: Symbol,
+    /// The mod invocation whose quote holds the name.
+    pub quoted_by: Option<Symbol>,
+}
+
+/// The type parameters in scope, the owner's first. A contract's first one is `This`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Generics {
+    pub parameters: Vec<Binder>,
+    /// How many of them belong to the owner.
+    pub inherited: usize,
+    pub bounds: Vec<Bound>,
+}
+
+impl Generics {
+    /// Each parameter as a type.
+    pub fn identity(&self) -> Vec<Ty> {
+        (0..).zip(&self.parameters).map(|(index, binder)| Ty::new(TyKind::Parameter(index, binder.name))).collect()
+    }
+}
+
+/// `where subject: contract`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Bound {
+    pub subject: Ty,
+    pub contract: Ty,
+}
+
+/// Of a function, method, requirement or test.
+#[derive(Debug, PartialEq)]
+pub struct Signature {
+    pub generics: Generics,
+    /// The type that a method belongs to; `This` for a requirement.
+    pub owner: Option<Ty>,
+    pub is_static: bool,
+    pub is_public: bool,
+    /// Without the receiver.
+    pub parameters: Vec<Parameter>,
+    pub result: Ty,
+    pub has_body: bool,
+    /// Discarding the result is a mistake.
+    pub must_use: bool,
+}
+
+impl Signature {
+    pub fn receiver(&self) -> Option<Ty> {
+        self.owner.filter(|_| !self.is_static)
+    }
+
+    /// The types of all arguments of a call, the receiver first.
+    pub fn inputs(&self) -> impl Iterator<Item = Ty> {
+        self.receiver().into_iter().chain(self.parameters.iter().map(|parameter| parameter.ty))
+    }
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Parameter {
+    pub name: Symbol,
+    pub ty: Ty,
+    pub is_bulk: bool,
+    pub default: Option<DefaultValue>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum DefaultValue {
+    /// Of the parameter's type.
+    Literal(Literal),
+    Caller(CallerInfo),
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Field {
+    pub name: Symbol,
+    pub ty: Ty,
+    pub is_public: bool,
+    /// In the skeleton of its unit.
+    pub(crate) node: NodeId,
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Variant {
+    pub name: Symbol,
+    pub fields: Vec<Field>,
+    /// In the skeleton of its unit.
+    pub(crate) node: NodeId,
+}
+
+/// A record, enum, contract, or `impl` or `extend type` block. What its kind cannot have is empty.
+#[derive(Debug, PartialEq)]
+pub struct TypeInfo {
+    pub generics: Generics,
+    /// The type itself with its parameters; for a block, its target.
+    pub ty: Ty,
+    pub fields: Vec<Field>,
+    pub variants: Vec<Variant>,
+    /// Methods, or a contract's own requirements.
+    pub methods: Vec<Def>,
+    /// The contracts that it lists, or that a contract embeds.
+    pub contracts: Vec<Ty>,
+    /// A `[Handle]` type of the SDK, which is a plain `i64`.
+    pub is_handle: bool,
+    pub is_non_exhaustive: bool,
+    /// The library of an `[Extern]` contract.
+    pub library: Option<Symbol>,
+}
