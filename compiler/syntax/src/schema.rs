@@ -2,7 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Category, Kind};
+use crate::{Category, Kind, QuoteKind};
+
+/// What a macro's parameter may stand for.
+pub(crate) const FRAGMENT_KINDS: [&str; 10] =
+    ["block", "expression", "statement", "type", "identifier", "literal", "pattern", "path", "item", "node"];
+
+pub(crate) const HOOK_NAMES: [&str; 3] = ["startup", "init", "dispose"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
@@ -21,6 +27,21 @@ pub enum Detail {
     Flags(&'static [&'static str]),
     /// The byte is an index into these tokens.
     Operator(&'static [&'static str]),
+}
+
+impl Detail {
+    pub(crate) fn tokens(self) -> &'static [&'static str] {
+        match self {
+            Detail::Flags(tokens) | Detail::Operator(tokens) => tokens,
+        }
+    }
+
+    pub(crate) fn admits(self, byte: u8) -> bool {
+        match self {
+            Detail::Flags(tokens) => u32::from(byte) >> tokens.len() == 0,
+            Detail::Operator(tokens) => usize::from(byte) < tokens.len(),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,5 +92,41 @@ impl Kind {
             Shape::Leaf => &[],
             Shape::Branch { slots, .. } => slots,
         }
+    }
+
+    /// Whether this is a literal that a pattern can hold.
+    pub fn is_literal(self) -> bool {
+        use Kind::*;
+        matches!(self, IntegerLiteral | FloatLiteral | StringLiteral | CharLiteral | BoolLiteral | UnitLiteral)
+    }
+
+    /// Narrows the categories whose kinds each belong in only some containers.
+    pub(crate) fn may_hold(self, child: Kind) -> bool {
+        use Kind::*;
+        match child {
+            _ if self == QuoteExpression => true,
+            FieldDeclaration => matches!(self, TypeDeclaration | VariantDeclaration),
+            EventDeclaration | InjectDeclaration => self == TypeDeclaration,
+            Embedding => self == ContractDeclaration,
+            ReceiverParameter => self == MethodDeclaration,
+            HostService => self != HostDeclaration,
+            HostRegistry | HostScope | HostHook => self != HostRegistry,
+            _ => true,
+        }
+    }
+}
+
+impl QuoteKind {
+    /// What a quote of this kind holds and gives.
+    pub fn class(self) -> Class {
+        Class::Category(match self {
+            QuoteKind::Item => Category::Item,
+            QuoteKind::Member => Category::Member,
+            QuoteKind::Statement => Category::Statement,
+            QuoteKind::Expression => Category::Expression,
+            QuoteKind::TypeName => Category::TypeName,
+            QuoteKind::Pattern => Category::Pattern,
+            QuoteKind::Arm => Category::MatchArm,
+        })
     }
 }

@@ -36,14 +36,14 @@ pub enum Hygiene {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Cell {
-    kind: Kind,
-    detail: u8,
+pub(crate) struct Cell {
+    pub(crate) kind: Kind,
+    pub(crate) detail: u8,
     /// An index into `Tree::hygienes`, plus one; zero is `Landing`.
-    hygiene: u16,
+    pub(crate) hygiene: u16,
     /// This node and its descendants.
-    size: u32,
-    text: Symbol,
+    pub(crate) size: u32,
+    pub(crate) text: Symbol,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -54,6 +54,11 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// The caller vouches that the cells are canonical.
+    pub(crate) fn from_parts(cells: Vec<Cell>, hygienes: Vec<Hygiene>) -> Tree {
+        Tree { cells: cells.into(), hygienes: hygienes.into() }
+    }
+
     pub fn root(&self) -> Node<'_> {
         self.node(NodeId(0))
     }
@@ -253,7 +258,7 @@ impl TreeBuilder {
 
     pub fn finish(self) -> Tree {
         assert!(self.open.is_empty() && !self.cells.is_empty(), "a tree has one closed root");
-        Tree { cells: self.cells.into(), hygienes: self.hygienes.into() }
+        Tree::from_parts(self.cells, self.hygienes)
     }
 
     fn hygiene_index(&mut self, hygiene: Hygiene) -> u16 {

@@ -1,0 +1,140 @@
+//! What may be spliced where in a quote. The checker asks with static types, and the worker with actual nodes.
+
+use serde::{Deserialize, Serialize};
+
+use crate::ast::{MethodDeclaration, QuoteExpression};
+use crate::{Arity, Category, Class, Kind, Node, NodeId, Symbol};
+
+/// One `$name` in a quote.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub node: NodeId,
+    pub name: Symbol,
+    /// What the grammar wants in this place.
+    pub class: Class,
+    /// Whether it is an element of a list, so that an array may stand for it.
+    pub in_list: bool,
+}
+
+/// The static type of a spliced local, or of its elements if it is an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Value {
+    Node(Class),
+    /// The contract `Node`, whose kind is known only when the mod runs.
+    AnyNode,
+    String,
+    Integer,
+    Float,
+    Bool,
+    Char,
+}
+
+/// How a node comes to stand in a place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Adaptation {
+    AsItIs,
+    /// In this slot of a new node of this kind, whose other slots are empty.
+    Wrap {
+        kind: Kind,
+        slot: usize,
+    },
+    /// A declaration stands for itself: as its name alone.
+    NameReference,
+    /// A declaration stands for itself: as a NamedType whose type arguments are its type parameters.
+    TypeReference,
+    /// A declaration stands for itself: as a NameExpression whose type arguments are its type parameters.
+    ExpressionReference,
+    /// A NamedType becomes a NameExpression, with a MemberExpression for each further segment.
+    DottedExpression,
+}
+
+/// The splices of a QuoteExpression in preorder, those of nested quotes included.
+pub fn sites(quote: Node<'_>) -> Vec<Site> {
+    let mut sites = Vec::new();
+    for owner in quote.preorder() {
+        for (index, (slot, cell)) in owner.kind().slots().iter().zip(owner.cells()).enumerate() {
+            let in_list = slot.arity == Arity::List;
+            let places = (!in_list).then_some(cell).into_iter().chain(cell.cells().take_while(|_| in_list));
+            sites.extend(places.filter(|place| place.kind() == Kind::Splice).map(|splice| Site {
+                node: splice.id(),
+                name: splice.text(),
+                class: slot_class(owner, index),
+                in_list,
+            }));
+        }
+    }
+    sites.sort_by_key(|site| site.node);
+    sites
+}
+
+/// The class of a slot, where the node's flags or operator say more than the grammar does.
+pub(crate) fn slot_class(owner: Node<'_>, index: usize) -> Class {
+    let slot = owner.kind().slots()[index];
+    if let Some(quote) = owner.cast::<QuoteExpression>() {
+        return quote.category().class();
+    }
+    match owner.cast::<MethodDeclaration>() {
+        Some(method) if slot.name == "body" && !method.is_arrow() => Class::Kind(Kind::Block),
+        _ => slot.class,
+    }
+}
+
+impl Site {
+    /// Whether every value of this type fits. An array of them fits only if the site is `in_list`.
+    pub fn accepts(&self, value: Value) -> bool {
+        match value {
+            Value::AnyNode => true,
+            Value::Node(class) => Kind::ALL
+                .iter()
+                .filter(|&&kind| class.contains(kind) && kind != Kind::Splice)
+                .all(|&kind| adaptation(self.class, kind).is_some()),
+            Value::String | Value::Integer | Value::Float | Value::Bool | Value::Char => {
+                matches!(self.class, Class::Category(Category::Expression | Category::Pattern))
+            }
+        }
+    }
+}
+
+/// How a node of `kind` stands where the grammar wants `class`, if it can.
+pub fn adaptation(class: Class, kind: Kind) -> Option<Adaptation> {
+    use {Category as C, Class::Category as Any, Class::Kind as Only};
+
+    let wrap = |kind, slot| Some(Adaptation::Wrap { kind, slot });
+    let is_identifier = kind == Kind::Identifier;
+    match class {
+        _ if class.contains(kind) => Some(Adaptation::AsItIs),
+        Only(Kind::Identifier) if declares_type(kind) || declares_value(kind) => Some(Adaptation::NameReference),
+        Only(Kind::TypeParameter) if is_identifier => wrap(Kind::TypeParameter, 1),
+        Only(Kind::LambdaParameter) if is_identifier => wrap(Kind::LambdaParameter, 2),
+        Only(Kind::VariantDeclaration) if is_identifier => wrap(Kind::VariantDeclaration, 1),
+        Any(C::TypeName) | Only(Kind::NamedType) if is_identifier => wrap(Kind::NamedType, 1),
+        Any(C::TypeName) | Only(Kind::NamedType) if declares_type(kind) => Some(Adaptation::TypeReference),
+        Any(C::Expression) if is_identifier => wrap(Kind::NameExpression, 0),
+        Any(C::Expression) if declares_type(kind) || declares_value(kind) => Some(Adaptation::ExpressionReference),
+        Any(C::Expression) if kind == Kind::NamedType => Some(Adaptation::DottedExpression),
+        Any(C::Expression) if C::TypeName.contains(kind) => wrap(Kind::TypeExpression, 0),
+        Any(C::Statement) if C::Expression.contains(kind) => wrap(Kind::ExpressionStatement, 0),
+        Any(C::StringPart) if C::Expression.contains(kind) => wrap(Kind::StringHole, 0),
+        Any(C::Pattern) if is_identifier => wrap(Kind::BindingPattern, 0),
+        Any(C::Pattern) if kind.is_literal() => wrap(Kind::LiteralPattern, 0),
+        _ => None,
+    }
+}
+
+fn declares_type(kind: Kind) -> bool {
+    matches!(kind, Kind::TypeDeclaration | Kind::EnumDeclaration | Kind::ContractDeclaration | Kind::TypeParameter)
+}
+
+fn declares_value(kind: Kind) -> bool {
+    matches!(
+        kind,
+        Kind::FunctionDeclaration
+            | Kind::MethodDeclaration
+            | Kind::ConstDeclaration
+            | Kind::FieldDeclaration
+            | Kind::ParameterDeclaration
+            | Kind::LambdaParameter
+            | Kind::VariantDeclaration
+            | Kind::LocalDeclaration
+    )
+}

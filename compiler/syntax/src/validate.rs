@@ -1,0 +1,252 @@
+//! Whether a tree that a mod made is one that could have been written.
+
+use crate::ast::{self, View};
+use crate::literal::{self, is_name};
+use crate::malformed::Problem;
+use crate::schema::{FRAGMENT_KINDS, HOOK_NAMES};
+use crate::splice::slot_class;
+use crate::{Arity, Class, Kind, MAX_DEPTH, MAX_NESTING, Malformed, Node, Shape};
+
+/// Contextual keywords that would be read as such in a place where a type may start.
+const NOT_TYPE_NAMES: [&str; 22] = [
+    "async",
+    "await",
+    "bulk",
+    "clif",
+    "const",
+    "dispose",
+    "event",
+    "extend",
+    "host",
+    "init",
+    "inject",
+    "launch",
+    "macro",
+    "move",
+    "registry",
+    "scope",
+    "single",
+    "spawn",
+    "startup",
+    "static",
+    "transient",
+    "where",
+];
+
+/// Checks that `node` is a well-formed `class`. One that is prints as text that parses back to it, but for
+/// parentheses. Of several problems, the first in preorder is reported.
+pub fn validate(node: Node<'_>, class: Class) -> Result<(), Malformed> {
+    let root = Place { node, class, parent: None, depth: 1, nesting: 0, in_quote: false, in_macro: false };
+    let mut pending = vec![root];
+    while let Some(place) = pending.pop() {
+        let first_child = pending.len();
+        place.check(&mut pending).map_err(|problem| Malformed { node: place.node.id(), problem })?;
+        pending[first_child..].reverse();
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy)]
+struct Place<'t> {
+    node: Node<'t>,
+    class: Class,
+    parent: Option<Node<'t>>,
+    depth: usize,
+    nesting: usize,
+    in_quote: bool,
+    in_macro: bool,
+}
+
+fn rule(holds: bool, otherwise: &'static str) -> Result<(), Problem> {
+    if holds { Ok(()) } else { Err(Problem::Rule(otherwise)) }
+}
+
+impl<'t> Place<'t> {
+    fn check(self, pending: &mut Vec<Place<'t>>) -> Result<(), Problem> {
+        let kind = self.node.kind();
+        if self.depth > MAX_DEPTH {
+            return Err(Problem::TooDeep);
+        }
+        if self.nesting > MAX_NESTING {
+            return Err(Problem::TooNested);
+        }
+        if kind == Kind::Splice {
+            let as_expression = self.in_macro && self.class == Class::Category(crate::Category::Expression);
+            rule(self.in_quote || as_expression, "`$name` stands outside any quote or macro")?;
+        } else if !self.class.contains(kind) {
+            return Err(Problem::Class { expected: self.class, found: kind });
+        }
+        if let Some(container) = self.parent.map(Node::kind).filter(|container| !container.may_hold(kind)) {
+            return Err(Problem::Misplaced { kind, container });
+        }
+        match kind.shape() {
+            Shape::Leaf => self.check_text(),
+            Shape::Branch { slots, detail } => {
+                if !detail.admits(self.node.detail()) || self.node.cells().count() > slots.len() {
+                    return Err(Problem::Layout(kind));
+                }
+                self.queue_children(pending)?;
+                self.check_declaration()?;
+                self.check_code()
+            }
+        }
+    }
+
+    fn queue_children(self, pending: &mut Vec<Place<'t>>) -> Result<(), Problem> {
+        let owner = self.node.kind();
+        let mut cells = self.node.cells();
+        for (index, slot) in owner.slots().iter().enumerate() {
+            let child = |node: Node<'t>, levels| Place {
+                node,
+                class: slot_class(self.node, index),
+                parent: Some(self.node),
+                depth: self.depth + levels,
+                nesting: self.nesting + usize::from(nests(owner, slot.arity)),
+                in_quote: self.in_quote || owner == Kind::QuoteExpression,
+                in_macro: self.in_macro || (owner == Kind::MacroDeclaration && slot.name == "body"),
+            };
+            match (cells.next().filter(|cell| cell.kind() != Kind::Absent), slot.arity) {
+                (None, Arity::Required) => return Err(Problem::Missing { owner, slot: slot.name }),
+                (None, _) => {}
+                (Some(list), Arity::List) if list.kind() == Kind::List => {
+                    pending.extend(list.cells().map(|element| child(element, 2)));
+                }
+                (Some(_), Arity::List) => return Err(Problem::Layout(owner)),
+                (Some(cell), _) => pending.push(child(cell, 1)),
+            }
+        }
+        Ok(())
+    }
+
+    fn parent_is(self, kind: Kind) -> bool {
+        self.parent.is_some_and(|parent| parent.kind() == kind)
+    }
+
+    /// Whether this node fills the first slot of a `kind`.
+    fn leads(self, kind: Kind) -> bool {
+        self.parent.is_some_and(|parent| parent.kind() == kind && parent.id().0 + 1 == self.node.id().0)
+    }
+
+    fn check_text(self) -> Result<(), Problem> {
+        let (kind, text) = (self.node.kind(), self.node.text().as_str());
+        let valid = match kind {
+            Kind::Identifier if self.leads(Kind::MacroParameter) => FRAGMENT_KINDS.contains(&text),
+            Kind::Identifier if self.leads(Kind::HostHook) => HOOK_NAMES.contains(&text),
+            Kind::Identifier if self.leads(Kind::BindingPattern) => is_name(text) && text != "_",
+            Kind::Identifier => is_name(text),
+            Kind::Splice => literal::is_word(text),
+            Kind::IntegerLiteral => literal::is_integer(text),
+            Kind::FloatLiteral => literal::float(text).is_some(),
+            Kind::CharLiteral => text.chars().count() == 1,
+            Kind::StringText => !text.is_empty(),
+            Kind::CodeLiteral => literal::code_length(text) == Some(text.len()) && !text.contains("\r\n"),
+            Kind::ClifExpression => {
+                literal::clif_length(&format!("{text}}}")) == Some(text.len()) && !text.contains("\r\n")
+            }
+            _ => true,
+        };
+        if valid { Ok(()) } else { Err(Problem::Text { kind, text: self.node.text() }) }
+    }
+
+    fn has(self, slot: &str) -> bool {
+        self.node.named_slot(slot).is_some()
+    }
+
+    /// Whether the type in this slot, if any, is a dotted name.
+    fn is_path(self, slot: &str) -> bool {
+        self.node.named_slot(slot).is_none_or(|path| matches!(path.kind(), Kind::NamedType | Kind::Splice))
+    }
+
+    fn lacks_flags(self, mask: u8) -> bool {
+        self.node.detail() & mask != mask
+    }
+
+    fn check_declaration(self) -> Result<(), Problem> {
+        let node = self.node;
+        match node.kind() {
+            Kind::MethodDeclaration => {
+                let is_arrow = node.cast().is_some_and(ast::MethodDeclaration::is_arrow);
+                let mut parameters = node.named_slot("parameters").into_iter().flat_map(Node::cells);
+                if !self.has("body") {
+                    return rule(!is_arrow, "a method has `=>` and no body");
+                }
+                rule(!self.parent_is(Kind::ContractDeclaration), "a method of a contract cannot have a body")?;
+                rule(
+                    !parameters.any(|parameter| parameter.name().is_some_and(|name| name == "self")),
+                    "a method cannot have a parameter called `self`",
+                )
+            }
+            Kind::ParameterDeclaration => rule(self.lacks_flags(0b110), "a parameter is both `mut` and `move`"),
+            Kind::ReceiverParameter => {
+                let first = self.parent.and_then(|method| method.named_slot("parameters")?.cells().next());
+                rule(first.is_none_or(|first| first.id() == node.id()), "`this` must be the first parameter")?;
+                rule(self.lacks_flags(0b11), "`this` is both `mut` and `move`")
+            }
+            Kind::FieldDeclaration => rule(
+                !self.parent_is(Kind::VariantDeclaration) || self.lacks_flags(1),
+                "a field of a variant cannot be `pub`",
+            ),
+            Kind::InjectDeclaration => rule(self.lacks_flags(0b110), "an injection is both `global` and `parent`"),
+            Kind::HostService => rule(self.lacks_flags(0b11), "a service is both `single` and `transient`"),
+            Kind::Embedding => rule(self.is_path("embedded"), "a contract can embed only a named type"),
+            Kind::ModulePath => rule(self.has("segments"), "a module path is empty"),
+            Kind::NamedType => rule(
+                self.has("qualifier")
+                    || self.leads(Kind::NamedType)
+                    || node.name().is_none_or(|name| !NOT_TYPE_NAMES.contains(&name.as_str())),
+                "a keyword cannot name a type without its module",
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn check_code(self) -> Result<(), Problem> {
+        let node = self.node;
+        match node.kind() {
+            Kind::LocalDeclaration => rule(self.has("type") || self.has("value"), "a `let` has no value"),
+            Kind::IfStatement => rule(!self.has("elseIf") || !self.has("elseBlock"), "an `if` has two `else` parts"),
+            Kind::Block if !self.parent_is(Kind::TestDeclaration) => rule(
+                node.list(0).all(|statement| statement.kind() != Kind::TestSection),
+                "`meta` and `skip` stand only directly in a test",
+            ),
+            Kind::LaunchStatement => rule(self.is_path("host"), "`launch` needs a named type"),
+            Kind::RecordExpression => rule(self.is_path("type"), "a record literal needs a named type"),
+            Kind::VariantExpression | Kind::VariantPattern => rule(self.is_path("type"), "`::` needs a named type"),
+            Kind::TypeExpression => {
+                rule(self.leads(Kind::MemberExpression), "a type stands where a value is needed")?;
+                let mut layers = std::iter::successors(node.slot(0), |layer| {
+                    ast::ArrayType::cast(*layer).and_then(|array| array.node().slot(0))
+                });
+                rule(
+                    layers.next().is_some_and(|outer| outer.kind() == Kind::ArrayType)
+                        && layers.last().is_some_and(|inner| matches!(inner.kind(), Kind::NamedType | Kind::Splice)),
+                    "only a named type, or an array of one, can stand before `.`",
+                )
+            }
+            Kind::InterpolatedString => {
+                let texts = node.list(0).map(|part| part.kind() == Kind::StringText);
+                rule(node.list(0).all(|part| part.kind() != Kind::Splice), "a splice in a string needs a hole")?;
+                rule(texts.clone().any(|is_text| !is_text), "an interpolated string has no hole")?;
+                rule(!texts.clone().zip(texts.skip(1)).any(|(a, b)| a && b), "a string has two texts in a row")
+            }
+            Kind::LiteralPattern => match node.slot(0).map(Node::kind) {
+                Some(Kind::IntegerLiteral | Kind::FloatLiteral) => Ok(()),
+                Some(Kind::Splice) => rule(node.detail() != 0, "a pattern must hold a literal"),
+                literal => {
+                    rule(literal.is_some_and(Kind::is_literal), "a pattern must hold a literal")?;
+                    rule(node.detail() == 0, "only a number can be negative")
+                }
+            },
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Whether a child in a slot of `owner` is surely written inside brackets or after a prefix operator.
+fn nests(owner: Kind, arity: Arity) -> bool {
+    match owner {
+        Kind::SourceFile | Kind::ModulePath => false,
+        Kind::ParenthesizedExpression | Kind::UnaryExpression | Kind::QuoteExpression | Kind::ArrayType => true,
+        _ => arity == Arity::List,
+    }
+}
