@@ -6,6 +6,7 @@ mod capability;
 mod contract;
 mod descriptor;
 mod limits;
+pub mod protocol;
 pub mod symbols;
 
 pub use capability::{Capabilities, Capability};

@@ -1,3 +1,5 @@
 //! Loads, validates, schedules and merges mods.
 //!
 //! Internal to the toolchain: this API may change in any release.
+
+pub mod invoker;

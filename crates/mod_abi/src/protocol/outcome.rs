@@ -1,0 +1,180 @@
+//! How an invocation ends.
+
+use beskid_diagnostics::Severity;
+use beskid_syntax::{NodeId, Symbol, Tree};
+use serde::{Deserialize, Serialize};
+
+use super::{Fault, NodeAddress, Position, Request};
+use crate::Budget;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Outcome {
+    pub result: Result<Output, Failure>,
+    /// What it wrote to descriptors 1 and 2.
+    pub log: String,
+    /// What it passed to `Diagnostics.Report`.
+    pub reported: Vec<ModDiagnostic>,
+    pub steps: u64,
+}
+
+impl From<Result<Output, Failure>> for Outcome {
+    fn from(result: Result<Output, Failure>) -> Outcome {
+        Outcome { result, log: String::new(), reported: Vec::new(), steps: 0 }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Output {
+    Targets(Vec<Symbol>),
+    /// From a Generator, a GrammarGenerator or an AttributeGenerator.
+    Items(Vec<Contribution>),
+    Analysis {
+        diagnostics: Vec<ModDiagnostic>,
+        fixes: Vec<Fix>,
+    },
+    /// The replacement, or the message of a `FixError`.
+    Rewritten(Result<Fragment, String>),
+}
+
+impl Output {
+    /// The answer to `request` that changes nothing.
+    pub fn empty(request: &Request) -> Output {
+        match request {
+            Request::Collect => Output::Targets(Vec::new()),
+            Request::Attributes | Request::Generate { .. } => Output::Items(Vec::new()),
+            Request::Analyze { .. } => Output::Analysis { diagnostics: Vec::new(), fixes: Vec::new() },
+            Request::Rewrite { .. } => Output::Rewritten(Err("the rewriter gave no result".to_owned())),
+        }
+    }
+
+    /// Whether this is the variant that `request` calls for.
+    pub fn answers(&self, request: &Request) -> bool {
+        std::mem::discriminant(self) == std::mem::discriminant(&Output::empty(request))
+    }
+
+    pub fn fragments(&self) -> impl Iterator<Item = &Fragment> {
+        let (items, rewritten) = match self {
+            Output::Items(items) => (items.as_slice(), None),
+            Output::Rewritten(result) => (&[][..], result.as_ref().ok()),
+            Output::Targets(_) | Output::Analysis { .. } => (&[][..], None),
+        };
+        items.iter().map(|item| &item.fragment).chain(rewritten)
+    }
+
+    /// What the `outputNodes` budget counts.
+    pub fn size(&self) -> u64 {
+        match self {
+            Output::Targets(ids) => ids.len() as u64,
+            Output::Analysis { diagnostics, fixes } => (diagnostics.len() + fixes.len()) as u64,
+            Output::Items(_) | Output::Rewritten(_) => {
+                self.fragments().map(|fragment| u64::from(fragment.tree.root().size())).sum()
+            }
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Contribution {
+    pub fragment: Fragment,
+    /// The dotted path of the module to land in, where the mod chose one.
+    pub module: Option<Symbol>,
+}
+
+/// A tree that a mod made. It holds no placeholder for a body.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Fragment {
+    pub tree: Tree,
+    /// In order of node.
+    pub origins: Vec<Origin>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Origin {
+    pub node: NodeId,
+    pub source: NodeAddress,
+    pub provenance: Provenance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Provenance {
+    /// The subtree is the source's, node for node.
+    Copied,
+    /// The node stands for the source, as a reference to it or a changed copy. Its children have their own origins.
+    Derived,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ModDiagnostic {
+    pub code: String,
+    pub severity: Severity,
+    pub message: String,
+    pub place: Place,
+    pub notes: Vec<String>,
+    pub help: Option<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Place {
+    Node(NodeAddress),
+    /// In a file that `Sources` can read; the path is relative to the root project.
+    Source {
+        path: String,
+        position: Position,
+    },
+    /// At a node that the mod made out of none of the user's.
+    Nowhere,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Fix {
+    /// The Rewriter's type name, with no module path.
+    pub rewriter: Symbol,
+    pub node: NodeAddress,
+    pub mode: FixMode,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum FixMode {
+    Always,
+    /// `diagnostic` is an index into the diagnostics of the same output.
+    Suggest {
+        diagnostic: u32,
+        title: String,
+    },
+}
+
+/// Its text completes a sentence such as "`describe.Describer` failed: ...".
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, thiserror::Error)]
+pub enum Failure {
+    #[error("it panicked: {message}")]
+    Panic { message: String, at: Option<ModLine> },
+    #[error("it went over its `{0}` limit")]
+    Budget(Budget),
+    #[error("{0}")]
+    QueryBounds(String),
+    #[error("{0}")]
+    Refused(Fault),
+    /// It put a node where the grammar allows none of that kind.
+    #[error("{0}")]
+    IllFormed(String),
+    #[error("it made system call {0}, which the sandbox forbids")]
+    SystemCall(u32),
+    #[error("its worker died: {0}")]
+    Died(String),
+    #[error("its worker sent a damaged reply: {0}")]
+    Damaged(String),
+    #[error("its object cannot be loaded: {0}")]
+    Unloadable(String),
+    #[error("the system-call filter cannot be installed ({0}); `--no-sandbox` runs mods without it")]
+    NoSandbox(String),
+    #[error("its worker cannot start: {0}")]
+    CannotStart(String),
+}
+
+/// A place in the mod's own source.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct ModLine {
+    pub file: String,
+    pub line: u32,
+    pub function: String,
+}

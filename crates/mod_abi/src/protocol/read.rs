@@ -1,0 +1,181 @@
+//! Everything that a mod can ask, and what it is told.
+
+use std::sync::Arc;
+
+use beskid_syntax::{NodeId, Symbol, Tree};
+use serde::{Deserialize, Serialize};
+
+use crate::Capability;
+
+/// A part of the program that crosses as one tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Piece {
+    /// The declaration with this id. Each body in it is a `Splice` leaf, whose text names a [`Piece::Body`].
+    Declaration(Symbol),
+    Body(Symbol),
+    /// The file with this path, whole.
+    File(Symbol),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct NodeAddress {
+    pub piece: Piece,
+    /// The node's id in the tree of the piece.
+    pub offset: u32,
+}
+
+/// Each variant names its [`Answer`]. Any read may be answered with [`Answer::Refused`].
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Read {
+    /// `Syntax`.
+    Piece(Piece),
+    /// `Ids`: the declarations that bear this attribute. A plain name is the calling mod's own attribute, and a
+    /// dotted one is resolved from the root.
+    WithAttribute(Symbol),
+    /// `Resolution`: the attribute that such a name means.
+    Attribute(Symbol),
+    /// `Flag`: whether the declaration bears the attribute that such a name means.
+    HasAttribute { declaration: Symbol, attribute: Symbol },
+    /// `Resolution`: what a dotted path means, from the root.
+    Lookup(Symbol),
+    /// `Resolution`: what a type, attribute, name, member expression or variant refers to.
+    Resolve(NodeAddress),
+    /// `Nodes`: the node that holds the root of this piece, if any.
+    Parent(Piece),
+    /// `Ids`: the methods of a type, those of `impl` and `extend type` included.
+    Methods(Symbol),
+    /// `Ids`: the contracts that a type conforms to, wherever that is said, embedded ones included.
+    Contracts(Symbol),
+    /// `Span`, or [`Fault::NoSpan`].
+    Span(NodeAddress),
+    /// `Text`: the doc comment before a node, each line without its `///` and one space. Empty if there is none.
+    DocComment(NodeAddress),
+    /// `Number`.
+    Generation,
+    /// `Flag`: whether a mod made this node.
+    IsGenerated(NodeAddress),
+    /// `Type`: of an expression, or of what a local, parameter or binding declares.
+    TypeOf(NodeAddress),
+    /// `Resolution`: the function or method that a call reaches.
+    CallTarget(NodeAddress),
+    /// `Nodes`: the uses of a declaration, local, parameter or binding, in source order.
+    References(NodeAddress),
+    /// `Source`. The path is relative to the root project.
+    SourceText(String),
+    /// `Paths`: the files at any depth under a directory, sorted. None if it is absent or outside the roots.
+    SourceList(String),
+    /// `Paths`: the `grammar { roots }` of the package that the mod acts on.
+    GrammarRoots,
+}
+
+impl Read {
+    /// What a mod must have been granted to ask this.
+    pub fn capability(&self) -> Option<Capability> {
+        match self {
+            Read::TypeOf(_) | Read::CallTarget(_) | Read::References(_) => Some(Capability::QuerySemanticSnapshot),
+            Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots => Some(Capability::ReadProjectSources),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Answer {
+    /// `None` if there is no such piece, as for a target id that names no declaration.
+    Syntax(Option<Arc<Syntax>>),
+    Ids(Vec<Symbol>),
+    Nodes(Vec<NodeAddress>),
+    Resolution(Resolution),
+    Type(Type),
+    Span(SourceSpan),
+    Text(String),
+    Source(Result<String, SourceError>),
+    Paths(Vec<String>),
+    Number(u32),
+    Flag(bool),
+    /// Ends the invocation.
+    Refused(Fault),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Syntax {
+    pub tree: Tree,
+    /// The dotted path of the module that the root stands in.
+    pub module: Symbol,
+    /// The nodes that have a declaration id, in order.
+    pub declarations: Vec<Declared>,
+    /// In order of node. The worker sends [`Read::Resolve`] for a node that is left out.
+    pub resolutions: Vec<(NodeId, Resolution)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Declared {
+    pub node: NodeId,
+    pub id: Symbol,
+    /// The dotted path of its module.
+    pub module: Symbol,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Resolution {
+    Nothing,
+    Primitive(Symbol),
+    TypeParameter(Symbol),
+    /// By its id.
+    Declaration(Symbol),
+    /// What has no id: a local, parameter or binding.
+    Node(NodeAddress),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Type {
+    Unknown,
+    Primitive(Symbol),
+    Parameter(Symbol),
+    /// A record, enum or contract.
+    Declared {
+        id: Symbol,
+        arguments: Vec<Type>,
+    },
+    Array(Box<Type>),
+    Function {
+        parameters: Vec<Type>,
+        result: Box<Type>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct SourceSpan {
+    /// Relative to the workspace root.
+    pub file: String,
+    pub start: Position,
+    pub end: Position,
+}
+
+/// Both count from 1, and the column in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Position {
+    pub line: u32,
+    pub column: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum SourceError {
+    NotFound,
+    OutsideRoots,
+    NotUtf8,
+    Unreadable,
+}
+
+/// Why a read was refused.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, thiserror::Error)]
+pub enum Fault {
+    #[error("it needs the capability `{0}`, which is not granted")]
+    Capability(Capability),
+    #[error("it read the semantic snapshot before the program was checked")]
+    BeforeGate,
+    #[error("it asked for the span of a node that stands in no file")]
+    NoSpan,
+    #[error("it used a reference to a node that is not in this generation of the program")]
+    Stale,
+}

@@ -1,0 +1,94 @@
+//! A worker as the operating system sees it: a child process and a socket.
+
+use std::io::{self, Read, Write};
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use beskid_mod_abi::protocol::WORKER_ARGUMENT;
+
+/// Reading and writing fail once its deadline has passed. Dropping it kills the process.
+pub(super) struct WorkerProcess {
+    child: Child,
+    socket: UnixStream,
+    deadline: Option<Instant>,
+    /// The kernel kills a worker when the *thread* that spawned it ends, so that thread waits for this to be dropped.
+    _keep_alive: mpsc::Sender<()>,
+}
+
+impl WorkerProcess {
+    pub(super) fn spawn(program: &Path) -> io::Result<WorkerProcess> {
+        let (socket, far_end) = UnixStream::pair()?;
+        let mut command = Command::new(program);
+        command.arg(WORKER_ARGUMENT).env_clear();
+        command.stdin(OwnedFd::from(far_end)).stdout(Stdio::null()).stderr(Stdio::null());
+
+        let (keep_alive, dropped) = mpsc::channel();
+        let (report, spawned) = mpsc::channel();
+        thread::Builder::new().name("mod worker".to_owned()).stack_size(128 << 10).spawn(move || {
+            let child = command.spawn();
+            // While the command holds the far end, the worker's death would go unnoticed.
+            drop(command);
+            if report.send(child).is_ok() {
+                dropped.iter().count();
+            }
+        })?;
+        let child = spawned.recv().map_err(io::Error::other)??;
+        Ok(WorkerProcess { child, socket, deadline: None, _keep_alive: keep_alive })
+    }
+
+    pub(super) fn allow_seconds(&mut self, seconds: u64) {
+        self.deadline = Instant::now().checked_add(Duration::from_secs(seconds));
+    }
+
+    pub(super) fn is_alive(&mut self) -> bool {
+        matches!(self.child.try_wait(), Ok(None))
+    }
+
+    /// How the process ended, for one whose channel has closed.
+    pub(super) fn cause_of_death(&mut self) -> String {
+        self.end().map_or_else(|error| error.to_string(), |status| status.to_string().replace(" (core dumped)", ""))
+    }
+
+    /// A process that is already ending keeps its own status.
+    fn end(&mut self) -> io::Result<std::process::ExitStatus> {
+        self.child.kill()?;
+        self.child.wait()
+    }
+
+    fn time_left(&self) -> io::Result<Option<Duration>> {
+        match self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
+            Some(Duration::ZERO) => Err(io::ErrorKind::TimedOut.into()),
+            left => Ok(left),
+        }
+    }
+}
+
+impl Read for WorkerProcess {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.socket.set_read_timeout(self.time_left()?)?;
+        self.socket.read(buffer)
+    }
+}
+
+impl Write for WorkerProcess {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.socket.set_write_timeout(self.time_left()?)?;
+        self.socket.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+impl Drop for WorkerProcess {
+    fn drop(&mut self) {
+        // Nothing more can be done about a process that cannot be killed.
+        self.end().ok();
+    }
+}
