@@ -1,0 +1,133 @@
+//! One collection: mark what the stack reaches, then sort the blocks by what is left in them.
+
+use core::ops::Range;
+use core::ptr;
+
+use super::blocks::{BLOCK_SIZE, Block, Use};
+use super::{CURSORS, Heap, Kind, MIN_ALLOWANCE, NO_CURSORS, NO_SUPPLIES};
+use crate::arch;
+use crate::failure::{self, Outcome};
+
+/// Not a valid address, length or character.
+const POISON: u8 = 0xDB;
+const KEPT_MARK_STACK: usize = 1 << 20;
+
+/// What a collection found alive, in bytes.
+#[derive(Default)]
+struct Survivors {
+    all: usize,
+    scanned: usize,
+}
+
+impl Heap {
+    /// Ends the run if what is alive and `request` together exceed the limit.
+    #[inline(never)]
+    pub(super) unsafe fn collect(&mut self, request: usize) {
+        *CURSORS.get() = NO_CURSORS;
+        for index in 0..self.blocks.count() {
+            self.blocks.get(index).marks.fill(0);
+        }
+        let (registers, stack_pointer) = arch::roots();
+        let registers = registers.as_ptr_range();
+        let stack = stack_pointer..self.settings.stack_top;
+        let marked =
+            self.mark(registers.start as usize..registers.end as usize).and_then(|()| self.mark(stack.clone()));
+        self.mark_stack.purge(KEPT_MARK_STACK..usize::MAX);
+
+        let live = self.sweep();
+        let limit = self.settings.live_limit;
+        if marked.is_none() || live.all + request > limit {
+            failure::fail(Outcome::OverMemory);
+        }
+        // The next collection costs about as much as this one, so let allocation pay for it in proportion.
+        let wanted = MIN_ALLOWANCE.max(live.all + live.scanned / 2 + stack.len());
+        self.allowance = wanted.min((limit - live.all).max(limit / 16));
+        self.blocks.recycle(self.allowance + request);
+    }
+
+    /// Marks all that the words in `roots` reach. Fails if there is no memory for the work list.
+    unsafe fn mark(&mut self, roots: Range<usize>) -> Option<()> {
+        let work_list = self.mark_stack.base().cast::<Range<usize>>();
+        let mut pending = 0;
+        let mut words = roots;
+        loop {
+            // Backwards, so that an object's first field is followed first, in the order of allocation.
+            while words.end > words.start {
+                words.end -= size_of::<usize>();
+                // Volatile, because a stack has slots that were never written.
+                let Some(found) = self.blocks.find(ptr::read_volatile(words.end as *const usize)) else { continue };
+                let block = &mut *found.block;
+                let (marks, bit) = (block.marks.get_unchecked_mut(found.cell / 64), 1 << (found.cell % 64));
+                if *marks & bit != 0 {
+                    continue;
+                }
+                *marks |= bit;
+                if block.kind == Kind::Scanned {
+                    self.mark_stack.commit((pending + 1) * size_of::<Range<usize>>())?;
+                    work_list.add(pending).write(found.bytes);
+                    pending += 1;
+                }
+            }
+            if pending == 0 {
+                return Some(());
+            }
+            pending -= 1;
+            words = work_list.add(pending).read();
+        }
+    }
+
+    /// Frees the empty blocks, and lists those with some room, lowest first.
+    unsafe fn sweep(&mut self) -> Survivors {
+        self.supplies = NO_SUPPLIES;
+        let mut survivors = Survivors::default();
+        for index in (0..self.blocks.count()).rev() {
+            let block = self.blocks.get(index);
+            let live = match block.usage {
+                Use::Cells => self.sweep_cells(index, block),
+                Use::Head => self.sweep_large(index, block.extent as usize, block.is_marked(0)),
+                Use::Clean | Use::Dirty | Use::Tail => continue,
+            };
+            survivors.all += live;
+            if self.blocks.get(index).kind == Kind::Scanned {
+                survivors.scanned += live;
+            }
+        }
+        survivors
+    }
+
+    unsafe fn sweep_cells(&mut self, index: usize, block: &mut Block) -> usize {
+        let size = block.extent as usize;
+        if self.settings.stress {
+            for cell in (0..block.cell_count()).filter(|&cell| !block.is_marked(cell)) {
+                poison(self.blocks.address(index) + cell * size, size);
+            }
+        }
+        let live = block.marks.iter().map(|word| word.count_ones() as usize).sum::<usize>();
+        if live == 0 {
+            block.usage = Use::Dirty;
+        } else if live < block.cell_count() {
+            let supply = &mut self.supplies[block.kind as usize][usize::from(block.class)];
+            block.next = supply.block.replace(index as u32);
+        }
+        live * size
+    }
+
+    unsafe fn sweep_large(&mut self, head: usize, span: usize, alive: bool) -> usize {
+        if alive {
+            return span * BLOCK_SIZE;
+        }
+        if self.settings.stress {
+            poison(self.blocks.address(head), span * BLOCK_SIZE);
+        }
+        for index in head..head + span {
+            self.blocks.get(index).usage = Use::Dirty;
+        }
+        0
+    }
+}
+
+unsafe fn poison(object: usize, size: usize) {
+    if *(object as *const [u8; 8]) != [POISON; 8] {
+        ptr::write_bytes(object as *mut u8, POISON, size);
+    }
+}

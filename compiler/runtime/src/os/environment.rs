@@ -1,0 +1,31 @@
+//! The `__env_` intrinsics.
+
+use core::ffi::c_char;
+use core::ptr;
+
+use super::{c_string, check};
+use crate::global::Global;
+use crate::{Array, Str, sys};
+
+/// Without the program's own name.
+pub(crate) static ARGUMENTS: Global<&[*const c_char]> = Global::new(&[]);
+
+pub(crate) unsafe extern "C" fn arguments() -> *mut Array {
+    Array::collect(ARGUMENTS.get().iter().map(|&argument| Str::from_c(argument)))
+}
+
+pub(crate) unsafe extern "C" fn get(name: Str) -> Str {
+    c_string(name).map_or(Str::EMPTY, |name| Str::from_c(sys::getenv(name)))
+}
+
+pub(crate) unsafe extern "C" fn set(name: Str, value: Str) -> bool {
+    c_string(name).zip(c_string(value)).is_some_and(|(name, value)| check(sys::setenv(name, value, 1) == 0))
+}
+
+pub(crate) unsafe extern "C" fn directory() -> Str {
+    let path = sys::getcwd(ptr::null_mut(), 0);
+    check(!path.is_null());
+    let copy = Str::from_c(path);
+    sys::free(path);
+    copy
+}
