@@ -2,16 +2,32 @@
 //!
 //! Internal to the toolchain: this API may change in any release.
 
+mod bsol;
+mod fetcher;
+mod files;
+mod graph;
+mod locate;
+mod manifest;
+mod package;
 mod paths;
 mod plan;
+mod planner;
+mod resolve;
+mod root;
 mod severity;
+pub mod sources;
+pub mod text;
 
+pub use fetcher::{Fetched, Fetcher, RemoteDependency, RemoteSource, Site};
+pub use files::{Files, Overlay, Toolchain};
+pub use manifest::{is_package_name, is_version};
 pub use paths::{normalize, relative};
 pub use plan::{
     ArtifactPolicy, Binding, BindingPrecedence, BundleDependency, CompilePlan, ModSettings, ModUse, Options, Overrides,
     Package, PackageKind, PlannedMod, SourceFile, Target, TargetKind,
 };
-pub use severity::{Level, SeverityPolicy};
+pub use resolve::{LOCK_FILE, Request, Resolution, TargetChoice, project_directory, resolve};
+pub use severity::{Level, SeverityPolicy, SeverityRefusal};
 
 /// The directory at the workspace root that holds all that the toolchain keeps between runs.
 pub const STORE_DIRECTORY: &str = ".beskid";

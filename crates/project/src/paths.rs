@@ -31,3 +31,17 @@ pub(crate) fn join(directory: &str, path: &str) -> String {
 pub(crate) fn generated_root(directory: &str, source_root: &str) -> String {
     join(source_root, if source_root == directory { ".generated" } else { "../.generated" })
 }
+
+/// A path as a manifest gives it, where `\` separates parts too.
+pub(crate) fn from_manifest(path: &str) -> String {
+    path.replace('\\', "/")
+}
+
+pub(crate) fn parent(path: &str) -> &str {
+    path.rsplit_once('/').map_or("", |(parent, _)| parent)
+}
+
+/// `name` is one part, so there is nothing to normalize.
+pub(crate) fn child(directory: &str, name: &str) -> String {
+    if directory.is_empty() { name.to_owned() } else { format!("{directory}/{name}") }
+}

@@ -18,13 +18,15 @@ pub struct CompilePlan {
     pub packages: Vec<Arc<Package>>,
     /// Mods and aggregates have none.
     pub target: Option<Target>,
+    /// Every target that the root's manifest declares.
+    pub target_names: Vec<String>,
     /// In schedule order: by dependency, then by package id.
     pub mods: Vec<PlannedMod>,
     /// For each slot, the bindings of the highest precedence that it has, sorted by slot. Two for one slot that name
     /// different components are a conflict.
     pub bindings: Vec<Binding>,
     pub bundles: Vec<BundleDependency>,
-    /// The root manifest's `severity` block.
+    /// The root manifest's `severity` block, with the request's on top.
     pub severity: SeverityPolicy,
 }
 

@@ -17,15 +17,29 @@ pub struct SeverityPolicy {
     deny_warnings: bool,
 }
 
-impl SeverityPolicy {
-    /// Whether `code` can have `level`. The compiler's errors stay errors, since there is no program to make of the
-    /// code that has them; the exception is rebinding without `mut`, which older code does.
-    pub fn permits(code: &Code, level: Level) -> bool {
-        level == Level::Error || code.entry().is_none() || code.as_str().starts_with('W') || code.as_str() == "E1214"
-    }
+#[derive(Debug, thiserror::Error)]
+pub enum SeverityRefusal {
+    #[error("{0} is an error of the compiler, and cannot be lowered")]
+    Error(Code),
+    #[error("`{written}` is in the wrong case; write `{known}`")]
+    WrongCase { written: Code, known: Code },
+}
 
-    pub fn set(&mut self, code: Code, level: Level) {
+impl SeverityPolicy {
+    /// The compiler's errors stay errors, since there is no program to make of the code that has them. The exception
+    /// is rebinding without `mut`, which older code does.
+    pub fn set(&mut self, code: Code, level: Level) -> Result<(), SeverityRefusal> {
+        let upper = Code::custom(code.as_str().to_uppercase());
+        if upper.entry().is_some() {
+            if upper != code {
+                return Err(SeverityRefusal::WrongCase { written: code, known: upper });
+            }
+            if level != Level::Error && !code.as_str().starts_with('W') && code.as_str() != "E1214" {
+                return Err(SeverityRefusal::Error(code));
+            }
+        }
         self.levels.insert(code, level);
+        Ok(())
     }
 
     /// Makes an error of every warning.
@@ -48,8 +62,7 @@ impl SeverityPolicy {
 
     /// The diagnostic as it is to be reported, if at all.
     pub fn apply(&self, diagnostic: Diagnostic) -> Option<Diagnostic> {
-        let level = self.levels.get(&diagnostic.code).filter(|level| Self::permits(&diagnostic.code, **level));
-        match level {
+        match self.levels.get(&diagnostic.code) {
             Some(Level::Allow) => None,
             Some(Level::Warning) => Some(diagnostic.with_severity(Severity::Warning)),
             Some(Level::Error) => Some(diagnostic.with_severity(Severity::Error)),

@@ -1,0 +1,140 @@
+//! The files of a workspace under the names that plans and diagnostics use, wherever they are kept.
+
+use std::collections::{BTreeMap, HashMap};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::{fs, io};
+
+use beskid_pipeline::Texts;
+
+use crate::text::{self, ReadError};
+use crate::{TOOLCHAIN_PREFIX, paths};
+
+/// The files embedded in the compiler, each with a path such as `sdk/corelib/Src/Core/String.bd`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Toolchain {
+    pub files: &'static [(&'static str, &'static str)],
+}
+
+impl Toolchain {
+    fn text(self, path: &str) -> Option<Arc<str>> {
+        self.files.iter().find(|(known, _)| *known == path).map(|(_, text)| text::with_lf(text).into())
+    }
+}
+
+/// Texts that an editor has not saved yet, by canonical path.
+pub type Overlay = HashMap<PathBuf, Arc<str>>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum EntryKind {
+    File,
+    Directory,
+    LinkToDirectory,
+}
+
+/// A directory's entries, by name.
+pub(crate) type Listing = BTreeMap<String, EntryKind>;
+
+#[derive(Debug, Default)]
+pub struct Files {
+    root: PathBuf,
+    pub(crate) toolchain: Toolchain,
+    overlay: Overlay,
+    texts: HashMap<Arc<str>, Arc<str>>,
+    consulted: Vec<PathBuf>,
+}
+
+impl Files {
+    /// Names are relative to `root`.
+    pub fn new(root: PathBuf, toolchain: Toolchain, overlay: Overlay) -> Files {
+        Files { root, toolchain, overlay, ..Files::default() }
+    }
+
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// Every file and directory on disk that was read or looked for: what to watch for changes.
+    pub fn consulted(&self) -> &[PathBuf] {
+        &self.consulted
+    }
+
+    pub fn absolute(&self, name: &str) -> PathBuf {
+        paths::normalize(&self.root.join(name))
+    }
+
+    /// The one name of something that links or `..` give several.
+    pub(crate) fn canonical(&mut self, name: &str) -> io::Result<String> {
+        if name.starts_with(TOOLCHAIN_PREFIX) {
+            return Ok(name.to_owned());
+        }
+        let real = self.root.join(name).canonicalize().inspect_err(|_| self.consulted.push(self.absolute(name)))?;
+        Ok(paths::relative(&self.root, &real))
+    }
+
+    /// Reads a file and keeps its text, or what could be made of it, for diagnostics.
+    pub fn read(&mut self, name: &str) -> Result<Arc<str>, ReadError> {
+        let read = self.load(name);
+        if !name.starts_with(TOOLCHAIN_PREFIX) {
+            self.consulted.push(self.absolute(name));
+        }
+        if let Ok(text) | Err(ReadError::Encoding { lossy: text, .. }) = &read {
+            self.texts.insert(name.into(), Arc::clone(text));
+        }
+        read
+    }
+
+    fn load(&self, name: &str) -> Result<Arc<str>, ReadError> {
+        if let Some(embedded) = name.strip_prefix(TOOLCHAIN_PREFIX) {
+            return self.toolchain.text(embedded).ok_or(ReadError::Io(io::ErrorKind::NotFound.into()));
+        }
+        let path = self.absolute(name);
+        match self.overlay.get(&path) {
+            Some(unsaved) => text::decode(unsaved.as_bytes()),
+            None => text::read(&path),
+        }
+    }
+
+    pub(crate) fn list(&mut self, directory: &str) -> io::Result<Listing> {
+        if let Some(embedded) = directory.strip_prefix(TOOLCHAIN_PREFIX) {
+            let below = self.toolchain.files.iter().filter_map(|(path, _)| path.strip_prefix(embedded));
+            let entry = |rest: &str| match rest.split_once('/') {
+                Some((name, _)) => (name.to_owned(), EntryKind::Directory),
+                None => (rest.to_owned(), EntryKind::File),
+            };
+            let listing: Listing = below.filter_map(|rest| rest.strip_prefix('/')).map(entry).collect();
+            return if listing.is_empty() { Err(io::ErrorKind::NotFound.into()) } else { Ok(listing) };
+        }
+        let path = self.absolute(directory);
+        self.consulted.push(path.clone());
+        let mut listing = list(&path)?;
+        for unsaved in self.overlay.keys().filter(|unsaved| unsaved.parent() == Some(&path)) {
+            listing.extend(unsaved.file_name().map(|name| (name.to_string_lossy().into_owned(), EntryKind::File)));
+        }
+        Ok(listing)
+    }
+}
+
+impl Texts for Files {
+    /// The text as it was read for the plan, or for any other file as it is now.
+    fn text(&self, file: &str) -> Option<Arc<str>> {
+        self.texts.get(file).cloned().or_else(|| match self.load(file) {
+            Ok(text) | Err(ReadError::Encoding { lossy: text, .. }) => Some(text),
+            Err(_) => None,
+        })
+    }
+}
+
+/// A link that leads nowhere counts as a file, so that reading it says what is wrong.
+pub(crate) fn list(directory: &Path) -> io::Result<Listing> {
+    let entry = |entry: io::Result<fs::DirEntry>| {
+        let entry = entry?;
+        let kind = match entry.file_type()? {
+            kind if kind.is_dir() => EntryKind::Directory,
+            kind if kind.is_symlink() && entry.path().is_dir() => EntryKind::LinkToDirectory,
+            _ => EntryKind::File,
+        };
+        Ok((entry.file_name().to_string_lossy().into_owned(), kind))
+    };
+    fs::read_dir(directory)?.map(entry).collect()
+}

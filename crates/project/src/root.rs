@@ -1,0 +1,118 @@
+//! Opens the project that a request is about.
+
+use std::path::{Path, PathBuf};
+
+use beskid_diagnostics::{Diagnostic, Location, Span, codes};
+
+use crate::files::Files;
+use crate::graph::{find_manifest, read_manifest, read_manifest_text};
+use crate::locate::{self, Subject};
+use crate::manifest::{Manifest, Workspace, read_workspace, suggestion};
+use crate::{Request, TargetChoice, TargetKind, paths};
+
+#[derive(Default)]
+pub(crate) struct Root {
+    pub workspace: Workspace,
+    pub manifest: Option<Manifest>,
+    /// A source file that is a program by itself. It depends on the project of `manifest`, if there is one.
+    pub lone_file: Option<String>,
+    /// The request's choice, unless that named a member of the workspace.
+    pub target: TargetChoice,
+    pub other_members: Vec<PathBuf>,
+}
+
+impl Root {
+    pub(crate) fn open(request: &Request, diagnostics: &mut Vec<Diagnostic>) -> (Files, Option<Root>) {
+        let subject = match locate::subject(request.path.as_deref()) {
+            Ok(subject) => subject,
+            Err(error) => {
+                diagnostics.push(*error);
+                return (Files::default(), None);
+            }
+        };
+        let (Subject::Project(path) | Subject::Workspace(path) | Subject::LoneFile(path)) = &subject;
+        let workspace_file = match subject {
+            Subject::Project(_) => locate::enclosing_workspace(path),
+            Subject::Workspace(_) => Some(path.clone()),
+            Subject::LoneFile(_) => None,
+        };
+        let directory = workspace_file.as_ref().unwrap_or(path).parent().unwrap_or(path);
+        let mut files = Files::new(directory.to_owned(), request.toolchain, request.overlay.clone());
+
+        let name = |path: &Path| paths::relative(directory, path);
+        let client = request.client.as_deref().map(|file| locate::canonical_parent(file).unwrap_or(file.to_owned()));
+        let mut root =
+            Root { target: request.target.clone(), lone_file: client.as_deref().map(name), ..Root::default() };
+        let mut open = || {
+            if let Some(file) = &workspace_file {
+                root.read_workspace(&mut files, &name(file), diagnostics)?;
+            }
+            match subject {
+                Subject::Project(_) => root.manifest = Some(read_manifest(&mut files, &name(path), diagnostics)?),
+                Subject::Workspace(_) => root.choose_member(&mut files, &name(path), diagnostics)?,
+                Subject::LoneFile(_) => root.choose_file(name(path), diagnostics)?,
+            }
+            Some(())
+        };
+        let opened = open().map(|()| root);
+        (files, opened)
+    }
+
+    fn read_workspace(&mut self, files: &mut Files, file: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<()> {
+        let (workspace, found) = read_workspace(file, &read_manifest_text(files, file, diagnostics)?);
+        let valid = !found.iter().any(Diagnostic::is_error);
+        diagnostics.extend(found);
+        self.workspace = workspace;
+        valid.then_some(())
+    }
+
+    fn choose_file(&mut self, file: String, diagnostics: &mut Vec<Diagnostic>) -> Option<()> {
+        if let TargetChoice::Named(name) = &self.target {
+            let message = format!("`{file}` is built without a manifest, so there is no target `{name}`");
+            diagnostics.push(Diagnostic::new(codes::E3005, message).with_help("leave out `--target`"));
+            return None;
+        }
+        self.lone_file = Some(file);
+        Some(())
+    }
+
+    /// Chooses the member that has the wanted target or is so named; by default the first program.
+    fn choose_member(&mut self, files: &mut Files, file: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<()> {
+        let mut members = Vec::new();
+        for (id, path) in &self.workspace.members {
+            let place = paths::join("", &paths::from_manifest(&path.text));
+            let found = find_manifest(files, &place, &format!("member `{id}`"), &path.location);
+            let found = found.map_err(|error| diagnostics.push(*error)).ok();
+            members
+                .push(found.and_then(|file| read_manifest(files, &file, diagnostics)).map(|manifest| (id, manifest)));
+        }
+        let mut members: Vec<(&String, Manifest)> = members.into_iter().collect::<Option<_>>()?;
+        let location = Location { file: file.into(), span: Span::default() };
+        if members.is_empty() {
+            diagnostics.push(Diagnostic::new(codes::E3004, "this workspace has no `member`").at(location));
+            return None;
+        }
+
+        let TargetChoice::Named(name) = &self.target else {
+            let is_program = |manifest: &Manifest| manifest.targets.iter().any(|target| target.kind == TargetKind::App);
+            let chosen = members.iter().position(|(_, manifest)| is_program(manifest)).unwrap_or(0);
+            self.manifest = Some(members.remove(chosen).1);
+            self.other_members = members.iter().map(|(_, manifest)| files.absolute(&manifest.location.file)).collect();
+            return Some(());
+        };
+        let has_target = |manifest: &Manifest| manifest.targets.iter().any(|target| target.name.text == *name);
+        if let Some(chosen) = members.iter().position(|(_, manifest)| has_target(manifest)) {
+            self.manifest = Some(members.remove(chosen).1);
+        } else if let Some(chosen) = members.iter().position(|(id, _)| *id == name) {
+            self.manifest = Some(members.remove(chosen).1);
+            self.target = TargetChoice::Default;
+        } else {
+            let targets = members.iter().flat_map(|(_, manifest)| &manifest.targets).map(|target| &target.name.text);
+            let known: Vec<_> = targets.chain(members.iter().map(|(id, _)| *id)).map(String::as_str).collect();
+            let unknown = Diagnostic::new(codes::E3005, format!("the workspace has no target or member `{name}`"));
+            diagnostics.push(unknown.at(location).with_help(suggestion(name, &known)));
+            return None;
+        }
+        Some(())
+    }
+}
