@@ -3,20 +3,33 @@
 //! Internal to the toolchain: this API may change in any release.
 
 pub mod ast;
+mod comments;
+mod concrete;
+mod error;
+mod escape;
 mod generated;
+mod lexer;
 mod limits;
 pub mod literal;
+mod lower;
 mod malformed;
+mod parser;
+mod precedence;
 mod schema;
 pub mod splice;
 mod symbol;
+mod token;
 mod tree;
 mod validate;
 pub mod wire;
 
+pub use comments::{DocComments, comments, doc_comment};
+pub use concrete::ConcreteTree;
+pub use error::SyntaxError;
 pub use generated::kinds::{AssignOp, BinaryOp, Category, Kind, QuoteKind, UnaryOp};
 pub use limits::{MAX_DEPTH, MAX_NESTING};
 pub use literal::is_name;
+pub use lower::{Parse, parse};
 pub use malformed::Malformed;
 pub use schema::{Arity, Class, Detail, Shape, Slot};
 pub use symbol::Symbol;

@@ -1,39 +1,14 @@
 //! The spelling of names and literals.
 
+pub use crate::token::RESERVED_WORDS;
+use crate::token::T;
+
 const INTEGER_SUFFIXES: [&str; 8] = ["i8", "i16", "i32", "i64", "u8", "u16", "u32", "u64"];
 const FLOAT_SUFFIXES: [&str; 2] = ["f32", "f64"];
 
-/// The words that are never names. All other keywords are contextual.
-pub const RESERVED_WORDS: [&str; 24] = [
-    "attribute",
-    "break",
-    "continue",
-    "contract",
-    "else",
-    "enum",
-    "false",
-    "for",
-    "if",
-    "impl",
-    "in",
-    "let",
-    "match",
-    "mod",
-    "mut",
-    "pub",
-    "return",
-    "skip",
-    "test",
-    "true",
-    "type",
-    "use",
-    "when",
-    "while",
-];
-
 /// Whether `text` can stand as an identifier: one word, and not a reserved one.
 pub fn is_name(text: &str) -> bool {
-    is_word(text) && !RESERVED_WORDS.contains(&text)
+    is_word(text) && T::of_word(text) == T::Word
 }
 
 pub(crate) fn is_word(text: &str) -> bool {

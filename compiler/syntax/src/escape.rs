@@ -1,0 +1,54 @@
+//! Escapes in strings and characters, in both directions.
+
+use std::borrow::Cow;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BadEscape {
+    Unknown,
+    Unicode,
+}
+
+/// The length and meaning of the escape that starts `text`, in a literal delimited by `quote`.
+pub(crate) fn read_escape(text: &str, quote: char) -> (usize, Result<char, BadEscape>) {
+    let Some(letter) = text[1..].chars().next() else { return (1, Err(BadEscape::Unknown)) };
+    let meaning = match letter {
+        'n' => '\n',
+        't' => '\t',
+        'r' => '\r',
+        '0' => '\0',
+        '"' | '\\' => letter,
+        '\'' if quote == '\'' => letter,
+        '$' if text[2..].starts_with('{') => letter,
+        'u' => return read_unicode_escape(text),
+        _ => return (1 + letter.len_utf8(), Err(BadEscape::Unknown)),
+    };
+    (2, Ok(meaning))
+}
+
+fn read_unicode_escape(text: &str) -> (usize, Result<char, BadEscape>) {
+    let Some(inside) = text.strip_prefix("\\u{") else { return (2, Err(BadEscape::Unicode)) };
+    let digits = &inside[..inside.bytes().take_while(u8::is_ascii_alphanumeric).count()];
+    let is_closed = inside[digits.len()..].starts_with('}');
+    let scalar = u32::from_str_radix(digits, 16).ok().and_then(char::from_u32).filter(|_| is_closed);
+    (3 + digits.len() + usize::from(is_closed), scalar.ok_or(BadEscape::Unicode))
+}
+
+pub(crate) fn normalize_line_ends(text: &str) -> Cow<'_, str> {
+    if text.contains('\r') { text.replace("\r\n", "\n").into() } else { text.into() }
+}
+
+/// The value of what is written between the quotes. The lexer reports bad escapes.
+pub(crate) fn unescape(written: &str, quote: char) -> Cow<'_, str> {
+    if !written.contains('\\') {
+        return normalize_line_ends(written);
+    }
+    let (mut value, mut rest) = (String::with_capacity(written.len()), written);
+    while let Some(backslash) = rest.find('\\') {
+        let (length, meaning) = read_escape(&rest[backslash..], quote);
+        value.push_str(&normalize_line_ends(&rest[..backslash]));
+        value.push(meaning.unwrap_or(char::REPLACEMENT_CHARACTER));
+        rest = &rest[backslash + length..];
+    }
+    value.push_str(&normalize_line_ends(rest));
+    value.into()
+}
