@@ -34,3 +34,6 @@ pub const STORE_DIRECTORY: &str = ".beskid";
 
 /// Starts the path of every file that is embedded in the compiler.
 pub const TOOLCHAIN_PREFIX: &str = "<toolchain>/";
+
+/// The version of a package whose manifest gives none.
+pub const UNVERSIONED: &str = "0.0.0";

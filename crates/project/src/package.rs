@@ -9,10 +9,9 @@ use crate::files::Files;
 use crate::manifest::{Bind, DEFAULT_ENTRY, Manifest, Placed, TargetBlock};
 use crate::text::describe;
 use crate::{
-    Binding, BindingPrecedence, Package, PackageKind, SourceFile, TOOLCHAIN_PREFIX, TargetKind, paths, sources,
+    Binding, BindingPrecedence, Package, PackageKind, SourceFile, TOOLCHAIN_PREFIX, TargetKind, UNVERSIONED, paths,
+    sources,
 };
-
-const UNVERSIONED: &str = "0.0.0";
 
 /// Where a package came from. Its path dependencies share it.
 #[derive(Clone, Default)]

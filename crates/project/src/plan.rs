@@ -90,6 +90,7 @@ impl CompilePlan {
 #[derive(Debug)]
 pub struct Package {
     pub id: String,
+    /// `UNVERSIONED` if the manifest gives none.
     pub version: String,
     pub kind: PackageKind,
     /// The name of the root block. Neither the SDK nor a lone source file has a manifest.

@@ -38,6 +38,8 @@ pub enum TargetChoice {
     Default,
     /// The first Test, else the default.
     Tests,
+    /// The first Lib, which is what a dependant sees; else the default.
+    Library,
     Named(String),
     /// Resolves the dependencies of every target, and makes no plan.
     Every,
@@ -119,7 +121,10 @@ fn choose_target<'a>(
     let name = match choice {
         TargetChoice::Named(name) => name,
         TargetChoice::Tests => return Ok(first([TargetKind::Test, TargetKind::App, TargetKind::Lib])),
-        _ => return Ok(first([TargetKind::App, TargetKind::Test, TargetKind::Lib])),
+        TargetChoice::Library => return Ok(first([TargetKind::Lib, TargetKind::App, TargetKind::Test])),
+        TargetChoice::Default | TargetChoice::Every => {
+            return Ok(first([TargetKind::App, TargetKind::Test, TargetKind::Lib]));
+        }
     };
     if let Some(target) = manifest.targets.iter().find(|target| target.name.text == *name) {
         return Ok(Some(target));

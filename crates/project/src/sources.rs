@@ -13,11 +13,13 @@ use crate::{SourceFile, TOOLCHAIN_PREFIX, paths};
 /// The names of the `.bd` files below `root`. Hidden entries and the directories of other projects are passed over.
 /// Only a failure to list `root` itself is an `Err`; the others go to `diagnostics`.
 pub(crate) fn find(files: &mut Files, root: &str, diagnostics: &mut Vec<Diagnostic>) -> io::Result<Vec<String>> {
-    walk(files, root, false, diagnostics)
+    let mut found = walk(files, root, false, diagnostics)?;
+    found.retain(|path| path.ends_with(".bd"));
+    Ok(found)
 }
 
-/// As `find`, but into other projects too.
-pub fn find_everywhere(files: &mut Files, root: &str, diagnostics: &mut Vec<Diagnostic>) -> io::Result<Vec<String>> {
+/// As `find`, but gives files of every kind, and in other projects too.
+pub fn all_files(files: &mut Files, root: &str, diagnostics: &mut Vec<Diagnostic>) -> io::Result<Vec<String>> {
     walk(files, root, true, diagnostics)
 }
 
@@ -34,7 +36,7 @@ fn walk(
             let path = paths::child(&directory, &name);
             let listing = match kind {
                 EntryKind::File => {
-                    found.extend(name.ends_with(".bd").then_some(path));
+                    found.push(path);
                     continue;
                 }
                 EntryKind::LinkToDirectory if is_loop(files, &path) => {

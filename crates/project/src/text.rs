@@ -72,15 +72,21 @@ pub fn write_back(path: &Path, name: &str, old: &str, new: &str) -> Result<(), B
         if with_lf(&saved) != old {
             return Err(io::Error::other("it has changed since it was read").into());
         }
-        if fs::metadata(path)?.permissions().readonly() {
-            return Err(io::Error::other("it is read-only").into());
-        }
         Ok(write_atomically(path, &encoding.encode(&with_line_ends_of(&saved, old, new)))?)
     };
     attempt().map_err(|error| {
         let location = Location { file: name.into(), span: Span::default() };
         Box::new(Diagnostic::new(codes::E3013, format!("cannot write `{name}`: {error}")).at(location))
     })
+}
+
+/// As `write_atomically`, for a file that a user asked for by this path.
+pub fn write_output(path: &Path, bytes: &[u8]) -> Result<(), Box<Diagnostic>> {
+    write_atomically(path, bytes).map_err(|error| unwritable(path, &error))
+}
+
+pub fn unwritable(path: &Path, error: &io::Error) -> Box<Diagnostic> {
+    Box::new(Diagnostic::new(codes::E3013, format!("cannot write `{}`: {}", path.display(), describe(error))))
 }
 
 /// Creates or replaces a file by one rename. A file that exists keeps its permissions, and a link to it stays a link.
@@ -90,6 +96,14 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     // Made by `File::create_new` so that a new file gets the user's usual permissions, not a temporary file's.
     let mut file = tempfile::Builder::new().make_in(directory, |path| File::create_new(path))?;
     if let Ok(existing) = fs::metadata(&path) {
+        // A rename would replace a read-only file, or a device, without a word.
+        if existing.permissions().readonly() || !existing.is_file() {
+            return Err(io::Error::other(if existing.is_file() {
+                "it is read-only"
+            } else {
+                "it is not a regular file"
+            }));
+        }
         file.as_file().set_permissions(existing.permissions())?;
     }
     file.as_file_mut().write_all(bytes)?;
@@ -98,7 +112,7 @@ pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
     Ok(())
 }
 
-fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {
     // Asked before opening, which would block on a named pipe.
     let metadata = fs::metadata(path)?;
     if !metadata.is_file() {
