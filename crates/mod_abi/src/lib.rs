@@ -17,3 +17,6 @@ pub use limits::{Budget, Limits};
 /// Changes whenever an object built by an earlier compiler could misbehave in this one's worker: the calling
 /// convention, the layout of values, the imports, or the numbering of node kinds.
 pub const ABI_VERSION: u32 = 1;
+
+/// Mods run on the machine that builds, whatever the program is built for.
+pub const HOST_TRIPLE: &str = "x86_64-unknown-linux-gnu";

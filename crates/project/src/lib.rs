@@ -24,7 +24,7 @@ pub use manifest::{is_package_name, is_version};
 pub use paths::{normalize, relative};
 pub use plan::{
     ArtifactPolicy, Binding, BindingPrecedence, BundleDependency, CompilePlan, ModSettings, ModUse, Options, Overrides,
-    Package, PackageKind, PlannedMod, SourceFile, Target, TargetKind,
+    Package, PackageKind, PlannedMod, ShippedArtifact, SourceFile, Target, TargetKind,
 };
 pub use resolve::{LOCK_FILE, Request, Resolution, TargetChoice, project_directory, resolve};
 pub use severity::{Level, SeverityPolicy, SeverityRefusal};

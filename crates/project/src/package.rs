@@ -93,6 +93,7 @@ pub(crate) fn load(
             .collect(),
         mod_settings: manifest.mod_settings.clone(),
         pin: origin.pin.clone(),
+        shipped: None,
         content_hash: Default::default(),
     };
     let binding = |bind: &Bind, precedence| Binding {
@@ -133,6 +134,7 @@ pub(crate) fn bare(
         grammar_roots: Vec::new(),
         mod_settings: None,
         pin: None,
+        shipped: None,
         content_hash: Default::default(),
     }
 }

@@ -10,7 +10,7 @@ use beskid_mod_abi::{Budget, Capabilities, Capability, Limits};
 use crate::SeverityPolicy;
 
 /// Unless it is a `PathBuf`, a path in a plan is relative to `workspace_root`, with `/` between its parts.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct CompilePlan {
     pub workspace_root: PathBuf,
     /// The packages whose sources make up the program. Each comes after those it depends on, so the SDK is first and
@@ -87,7 +87,7 @@ impl CompilePlan {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Package {
     pub id: String,
     /// `UNVERSIONED` if the manifest gives none.
@@ -111,7 +111,16 @@ pub struct Package {
     pub mod_settings: Option<ModSettings>,
     /// What the lock file pins it to, if it was fetched.
     pub pin: Option<String>,
-    pub(crate) content_hash: std::sync::OnceLock<blake3::Hash>,
+    /// For a mod that a bundle brings compiled: its artifacts, by triple.
+    pub shipped: Option<BTreeMap<String, ShippedArtifact>>,
+    /// Starts empty; `content_hash()` fills it.
+    pub content_hash: std::sync::OnceLock<blake3::Hash>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ShippedArtifact {
+    pub descriptor: Vec<u8>,
+    pub object: Vec<u8>,
 }
 
 impl Package {
