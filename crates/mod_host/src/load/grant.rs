@@ -1,0 +1,162 @@
+//! The first of the three places where capabilities are enforced: from registrations and imports, before anything runs.
+
+use std::collections::BTreeMap;
+
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_mod_abi::protocol::host_service;
+use beskid_mod_abi::{Capabilities, Capability};
+use beskid_project::PlannedMod;
+
+use super::Problems;
+use super::artifact::{Artifact, requested_at};
+use super::object::{Object, Use};
+
+/// Proof of what a mod may ask of the host. Only `mod.load` makes one, and it never crosses to a worker.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Grant(Capabilities);
+
+impl Grant {
+    pub(super) fn of(planned: &PlannedMod) -> Grant {
+        let mut granted = planned.capabilities;
+        if !planned.allowed.contains(Capability::ExternFfi) {
+            granted.remove(Capability::ExternFfi);
+        }
+        Grant(granted)
+    }
+
+    pub fn allows(self, capability: Capability) -> bool {
+        self.0.contains(capability)
+    }
+
+    pub fn capabilities(self) -> Capabilities {
+        self.0
+    }
+}
+
+/// A part of corelib that touches the world outside the build.
+struct Forbidden {
+    import_prefix: &'static str,
+    module: &'static str,
+    way_out: &'static str,
+}
+
+const FORBIDDEN: [Forbidden; 5] = [
+    Forbidden {
+        import_prefix: "beskid_fs_",
+        module: "Core.FS",
+        way_out: "read the project's files through `Beskid.Compiler.Sources`",
+    },
+    Forbidden {
+        import_prefix: "beskid_env_",
+        module: "Core.Environment",
+        way_out: "take settings from the dependency's `options`, through `context.Option`",
+    },
+    Forbidden {
+        import_prefix: "beskid_time_",
+        module: "Core.Time",
+        way_out: "a mod gives the same result whenever it runs; pass a date in through `options`",
+    },
+    Forbidden {
+        import_prefix: "beskid_input_",
+        module: "Core.Input",
+        way_out: "take input from `options` or through `Beskid.Compiler.Sources`",
+    },
+    Forbidden {
+        import_prefix: "beskid_process_",
+        module: "Core.Process",
+        way_out: "run other programs before the build, and report failure with `Diagnostics.Report`",
+    },
+];
+
+/// The capability that a mod needs in order to import this symbol.
+pub(super) fn needed_for(import: &str) -> Option<Capability> {
+    if import == beskid_runtime::EXTERN_BIND { Some(Capability::ExternFfi) } else { host_service(import)?.capability }
+}
+
+pub(super) fn check(planned: &PlannedMod, artifact: &Artifact, problems: &mut Problems) {
+    let grant = Grant::of(planned);
+    let mut reasons: BTreeMap<Capability, Vec<String>> = BTreeMap::new();
+    for registration in artifact.contents.registrations.iter().map(|entry| &entry.value) {
+        if let Some(contract) = registration.contract()
+            && let Some(capability) = contract.capability().filter(|&capability| !grant.allows(capability))
+        {
+            reasons.entry(capability).or_default().push(format!("`{}` implements `{contract}`", registration.type_id));
+        }
+    }
+    if let Some(object) = &artifact.object {
+        for import in &object.imports {
+            match needed_for(import) {
+                Some(capability) if grant.allows(capability) => {}
+                Some(capability) => reasons.entry(capability).or_default().extend(describe_uses(object, import)),
+                None => check_import(planned, object, import, problems),
+            }
+        }
+    }
+
+    for (capability, mut reasons) in reasons {
+        reasons.sort();
+        reasons.dedup();
+        let name = planned.id();
+        let problem = if capability == Capability::ExternFfi && !planned.settings().listed().contains(capability) {
+            Diagnostic::new(codes::E1833, format!("mod `{name}` calls an `[Extern]` function without `{capability}`"))
+        } else {
+            Diagnostic::new(
+                codes::E1831,
+                format!("mod `{name}` needs the capability `{capability}`, which is not granted"),
+            )
+        };
+        problems.push(Diagnostic { notes: reasons, ..how_to_grant(problem, planned, capability) });
+    }
+}
+
+/// Points a problem at the place that withholds the capability.
+pub(super) fn how_to_grant(problem: Diagnostic, planned: &PlannedMod, capability: Capability) -> Diagnostic {
+    let (name, settings) = (planned.id(), planned.settings());
+    let allow = format!("say `allow = [{capability}]` on the root project's dependency that brings in `{name}`");
+    if !settings.listed().contains(capability) {
+        let also = if capability == Capability::ExternFfi { format!(", and {allow}") } else { String::new() };
+        let help = format!("add `{capability}` to `capabilities` in the `mod` block of `{name}`{also}");
+        problem.at(settings.location.clone()).with_help(help)
+    } else if let Some((_, at)) = planned.denied.iter().find(|(denied, _)| *denied == capability) {
+        problem.at(at.clone()).with_help(format!("take `{capability}` off `deny`, or do without `{name}`"))
+    } else {
+        problem.at(requested_at(planned)).with_help(format!("if you trust it to run without a sandbox, {allow}"))
+    }
+}
+
+fn describe_uses<'a>(object: &'a Object, import: &'a str) -> impl Iterator<Item = String> {
+    object.uses(import, |function| function.starts_with("Beskid.")).into_iter().map(move |Use { through, by }| {
+        let user = by.map_or("its object".to_owned(), |function| format!("`{function}`"));
+        match through {
+            _ if import == beskid_runtime::EXTERN_BIND => format!("{user} makes a foreign call"),
+            Some(function) => format!("{user} uses `{function}`"),
+            None => format!("{user} uses the host service `{import}`"),
+        }
+    })
+}
+
+/// For an import that no capability covers.
+fn check_import(planned: &PlannedMod, object: &Object, import: &str, problems: &mut Problems) {
+    let (name, at) = (planned.id(), planned.package().manifest.clone());
+    if let Some(forbidden) = FORBIDDEN.iter().find(|forbidden| import.starts_with(forbidden.import_prefix)) {
+        for Use { through, by } in object.uses(import, |function| function.starts_with("Core.")) {
+            let function = through.unwrap_or(forbidden.module);
+            let from = by.map(|caller| format!(" from `{caller}`")).unwrap_or_default();
+            let message = format!("mod `{name}` can reach `{function}`{from}, which no mod may use");
+            problems.push(Diagnostic::new(codes::E1833, message).at(at.clone()).with_help(forbidden.way_out));
+        }
+    } else if !is_provided(import) {
+        let (code, what) = if import.starts_with("beskid_") {
+            (codes::E1827, "which this compiler does not provide")
+        } else {
+            (codes::E1833, "a foreign symbol that the sandbox does not provide")
+        };
+        let problem = Diagnostic::new(code, format!("the object of mod `{name}` imports `{import}`, {what}"));
+        problems.push(problem.at(at).with_help(format!("run `beskid mod rebuild {name}`")));
+    }
+}
+
+fn is_provided(import: &str) -> bool {
+    // Assemblers name the table of addresses, which is the loader's own.
+    import == "_GLOBAL_OFFSET_TABLE_" || host_service(import).is_some() || beskid_runtime::symbol(import).is_some()
+}
