@@ -2,6 +2,7 @@
 
 mod grammar;
 mod rust_views;
+mod sdk_views;
 
 use std::fs;
 
@@ -19,10 +20,20 @@ fn generate() -> Result<Vec<Generated>> {
     Ok(vec![
         Generated { path: "compiler/syntax/src/generated/kinds.rs", text: rust_views::kinds(&grammar)? },
         Generated { path: "compiler/syntax/src/generated/views.rs", text: rust_views::views(&grammar)? },
+        Generated::ending("sdk/compiler-sdk/Src/Beskid/Syntax.bd", &sdk_views::views(&grammar)?)?,
+        Generated::ending("spec/sdk.md", &sdk_views::table(&grammar)?)?,
     ])
 }
 
 impl Generated {
+    /// A file that is written by hand down to the line that says that the rest is not.
+    fn ending(path: &'static str, ending: &str) -> Result<Generated> {
+        let mut text = fs::read_to_string(repository_root().join(path))?;
+        let marker = text.find("The rest of this file is made").ok_or_else(|| format!("{path} has no marker"))?;
+        text.truncate(text[marker..].find('\n').map_or(text.len(), |end| marker + end + 1));
+        Ok(Generated { path, text: text + ending })
+    }
+
     fn is_current(&self) -> bool {
         fs::read_to_string(repository_root().join(self.path)).is_ok_and(|text| text == self.text)
     }

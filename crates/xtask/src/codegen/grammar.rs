@@ -18,6 +18,8 @@ pub(super) struct Category {
 #[derive(Default)]
 pub(super) struct NodeKind {
     pub(super) name: String,
+    /// The lines of the comment before its rule, and of the rule.
+    pub(super) documentation: Vec<String>,
     pub(super) is_leaf: bool,
     pub(super) slots: Vec<Slot>,
     pub(super) flags: Vec<Flag>,
@@ -70,7 +72,7 @@ impl Grammar {
                 let members = members.iter().map(|member| node_name(&source, member)).collect::<Result<_>>()?;
                 grammar.categories.push(Category { name, members });
             } else {
-                let mut kind = NodeKind { name, ..NodeKind::default() };
+                let mut kind = NodeKind { documentation: documentation(text, &name), name, ..NodeKind::default() };
                 kind.read(&source, &rule.rule)?;
                 grammar.kinds.push(kind);
             }
@@ -118,6 +120,15 @@ impl NodeKind {
         }
         Ok(())
     }
+}
+
+fn documentation(text: &str, name: &str) -> Vec<String> {
+    let head = format!("{name} =");
+    let paragraph = text.split("\n\n").find(|paragraph| paragraph.lines().any(|line| line.starts_with(&head)));
+    let (comment, rule): (Vec<_>, Vec<_>) =
+        paragraph.unwrap_or_default().lines().partition(|line| line.starts_with("//"));
+    let comment = comment.into_iter().map(|line| line.trim_start_matches("// "));
+    comment.chain(["```text"]).chain(rule).chain(["```"]).map(str::to_owned).collect()
 }
 
 fn node_name(source: &ungrammar::Grammar, rule: &Rule) -> Result<String> {
