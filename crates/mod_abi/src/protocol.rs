@@ -14,7 +14,7 @@ mod services;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::frame::{Channel, ChannelError};
+pub use self::frame::{Channel, ChannelError, encode_frame};
 pub use self::invocation::{Component, Context, Invocation, ModInfo, Request, Settings};
 pub use self::outcome::{
     Contribution, Failure, Fix, FixMode, Fragment, ModDiagnostic, ModLine, Origin, Outcome, Output, Place, Provenance,

@@ -30,6 +30,14 @@ impl From<io::Error> for ChannelError {
     }
 }
 
+/// A whole frame in `buffer`, if it fits, for a sender that may not allocate.
+pub fn encode_frame<'a>(message: &impl Serialize, buffer: &'a mut [u8]) -> Option<&'a [u8]> {
+    let (header, body) = buffer.split_first_chunk_mut()?;
+    let length = postcard::to_slice(message, body).ok()?.len();
+    *header = u32::try_from(length).ok()?.to_le_bytes();
+    Some(&buffer[..LENGTH_BYTES + length])
+}
+
 pub struct Channel<S> {
     stream: BufReader<S>,
     buffer: Vec<u8>,

@@ -157,8 +157,9 @@ pub enum Failure {
     /// It put a node where the grammar allows none of that kind.
     #[error("{0}")]
     IllFormed(String),
-    #[error("it made system call {0}, which the sandbox forbids")]
-    SystemCall(u32),
+    /// With the call's number, where the worker lived to tell it.
+    #[error("it made a system call{} that the sandbox forbids", .0.map(|n| format!(" (number {n})")).unwrap_or_default())]
+    SystemCall(Option<u32>),
     #[error("its worker died: {0}")]
     Died(String),
     #[error("its worker sent a damaged reply: {0}")]

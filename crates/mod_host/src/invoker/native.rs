@@ -52,7 +52,7 @@ impl NativeContractInvoker {
         let mut worker = Worker { channel: Channel::new(process), image: image.clone(), start };
         worker.load().unwrap_or_else(|error| {
             Err(Failure::CannotStart(match error {
-                ChannelError::Closed => worker.channel.stream().cause_of_death(),
+                ChannelError::Closed => worker.channel.stream().cause_of_death().to_string(),
                 error => error.to_string(),
             }))
         })?;
@@ -127,7 +127,7 @@ impl Worker {
 
     fn blame(&mut self, error: ChannelError) -> Outcome {
         Err(match error {
-            ChannelError::Closed => Failure::Died(self.channel.stream().cause_of_death()),
+            ChannelError::Closed => self.channel.stream().cause_of_death(),
             ChannelError::TimedOut => Failure::Budget(Budget::Seconds),
             ChannelError::TooLong { .. } | ChannelError::Damaged(_) => Failure::Damaged(error.to_string()),
         })

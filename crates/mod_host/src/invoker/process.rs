@@ -3,13 +3,15 @@
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Child, Command, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use beskid_mod_abi::protocol::WORKER_ARGUMENT;
+use beskid_mod_abi::protocol::{Failure, WORKER_ARGUMENT};
+use rustix::process::Signal;
 
 /// Reading and writing fail once its deadline has passed. Dropping it kills the process.
 pub(super) struct WorkerProcess {
@@ -50,8 +52,12 @@ impl WorkerProcess {
     }
 
     /// How the process ended, for one whose channel has closed.
-    pub(super) fn cause_of_death(&mut self) -> String {
-        self.end().map_or_else(|error| error.to_string(), |status| status.to_string().replace(" (core dumped)", ""))
+    pub(super) fn cause_of_death(&mut self) -> Failure {
+        match self.end() {
+            Ok(status) if status.signal() == Some(Signal::SYS.as_raw()) => Failure::SystemCall(None),
+            Ok(status) => Failure::Died(status.to_string().replace(" (core dumped)", "")),
+            Err(error) => Failure::Died(error.to_string()),
+        }
     }
 
     /// A process that is already ending keeps its own status.
