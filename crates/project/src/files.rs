@@ -46,8 +46,13 @@ pub struct Files {
 
 impl Files {
     /// Names are relative to `root`.
-    pub fn new(root: PathBuf, toolchain: Toolchain, overlay: Overlay) -> Files {
+    pub(crate) fn new(root: PathBuf, toolchain: Toolchain, overlay: Overlay) -> Files {
         Files { root, toolchain, overlay, ..Files::default() }
+    }
+
+    /// For files that a user names on the command line.
+    pub fn in_working_directory() -> Files {
+        Files { root: std::env::current_dir().unwrap_or_default(), ..Files::default() }
     }
 
     pub fn root(&self) -> &Path {

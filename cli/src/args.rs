@@ -1,0 +1,151 @@
+//! The commands and flags. Their doc comments are the text of `--help`.
+
+use std::path::PathBuf;
+
+use clap::error::ErrorKind;
+use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
+
+/// The Beskid compiler
+#[derive(Parser)]
+#[command(
+    name = "beskid",
+    version,
+    after_help = "\
+Examples:
+  beskid check                  find the errors in the project around the working directory
+  beskid explain E3004          read what a code means
+
+Exit status: 0 success, 1 errors or failed tests, 2 bad usage."
+)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub shared: Shared,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Find the errors in a project without building it
+    #[command(after_help = "\
+Examples:
+  beskid check --deny warnings
+  beskid check --message-format sarif > beskid.sarif
+  beskid check Broken.bd --expect E1206,E1101")]
+    Check {
+        #[command(flatten)]
+        subject: Subject,
+        /// Succeed only if exactly these error codes appear
+        #[arg(long, value_name = "CODE", value_delimiter = ',')]
+        expect: Vec<String>,
+    },
+
+    /// Find the syntax errors in source files
+    #[command(after_help = "Examples:\n  beskid parse Src/*.bd\n  beskid parse --tree Src/Main.bd")]
+    Parse {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Print the syntax tree of each file
+        #[arg(long)]
+        tree: bool,
+    },
+
+    /// Say what a code means, with an example and the way out
+    #[command(after_help = "Example:\n  beskid explain E3007")]
+    Explain { code: String },
+
+    /// Fetch the dependencies of every target, and pin them in Project.lock
+    #[command(after_help = "Example:\n  beskid fetch --locked && beskid check --frozen")]
+    Fetch,
+
+    /// Pin dependencies to the newest that the manifests allow
+    #[command(after_help = "Examples:\n  beskid update\n  beskid update describe")]
+    Update {
+        /// The dependencies to update [default: all]
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+    },
+
+    /// Pack the project into a .bpk archive
+    #[command(after_help = "Examples:\n  beskid package\n  beskid package --registry-dir /srv/registry")]
+    Package {
+        /// Where to write the archive [default: NAME-VERSION.bpk, unless --registry-dir is given]
+        #[arg(long, short, value_name = "FILE")]
+        output: Option<PathBuf>,
+        /// Add this version to a directory that a static web server serves as a registry
+        #[arg(long, value_name = "DIR")]
+        registry_dir: Option<PathBuf>,
+    },
+
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  beskid completions bash > ~/.local/share/bash-completion/completions/beskid")]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub(crate) struct Subject {
+    /// A project's directory or manifest, or one .bd file [default: as --project]
+    #[arg(conflicts_with = "project")]
+    pub path: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct Shared {
+    /// The project's directory or manifest [default: found upward from the working directory]
+    #[arg(long, global = true, value_name = "PATH", help_heading = PROJECT)]
+    pub project: Option<PathBuf>,
+    /// The target [default: the first App, else Test, else Lib]
+    #[arg(long, global = true, value_name = "NAME", help_heading = PROJECT)]
+    pub target: Option<String>,
+    /// Fail if Project.lock would change
+    #[arg(long, global = true, help_heading = PROJECT)]
+    pub locked: bool,
+    /// Fail if a dependency would have to be fetched
+    #[arg(long, global = true, help_heading = PROJECT)]
+    pub offline: bool,
+    /// Both --locked and --offline
+    #[arg(long, global = true, help_heading = PROJECT)]
+    pub frozen: bool,
+
+    /// Silence a code
+    #[arg(long, global = true, value_name = "CODE", value_delimiter = ',', help_heading = MESSAGES)]
+    pub allow: Vec<String>,
+    /// Make a code a warning
+    #[arg(long, global = true, value_name = "CODE", value_delimiter = ',', help_heading = MESSAGES)]
+    pub warn: Vec<String>,
+    /// Make a code, or all `warnings`, an error
+    #[arg(long, global = true, value_name = "CODE", value_delimiter = ',', help_heading = MESSAGES)]
+    pub deny: Vec<String>,
+    /// How to report
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "human", help_heading = MESSAGES)]
+    pub message_format: MessageFormat,
+    /// No colour and no progress bar, even on a terminal
+    #[arg(long, global = true, help_heading = MESSAGES)]
+    pub plain: bool,
+    /// Show where the time went, by phase and by mod
+    #[arg(long, global = true, help_heading = MESSAGES)]
+    pub timings: bool,
+    /// Write a trace for Perfetto or chrome://tracing
+    #[arg(long, global = true, value_name = "FILE", help_heading = MESSAGES)]
+    pub trace: Option<PathBuf>,
+}
+
+const PROJECT: &str = "Project";
+const MESSAGES: &str = "Messages";
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum MessageFormat {
+    /// With source excerpts, on stderr
+    Human,
+    /// One line each, on stderr
+    Short,
+    /// One object a line, on stdout
+    Json,
+    /// One SARIF 2.1.0 log, on stdout
+    Sarif,
+}
+
+/// A fault in the arguments that clap cannot see by itself. Its `exit` gives status 2.
+pub(crate) fn usage_error(message: impl std::fmt::Display) -> clap::Error {
+    Arguments::command().error(ErrorKind::InvalidValue, crate::terminal::printable(&message.to_string()))
+}

@@ -1,0 +1,25 @@
+//! Sends each command to the function that carries it out.
+
+mod check;
+mod help;
+mod packages;
+mod syntax;
+
+use std::process::ExitCode;
+
+use crate::args::Command;
+use crate::session::Session;
+
+pub(crate) fn run(command: &Command, session: &Session) -> ExitCode {
+    match command {
+        Command::Check { subject, expect } => check::check(session, subject.path.as_deref(), expect),
+        Command::Parse { files, tree } => syntax::parse(session, files, *tree),
+        Command::Explain { code } => help::explain(code),
+        Command::Fetch => packages::fetch(session),
+        Command::Update { names } => packages::update(session, names),
+        Command::Package { output, registry_dir } => {
+            packages::package(session, output.as_deref(), registry_dir.as_deref())
+        }
+        Command::Completions { shell } => help::completions(*shell),
+    }
+}

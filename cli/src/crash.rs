@@ -1,0 +1,61 @@
+//! Gives the work a large stack, and makes a diagnostic of a panic.
+
+use std::process::ExitCode;
+use std::sync::{Mutex, PoisonError};
+use std::{env, panic, thread};
+
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_pipeline::Phase;
+
+use crate::session::Session;
+
+/// Address space only, until it is used: the compiler recurses as deep as a program nests. The smaller sizes are for
+/// a process whose address space is limited.
+const STACK_BYTES: [usize; 3] = [1 << 30, 1 << 27, 1 << 23];
+
+/// The phases that have started and not ended, each with the mod whose build it is part of.
+static OPEN_PHASES: Mutex<Vec<(Phase, Option<String>)>> = Mutex::new(Vec::new());
+static LATEST_PANIC: Mutex<Option<Diagnostic>> = Mutex::new(None);
+
+pub(crate) fn phase_started(phase: Phase, package: Option<&str>) {
+    OPEN_PHASES.lock().unwrap_or_else(PoisonError::into_inner).push((phase, package.map(str::to_owned)));
+}
+
+pub(crate) fn phase_ended(phase: Phase, package: Option<&str>) {
+    let mut open = OPEN_PHASES.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(index) = open.iter().rposition(|(known, owner)| *known == phase && owner.as_deref() == package) {
+        open.remove(index);
+    }
+}
+
+pub(crate) fn guard(session: &Session, work: impl Fn() -> ExitCode + Sync) -> ExitCode {
+    let default_hook = panic::take_hook();
+    // The hook runs before unwinding ends the phases, so it can still tell which one it was.
+    panic::set_hook(Box::new(move |panic| {
+        *LATEST_PANIC.lock().unwrap_or_else(PoisonError::into_inner) = Some(describe(panic));
+        if env::var_os("RUST_BACKTRACE").is_some_and(|value| value != "0") {
+            default_hook(panic);
+        }
+    }));
+    let outcome = thread::scope(|scope| {
+        let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, &work).ok();
+        STACK_BYTES.into_iter().find_map(spawn)?.join().ok()
+    });
+    outcome.unwrap_or_else(|| {
+        let panic = LATEST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).take();
+        session.fail(&panic.unwrap_or_else(|| Diagnostic::new(codes::E9001, "the compiler cannot start a thread")))
+    })
+}
+
+fn describe(panic: &panic::PanicHookInfo<'_>) -> Diagnostic {
+    let during = match OPEN_PHASES.lock().unwrap_or_else(PoisonError::into_inner).last() {
+        Some((phase, Some(package))) => format!(" in the phase `{}` of the mod `{package}`", phase.id()),
+        Some((phase, None)) => format!(" in the phase `{}`", phase.id()),
+        None => String::new(),
+    };
+    let cause = panic.payload_as_str().unwrap_or("no cause was given");
+    let place = panic.location().map(|location| format!(", at {location}")).unwrap_or_default();
+    Diagnostic::new(codes::E9001, format!("internal compiler error{during}: {cause}"))
+        .with_note(format!("beskid {}{place}", env!("CARGO_PKG_VERSION")))
+        .with_help("this is a fault of the compiler; please report it")
+}

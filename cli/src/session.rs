@@ -1,0 +1,86 @@
+//! What every command has at hand: the shared flags, and the reporter that they configure.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use beskid_diagnostics::{Code, Diagnostic};
+use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
+use beskid_pipeline::{Event, Pipeline, Texts};
+use beskid_project::{Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
+
+use crate::args::{Shared, usage_error};
+use crate::report::{Ending, Reporter};
+
+pub(crate) struct Session {
+    pub flags: Shared,
+    pub reporter: Reporter,
+    severity: SeverityPolicy,
+}
+
+impl Session {
+    pub(crate) fn new(flags: Shared) -> Result<Session, clap::Error> {
+        let mut severity = SeverityPolicy::default();
+        // Of two flags for one code, the stricter wins.
+        for (level, codes) in [(Level::Allow, &flags.allow), (Level::Warning, &flags.warn), (Level::Error, &flags.deny)]
+        {
+            for code in codes {
+                match (code.as_str(), level) {
+                    ("warnings", Level::Error) => severity.deny_warnings(),
+                    ("warnings", _) => return Err(usage_error("only `--deny` takes `warnings`; name a code")),
+                    _ => severity.set(Code::custom(code), level).map_err(usage_error)?,
+                }
+            }
+        }
+        Ok(Session { reporter: Reporter::new(&flags), flags, severity })
+    }
+
+    pub(crate) fn pipeline(&self) -> Pipeline<'_> {
+        Pipeline::new(&self.reporter)
+    }
+
+    /// What the flags ask for. `path` overrides `--project`, and `--target` overrides `target`.
+    pub(crate) fn request(&self, path: Option<&Path>, target: TargetChoice) -> Request {
+        Request {
+            path: path.or(self.flags.project.as_deref()).map(Path::to_owned),
+            target: self.flags.target.clone().map_or(target, TargetChoice::Named),
+            severity: self.severity.clone(),
+            ..Request::default()
+        }
+    }
+
+    pub(crate) fn fetcher(&self, refresh: Refresh) -> PackageFetcher<'_> {
+        let Shared { locked, offline, frozen, .. } = self.flags;
+        PackageFetcher::new(
+            FetchOptions { locked: locked || frozen, offline: offline || frozen, refresh },
+            self.pipeline(),
+        )
+    }
+
+    /// Resolves a project, and reports what that finds.
+    pub(crate) fn resolve(&self, request: &Request) -> Resolution {
+        self.resolve_with(request, &mut self.fetcher(Refresh::Nothing))
+    }
+
+    pub(crate) fn resolve_with(&self, request: &Request, fetcher: &mut PackageFetcher<'_>) -> Resolution {
+        let resolution = beskid_project::resolve(request, fetcher, self.pipeline());
+        self.report(&resolution.diagnostics, &resolution.files);
+        resolution
+    }
+
+    pub(crate) fn report<'a>(&self, diagnostics: impl IntoIterator<Item = &'a Diagnostic>, texts: &dyn Texts) {
+        for diagnostic in diagnostics {
+            self.pipeline().emit(Event::Diagnostic { diagnostic, texts });
+        }
+    }
+
+    /// Ends the command. It has failed if an error was reported; otherwise `done` says what it did.
+    pub(crate) fn finish(&self, done: &str) -> ExitCode {
+        self.reporter.finish(Ending::Done(done))
+    }
+
+    /// Ends the command with an error whose place, if it has one, is relative to the working directory.
+    pub(crate) fn fail(&self, error: &Diagnostic) -> ExitCode {
+        self.report([error], &Files::in_working_directory());
+        self.finish("")
+    }
+}

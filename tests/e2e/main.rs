@@ -1,0 +1,5 @@
+//! Tests that drive the real binary through several steps. What one run can show is a fixture instead.
+
+mod command_line;
+#[path = "../support/mod.rs"]
+pub mod support;

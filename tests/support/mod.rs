@@ -1,0 +1,27 @@
+//! Drives the real binary over projects in temporary directories.
+//!
+//! ```ignore
+//! let project = Project::program("i32 Main() { return true; }");
+//! project.json("check").reports(&["Src/Main.bd:1: E1207"]);
+//! project.replace("Src/Main.bd", "true", "0");
+//! project.run("run").succeeds().prints("");
+//! ```
+
+mod events;
+mod outcome;
+mod project;
+mod run;
+
+use std::path::{Path, PathBuf};
+
+pub use events::{Artifact, Diagnostic, Event, Invocation, Related};
+pub use outcome::Outcome;
+pub use project::{Project, files_below};
+pub use run::Run;
+
+pub const BESKID: &str = env!("CARGO_BIN_EXE_beskid");
+
+/// The root of the checkout.
+pub fn repository() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap().to_owned()
+}
