@@ -1,0 +1,43 @@
+//! The call of the system linker.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::{fs, io};
+
+const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/beskid_runtime.o"));
+const LINKER: &str = "cc";
+const EXECUTABLE: &str = "program";
+
+const FLAGS: &[&str] = &["-Wl,--gc-sections", "-Wl,--as-needed", "-Wl,--build-id=none", "-lm", "-ldl"];
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum LinkError {
+    #[error("cannot write `{}`: {source}", path.display())]
+    Write { path: PathBuf, source: io::Error },
+    #[error("cannot run `{LINKER}`, which links programs: {0}")]
+    NoLinker(io::Error),
+    #[error("`{LINKER}` could not link the program:\n{0}")]
+    Failed(String),
+}
+
+/// Links the objects, in this order, with the runtime. The same objects give the same bytes in any folder, and the
+/// executable appears whole or not at all.
+pub(crate) fn link(objects: &[&[u8]], output: &Path) -> Result<(), LinkError> {
+    let cannot_write = |source| LinkError::Write { path: output.to_owned(), source };
+    let folder = output.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder).map_err(cannot_write)?;
+    let scratch = tempfile::Builder::new().prefix(".link").tempdir_in(folder).map_err(cannot_write)?;
+
+    let mut command = Command::new(LINKER);
+    for (index, bytes) in objects.iter().chain([&RUNTIME]).enumerate() {
+        let name = format!("{index}.o");
+        fs::write(scratch.path().join(&name), bytes).map_err(cannot_write)?;
+        command.arg(name);
+    }
+    command.args(FLAGS).args(["-o", EXECUTABLE]).current_dir(scratch.path()).env("LC_ALL", "C").stdin(Stdio::null());
+    let finished = command.output().map_err(LinkError::NoLinker)?;
+    if !finished.status.success() {
+        return Err(LinkError::Failed(String::from_utf8_lossy(&finished.stderr).trim_end().to_owned()));
+    }
+    fs::rename(scratch.path().join(EXECUTABLE), output).map_err(cannot_write)
+}
