@@ -1,7 +1,7 @@
 //! Typed views of [`Node`]s. Any child may be missing, since the parser recovers from errors.
 
 pub use crate::generated::views::*;
-use crate::{Hygiene, Node, Symbol};
+use crate::{Detail, Hygiene, Node, Shape, Symbol};
 
 pub trait View<'t>: Copy {
     fn cast(node: Node<'t>) -> Option<Self>;
@@ -24,6 +24,23 @@ impl<'t> Node<'t> {
         self.slot(self.kind().slots().iter().position(|slot| slot.name == name)?)
     }
 
+    /// The elements of the list slot that the grammar calls `name`.
+    pub fn named_list(self, name: &str) -> impl Iterator<Item = Node<'t>> + Clone + use<'t> {
+        self.named_slot(name).into_iter().flat_map(Node::cells)
+    }
+
+    /// Whether this node has the flag that is written as `token`.
+    pub(crate) fn has_flag(self, token: &str) -> bool {
+        let Shape::Branch { detail: Detail::Flags(flags), .. } = self.kind().shape() else { return false };
+        flags.iter().position(|&flag| flag == token).is_some_and(|bit| self.detail() >> bit & 1 != 0)
+    }
+
+    /// How this node's operator is written, if it has one.
+    pub(crate) fn operator(self) -> &'static str {
+        let Shape::Branch { detail: Detail::Operator(operators), .. } = self.kind().shape() else { return "" };
+        operators.get(usize::from(self.detail())).copied().unwrap_or_default()
+    }
+
     /// The text of the `name` slot.
     pub fn name(self) -> Option<Symbol> {
         self.named_slot("name")?.cast::<Identifier>().map(Identifier::text)
@@ -31,6 +48,6 @@ impl<'t> Node<'t> {
 
     /// Nothing, for a kind of node that takes no attributes.
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'t>> + use<'t> {
-        self.named_slot("attributes").into_iter().flat_map(Node::cells).filter_map(Attribute::cast)
+        self.named_list("attributes").filter_map(Attribute::cast)
     }
 }

@@ -99,7 +99,7 @@ fn dump_node(node: &GreenNodeData, mut offset: usize, mut depth: usize, out: &mu
         }
     };
     let label = Label::of(node.kind());
-    if !matches!(label, Label::Slot(Kind::Absent | Kind::List)) {
+    if depth == 0 || (label != Label::Slot(Kind::List) && node.text_len() > 0.into()) {
         writeln!(out, "{}", line(depth, label, offset, node.text_len()))?;
         depth += 1;
     }

@@ -52,3 +52,26 @@ pub(crate) fn unescape(written: &str, quote: char) -> Cow<'_, str> {
     value.push_str(&normalize_line_ends(rest));
     value.into()
 }
+
+/// How to write a value between quotes so that it stays text, on one line, and shows what it holds.
+pub(crate) fn escape(value: &str, quote: char) -> String {
+    let mut written = String::with_capacity(value.len());
+    for (index, character) in value.char_indices() {
+        match character {
+            '\n' => written.push_str("\\n"),
+            '\t' => written.push_str("\\t"),
+            '\r' => written.push_str("\\r"),
+            '\0' => written.push_str("\\0"),
+            '$' if value[index + 1..].starts_with('{') => written.push_str("\\$"),
+            _ if character == '\\' || character == quote => written.extend(['\\', character]),
+            _ if character.is_control() || is_invisible(character) => written.extend(character.escape_unicode()),
+            _ => written.push(character),
+        }
+    }
+    written
+}
+
+/// Characters that take no room, some of which reorder the text around them.
+pub(crate) fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2060}'..='\u{2069}' | '\u{feff}')
+}

@@ -5,7 +5,10 @@ use crate::BinaryOp;
 /// Each binds tighter than those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Precedence {
+    /// Lambdas, `match` and whatever else ends in a block.
     Loosest,
+    Assignment,
+    Conditional,
     Or,
     And,
     BitOr,
@@ -16,6 +19,18 @@ pub(crate) enum Precedence {
     Shift,
     Sum,
     Product,
+    Prefix,
+    Postfix,
+}
+
+impl Precedence {
+    /// The loosest that can be the right operand of a binary operator of this precedence.
+    pub(crate) fn tighter(self) -> Precedence {
+        use Precedence::*;
+        const LADDER: [Precedence; 10] =
+            [And, BitOr, BitXor, BitAnd, Equality, Comparison, Shift, Sum, Product, Prefix];
+        LADDER.into_iter().find(|&level| level > self).unwrap_or(Postfix)
+    }
 }
 
 impl BinaryOp {

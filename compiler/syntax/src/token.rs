@@ -2,6 +2,9 @@
 
 use beskid_diagnostics::Span;
 
+/// The grammar names a kind of token on nearly every line.
+pub(crate) use self::TokenKind as T;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Token {
     pub(crate) kind: T,
@@ -15,7 +18,7 @@ macro_rules! token_kinds {
         punctuation { $($mark:ident = $spelling:literal,)* }
     ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-        pub(crate) enum T {
+        pub(crate) enum TokenKind {
             $($(#[$doc])* $varying,)*
             $($keyword,)*
             $($mark,)*
@@ -100,6 +103,10 @@ impl T {
             T::OpenHole => Some(T::CloseHole),
             _ => None,
         }
+    }
+
+    pub(crate) fn is_separator(self) -> bool {
+        matches!(self, T::Comma | T::Semicolon)
     }
 
     pub(crate) fn is_closer(self) -> bool {

@@ -5,10 +5,10 @@ use crate::literal::{self, is_name};
 use crate::malformed::Problem;
 use crate::schema::{FRAGMENT_KINDS, HOOK_NAMES};
 use crate::splice::slot_class;
-use crate::{Arity, Class, Kind, MAX_DEPTH, MAX_NESTING, Malformed, Node, Shape};
+use crate::{Arity, Category, Class, Kind, MAX_DEPTH, MAX_NESTING, Malformed, Node, Shape, Slot};
 
 /// Contextual keywords that would be read as such in a place where a type may start.
-const NOT_TYPE_NAMES: [&str; 22] = [
+const NOT_TYPE_NAMES: [&str; 23] = [
     "async",
     "await",
     "bulk",
@@ -22,6 +22,7 @@ const NOT_TYPE_NAMES: [&str; 22] = [
     "inject",
     "launch",
     "macro",
+    "meta",
     "move",
     "registry",
     "scope",
@@ -71,7 +72,7 @@ impl<'t> Place<'t> {
             return Err(Problem::TooNested);
         }
         if kind == Kind::Splice {
-            let as_expression = self.in_macro && self.class == Class::Category(crate::Category::Expression);
+            let as_expression = self.in_macro && self.class == Class::Category(Category::Expression);
             rule(self.in_quote || as_expression, "`$name` stands outside any quote or macro")?;
         } else if !self.class.contains(kind) {
             return Err(Problem::Class { expected: self.class, found: kind });
@@ -101,7 +102,7 @@ impl<'t> Place<'t> {
                 class: slot_class(self.node, index),
                 parent: Some(self.node),
                 depth: self.depth + levels,
-                nesting: self.nesting + usize::from(nests(owner, slot.arity)),
+                nesting: self.nesting + usize::from(nests(owner, slot)),
                 in_quote: self.in_quote || owner == Kind::QuoteExpression,
                 in_macro: self.in_macro || (owner == Kind::MacroDeclaration && slot.name == "body"),
             };
@@ -157,16 +158,16 @@ impl<'t> Place<'t> {
         self.node.named_slot(slot).is_none_or(|path| matches!(path.kind(), Kind::NamedType | Kind::Splice))
     }
 
-    fn lacks_flags(self, mask: u8) -> bool {
-        self.node.detail() & mask != mask
+    fn lacks_either(self, first: &str, second: &str) -> bool {
+        !self.node.has_flag(first) || !self.node.has_flag(second)
     }
 
     fn check_declaration(self) -> Result<(), Problem> {
         let node = self.node;
         match node.kind() {
             Kind::MethodDeclaration => {
-                let is_arrow = node.cast().is_some_and(ast::MethodDeclaration::is_arrow);
-                let mut parameters = node.named_slot("parameters").into_iter().flat_map(Node::cells);
+                let is_arrow = node.has_flag("=>");
+                let mut parameters = node.named_list("parameters");
                 if !self.has("body") {
                     return rule(!is_arrow, "a method has `=>` and no body");
                 }
@@ -176,18 +177,32 @@ impl<'t> Place<'t> {
                     "a method cannot have a parameter called `self`",
                 )
             }
-            Kind::ParameterDeclaration => rule(self.lacks_flags(0b110), "a parameter is both `mut` and `move`"),
+            Kind::ParameterDeclaration => {
+                rule(self.lacks_either("mut", "move"), "a parameter is both `mut` and `move`")
+            }
             Kind::ReceiverParameter => {
                 let first = self.parent.and_then(|method| method.named_slot("parameters")?.cells().next());
                 rule(first.is_none_or(|first| first.id() == node.id()), "`this` must be the first parameter")?;
-                rule(self.lacks_flags(0b11), "`this` is both `mut` and `move`")
+                rule(self.lacks_either("mut", "move"), "`this` is both `mut` and `move`")
             }
             Kind::FieldDeclaration => rule(
-                !self.parent_is(Kind::VariantDeclaration) || self.lacks_flags(1),
+                !self.parent_is(Kind::VariantDeclaration) || !node.has_flag("pub"),
                 "a field of a variant cannot be `pub`",
             ),
-            Kind::InjectDeclaration => rule(self.lacks_flags(0b110), "an injection is both `global` and `parent`"),
-            Kind::HostService => rule(self.lacks_flags(0b11), "a service is both `single` and `transient`"),
+            Kind::InjectDeclaration => {
+                rule(self.lacks_either("global", "parent"), "an injection is both `global` and `parent`")
+            }
+            Kind::ProjectedType => rule(
+                !node.slot(0).is_some_and(|owner| {
+                    owner.kind() == Kind::NamedType
+                        && owner.slot(0).is_none()
+                        && owner.name().is_some_and(|name| name == "global" || name == "parent")
+                }),
+                "`global` and `parent` have no associated types",
+            ),
+            Kind::HostService => {
+                rule(self.lacks_either("single", "transient"), "a service is both `single` and `transient`")
+            }
             Kind::Embedding => rule(self.is_path("embedded"), "a contract can embed only a named type"),
             Kind::ModulePath => rule(self.has("segments"), "a module path is empty"),
             Kind::NamedType => rule(
@@ -243,10 +258,10 @@ impl<'t> Place<'t> {
 }
 
 /// Whether a child in a slot of `owner` is surely written inside brackets or after a prefix operator.
-fn nests(owner: Kind, arity: Arity) -> bool {
+fn nests(owner: Kind, slot: &Slot) -> bool {
     match owner {
         Kind::SourceFile | Kind::ModulePath => false,
         Kind::ParenthesizedExpression | Kind::UnaryExpression | Kind::QuoteExpression | Kind::ArrayType => true,
-        _ => arity == Arity::List,
+        _ => slot.arity == Arity::List || slot.name == "index",
     }
 }

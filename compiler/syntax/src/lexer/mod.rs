@@ -7,6 +7,7 @@ mod quoted;
 use beskid_diagnostics::{Span, codes};
 
 use crate::error::{MAX_ERRORS, SyntaxError};
+use crate::escape::is_invisible;
 use crate::literal::{self, is_word_byte};
 use crate::token::{T, Token};
 
@@ -181,7 +182,7 @@ impl<'s> Lexer<'s> {
         let Some(found) = self.rest().chars().next() else { return };
         let (length, number) = (found.len_utf8(), format!("U+{:04X}", u32::from(found)));
         let error = |message: String| SyntaxError::new(codes::E0101, self.span(length), message);
-        let is_invisible = matches!(found, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}');
+        let is_invisible = is_invisible(found);
         if found.is_whitespace() || is_invisible {
             let what = match found {
                 '\u{a0}' | '\u{2007}' | '\u{202f}' => "a non-breaking space",

@@ -213,6 +213,7 @@ impl Parser<'_> {
                 }
                 Less => index = self.scan_expression_type_arguments(index).map_or(index, |after| after - 1),
                 Semicolon | Comma | End => break,
+                OpenBrace if self.context.in_head => break,
                 kind if kind.is_closer() || (kind.is_keyword() && !self.starts_expression(index)) => break,
                 _ => index = self.partner(index).unwrap_or(index),
             }

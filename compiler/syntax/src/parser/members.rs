@@ -63,7 +63,8 @@ impl Parser<'_> {
             return None;
         }
         let is_modifier = |p: &Self, word| {
-            p.word() == word && (p.starts_type(p.position + 1) || p.nth(1) == T::Mut) && !ends_after(p, 2)
+            p.word() == word
+                && (matches!(p.nth(1), T::Mut | T::OpenParen) || (p.is_name(p.position + 1) && !ends_after(p, 2)))
         };
         if is_modifier(self, "bulk") {
             self.bump();
@@ -184,9 +185,7 @@ impl Parser<'_> {
                 self.event();
                 return Kind::EventDeclaration;
             }
-            "inject"
-                if self.starts_type(self.position + 1) && self.scan_to_declared_name(self.position + 1).is_some() =>
-            {
+            "inject" if self.is_level(self.position + 1) || self.scan_to_declared_name(self.position + 1).is_some() => {
                 self.injection();
                 return Kind::InjectDeclaration;
             }
@@ -235,9 +234,14 @@ impl Parser<'_> {
         self.parameters(Kind::EventDeclaration);
     }
 
+    /// Whether `global::` or `parent::` stands at `index`.
+    fn is_level(&self, index: usize) -> bool {
+        matches!(self.text_at(index), "global" | "parent") && self.kind_at(index + 1) == T::DoubleColon
+    }
+
     fn injection(&mut self) {
         self.bump();
-        if matches!(self.word(), "global" | "parent") && self.nth(1) == T::DoubleColon {
+        if self.is_level(self.position) {
             self.bump();
             self.bump();
         }
@@ -256,7 +260,11 @@ impl Parser<'_> {
         {
             return;
         }
-        if self.missing_braces > 0 && self.starts_line(self.position) {
+        if self.at(T::Assign) {
+            self.suspect = None;
+            let error = self.error_here(codes::E0101, "a field cannot have a default value");
+            self.fail(error.with_help("give the value in each record literal, or in a `static` method"));
+        } else if self.missing_braces > 0 && self.starts_line(self.position) {
             return;
         }
         self.fail(self.expectation(codes::E0102, "`,` or `;` after the field"));

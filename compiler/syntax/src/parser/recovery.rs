@@ -14,16 +14,20 @@ const CONNECTIVES: [&str; 7] = ["as", "catch", "else", "in", "type", "when", "wh
 impl Parser<'_> {
     /// Reports an error after which the parser is still in step with the text.
     pub(super) fn report(&mut self, error: SyntaxError) {
-        if self.recovering.is_none() && self.errors.len() < MAX_ERRORS {
+        if self.may_report() {
             self.errors.push(error);
         }
+    }
+
+    fn may_report(&self) -> bool {
+        self.recovering.is_none() && self.errors.len() < MAX_ERRORS
     }
 
     /// Reports an error, and no other until the next statement or declaration.
     pub(super) fn fail(&mut self, error: SyntaxError) {
         // The lexer has explained an invalid token.
         let is_invalid = |index| self.kind_at(index) == T::Invalid;
-        if !is_invalid(self.position) && !is_invalid(self.position.saturating_sub(1)) && self.recovering.is_none() {
+        if !is_invalid(self.position) && !is_invalid(self.position.saturating_sub(1)) && self.may_report() {
             let error = self.wrong_case().unwrap_or(error);
             self.report(error);
         }
@@ -113,7 +117,10 @@ impl Parser<'_> {
     pub(super) fn keyword_as_name(&mut self) {
         let word = self.text_at(self.position);
         let error = self.error_here(codes::E0107, format!("`{word}` is a keyword, and cannot be used as a name"));
-        self.report(error.with_help(format!("choose another name, such as `_{word}`")));
+        // Its uses are the same mistake as its declaration.
+        if !self.errors.iter().any(|earlier| earlier.message == error.message) {
+            self.report(error.with_help(format!("choose another name, such as `_{word}`")));
+        }
         self.leaf(Kind::Identifier);
     }
 
@@ -231,8 +238,12 @@ impl Parser<'_> {
     pub(super) fn lacks_closing_brace(&mut self, open: usize) -> bool {
         let ends_here = self.missing_braces > 0
             && self.starts_line(self.position)
-            && self.indentation(self.position) <= self.indentation(open);
-        self.missing_braces -= usize::from(ends_here);
+            && self.indentation(self.position) <= self.indentation(open)
+            && (!self.starts_line(open + 1) || self.indentation(open + 1) > self.indentation(open));
+        if ends_here {
+            self.missing_braces -= 1;
+            self.partners[open] = 0;
+        }
         ends_here
     }
 
