@@ -112,4 +112,5 @@ exports! {
     process_id => sys::getpid,
     process_exit => program::exit,
     process_run => process::run,
+    process_last_status => process::last_status,
 }

@@ -2,10 +2,17 @@
 
 use core::ffi::c_char;
 use core::ptr;
+use core::sync::atomic::{AtomicI64, Ordering};
 
 use super::{c_string, check, record};
 use crate::heap::{self, Kind};
 use crate::{Array, Str, output, sys};
+
+static LAST_STATUS: AtomicI64 = AtomicI64::new(0);
+
+pub(crate) extern "C" fn last_status() -> i64 {
+    LAST_STATUS.load(Ordering::Relaxed)
+}
 
 pub(crate) unsafe extern "C" fn run(command: *const Array) -> i64 {
     let words: &[Str] = Array::items(command);
@@ -29,8 +36,10 @@ pub(crate) unsafe extern "C" fn run(command: *const Array) -> i64 {
             return -1;
         }
     }
-    match status & 0x7F {
-        0 => (status >> 8 & 0xFF).into(),
-        signal => (128 + signal).into(),
-    }
+    let code = match status & 0x7F {
+        0 => status >> 8 & 0xFF,
+        signal => 128 + signal,
+    };
+    LAST_STATUS.store(code.into(), Ordering::Relaxed);
+    code.into()
 }
