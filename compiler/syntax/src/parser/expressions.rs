@@ -230,7 +230,7 @@ impl Parser<'_> {
     }
 
     fn arms(&mut self, open: usize) {
-        while !self.peek().is_closer() && !self.at(T::End) && !self.lacks_closing_brace(open) {
+        while !self.at_end_of_list(open) {
             let start = self.position;
             self.resume();
             let is_splice = self.at_spliced_arm();

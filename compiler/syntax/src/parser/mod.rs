@@ -253,7 +253,7 @@ impl<'s> Parser<'s> {
     fn list(&mut self, opener: T, mut element: impl FnMut(&mut Self)) {
         self.group(opener, |p, open| {
             let mark = p.mark();
-            while !p.peek().is_closer() && !p.at(T::End) && !(opener == T::OpenBrace && p.lacks_closing_brace(open)) {
+            while !p.at_end_of_list(open) {
                 let start = p.position;
                 if p.at_splice() && (p.nth(1) == T::Comma || p.nth(1).is_closer()) {
                     p.leaf(Kind::Splice);

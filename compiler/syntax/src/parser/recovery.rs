@@ -234,6 +234,12 @@ impl Parser<'_> {
         self.at(T::OpenBrace)
     }
 
+    pub(super) fn at_end_of_list(&mut self, open: usize) -> bool {
+        self.peek().is_closer()
+            || self.at(T::End)
+            || (self.kind_at(open) == T::OpenBrace && self.lacks_closing_brace(open))
+    }
+
     /// In a file that lacks a `}`, guesses from the indentation that the one for `open` belonged before this token.
     pub(super) fn lacks_closing_brace(&mut self, open: usize) -> bool {
         let ends_here = self.missing_braces > 0
