@@ -18,6 +18,9 @@ use crate::session::Session;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    if std::env::args_os().nth(1).is_some_and(|argument| argument == beskid_mod_worker::WORKER_ARGUMENT) {
+        beskid_mod_worker::main();
+    }
     let Arguments { command, shared } = Arguments::parse();
     let session = Session::new(shared).unwrap_or_else(|usage| usage.exit());
     crash::guard(&session, || commands::run(&command, &session))

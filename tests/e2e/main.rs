@@ -3,3 +3,4 @@
 mod command_line;
 #[path = "../support/mod.rs"]
 pub mod support;
+mod worker;

@@ -1,3 +1,24 @@
-//! Object loader, sandbox and budgets.
+//! The process in which a mod runs: object loader, sandbox, budgets and the services behind the SDK.
 //!
 //! Internal to the toolchain: this API may change in any release.
+
+mod construct;
+mod flatten;
+#[expect(unsafe_code, reason = "maps and relocates machine code")]
+mod loader;
+mod navigate;
+mod nodes;
+mod queries;
+mod quote;
+mod requests;
+#[expect(unsafe_code, reason = "confines the process")]
+mod sandbox;
+#[expect(unsafe_code, reason = "called from compiled code")]
+mod services;
+mod session;
+mod types;
+#[expect(unsafe_code, reason = "calls compiled code")]
+mod worker;
+
+pub use beskid_mod_abi::protocol::WORKER_ARGUMENT;
+pub use worker::main;

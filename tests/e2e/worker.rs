@@ -1,0 +1,4 @@
+//! The worker process and the guards around it, with objects that break the rules.
+
+mod assembler;
+mod invoker;
