@@ -8,7 +8,7 @@ mod sarif;
 mod timings;
 mod trace;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io::IsTerminal;
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -55,6 +55,8 @@ struct State {
 /// What has gathered since the last `finish`.
 struct Round {
     started: Instant,
+    /// The members of a workspace share libraries, whose faults are told once.
+    reported: HashSet<Diagnostic>,
     errors: usize,
     warnings: usize,
     error_codes: BTreeSet<String>,
@@ -67,6 +69,7 @@ impl Round {
     fn new(timings: bool, trace: bool) -> Round {
         Round {
             started: Instant::now(),
+            reported: HashSet::new(),
             errors: 0,
             warnings: 0,
             error_codes: BTreeSet::new(),
@@ -132,6 +135,9 @@ impl Reporter {
 
     fn diagnostic(&self, state: &mut State, diagnostic: &Diagnostic, texts: &dyn Texts) {
         let State { human, places, progress, round } = state;
+        if !round.reported.insert(diagnostic.clone()) {
+            return;
+        }
         if diagnostic.is_error() {
             round.errors += 1;
             round.error_codes.insert(diagnostic.code.to_string());

@@ -7,8 +7,8 @@ use beskid_diagnostics::{Diagnostic, Location, Span, codes};
 use crate::files::Files;
 use crate::graph::{find_manifest, read_manifest, read_manifest_text};
 use crate::locate::{self, Subject};
-use crate::manifest::{Manifest, Workspace, read_workspace, suggestion};
-use crate::{Request, TargetChoice, TargetKind, paths};
+use crate::manifest::{DEFAULT_ENTRY, Manifest, Workspace, read_workspace, suggestion};
+use crate::{PackageKind, Request, TargetChoice, TargetKind, paths};
 
 #[derive(Default)]
 pub(crate) struct Root {
@@ -94,8 +94,7 @@ impl Root {
         }
 
         let TargetChoice::Named(name) = &self.target else {
-            let is_program = |manifest: &Manifest| manifest.targets.iter().any(|target| target.kind == TargetKind::App);
-            let chosen = members.iter().position(|(_, manifest)| is_program(manifest)).unwrap_or(0);
+            let chosen = members.iter().position(|(_, manifest)| is_program(files, manifest)).unwrap_or(0);
             self.manifest = Some(members.remove(chosen).1);
             self.other_members = members.iter().map(|(_, manifest)| files.absolute(&manifest.location.file)).collect();
             return Some(());
@@ -114,5 +113,14 @@ impl Root {
             return None;
         }
         Some(())
+    }
+}
+
+fn is_program(files: &Files, manifest: &Manifest) -> bool {
+    let source_root = paths::join(paths::parent(&manifest.location.file), &paths::from_manifest(&manifest.root.text));
+    let implied = || files.absolute(&paths::child(&source_root, DEFAULT_ENTRY)).is_file();
+    match &manifest.targets[..] {
+        [] => manifest.kind == PackageKind::Code && implied(),
+        targets => targets.iter().any(|target| target.kind == TargetKind::App),
     }
 }
