@@ -3,6 +3,7 @@
 use crate::ast::{self, View};
 use crate::literal::{self, is_name};
 use crate::malformed::Problem;
+use crate::printer::binds_too_loosely;
 use crate::schema::{FRAGMENT_KINDS, HOOK_NAMES};
 use crate::splice::slot_class;
 use crate::{Arity, Category, Class, Kind, MAX_DEPTH, MAX_NESTING, Malformed, Node, Shape, Slot};
@@ -102,7 +103,9 @@ impl<'t> Place<'t> {
                 class: slot_class(self.node, index),
                 parent: Some(self.node),
                 depth: self.depth + levels,
-                nesting: self.nesting + usize::from(nests(owner, slot)),
+                nesting: self.nesting
+                    + usize::from(nests(owner, slot))
+                    + usize::from(binds_too_loosely(self.node, slot.name, node)),
                 in_quote: self.in_quote || owner == Kind::QuoteExpression,
                 in_macro: self.in_macro || (owner == Kind::MacroDeclaration && slot.name == "body"),
             };

@@ -118,8 +118,8 @@ impl Parser<'_> {
         self.at_splice()
             && match self.kind_at(next) {
                 T::OpenBracket => !self.is_array_suffix(next),
-                T::Pub | T::Type | T::Enum | T::Contract | T::Impl | T::Test | T::Attribute | T::Mod | T::Use => true,
-                T::Let | T::Mut => true,
+                kind if starts_declaration(kind) => true,
+                T::Splice if starts_declaration(self.kind_at(next + 1)) => true,
                 T::Word if self.text_at(next) == "extend" && self.nth(2) == T::Type => true,
                 _ => !self.is_signature(self.position) && self.scan_to_declared_name(next).is_some(),
             }
@@ -289,4 +289,9 @@ impl Parser<'_> {
             }
         }
     }
+}
+
+fn starts_declaration(keyword: T) -> bool {
+    use T::*;
+    matches!(keyword, Pub | Type | Enum | Contract | Impl | Test | Attribute | Mod | Use | Let | Mut)
 }

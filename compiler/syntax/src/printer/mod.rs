@@ -17,6 +17,7 @@ use rustc_hash::FxHashMap;
 
 use self::layout::{Group, Op, Page};
 use self::parentheses::Place;
+pub(crate) use self::parentheses::binds_too_loosely;
 pub(crate) use self::source::Source;
 use crate::token::T;
 use crate::{Category, Kind, Node, NodeId};

@@ -108,6 +108,11 @@ pub(super) fn precedence(node: Node<'_>) -> Precedence {
     }
 }
 
+/// Whether the child in a slot is printed in parentheses because of its precedence.
+pub(crate) fn binds_too_loosely(parent: Node<'_>, slot: &str, child: Node<'_>) -> bool {
+    precedence(child) < Precedence::Postfix && precedence(child) < Place::FREE.inside(parent, slot).floor
+}
+
 /// Whether a node whose parentheses are optional is written with them.
 pub(super) fn has_parentheses(node: Node<'_>, list: &str) -> bool {
     node.has_flag("(") || node.named_slot(list).is_some()

@@ -1,6 +1,6 @@
 //! Trees that a mod could make and the parser could not.
 
-use beskid_syntax::{Hygiene, Kind, Node, NodeId, Shape, Symbol, Tree, TreeBuilder, validate};
+use beskid_syntax::{Hygiene, Kind, MAX_NESTING, Node, NodeId, Shape, Symbol, Tree, TreeBuilder, validate};
 
 use crate::{FILE, first, parse_valid};
 
@@ -70,4 +70,19 @@ fn a_splice_needs_a_quote_or_a_macro() {
     assert_eq!(validate(parse_valid("macro m(block b) { $b; }").tree.root(), FILE), Ok(()));
     let outside = validate(parse_valid("unit F() { $b; }").tree.root(), FILE).unwrap_err();
     assert_eq!(outside.to_string(), "`$name` stands outside any quote or macro");
+}
+
+#[test]
+fn parentheses_that_the_printer_would_add_count_as_nesting() {
+    let sum_nested_to_the_right = |builder: &mut TreeBuilder| {
+        let one = |builder: &mut TreeBuilder| builder.leaf(Kind::IntegerLiteral, Symbol::new("1"), Hygiene::Landing);
+        for _ in 0..MAX_NESTING + 2 {
+            builder.open(Kind::BinaryExpression, 0);
+            one(builder);
+        }
+        one(builder);
+        (0..MAX_NESTING + 2).for_each(|_| builder.close());
+    };
+    let problem = problem("const A = 1;", Kind::IntegerLiteral, &sum_nested_to_the_right);
+    assert_eq!(problem, "BinaryExpression: the tree nests more than 1000 levels");
 }
