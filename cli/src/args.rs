@@ -50,6 +50,17 @@ Examples:
         tree: bool,
     },
 
+    /// Format source files in the one style
+    #[command(after_help = "Examples:\n  beskid fmt\n  beskid fmt --check Src Tests/Cart.bd")]
+    Fmt {
+        /// Files, and directories to search [default: the project's directory]
+        #[arg(value_name = "PATH", conflicts_with = "project")]
+        paths: Vec<PathBuf>,
+        /// Change nothing, and fail if a file is not formatted
+        #[arg(long)]
+        check: bool,
+    },
+
     /// Say what a code means, with an example and the way out
     #[command(after_help = "Example:\n  beskid explain E3007")]
     Explain { code: String },

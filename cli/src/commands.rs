@@ -14,6 +14,7 @@ pub(crate) fn run(command: &Command, session: &Session) -> ExitCode {
     match command {
         Command::Check { subject, expect } => check::check(session, subject.path.as_deref(), expect),
         Command::Parse { files, tree } => syntax::parse(session, files, *tree),
+        Command::Fmt { paths, check } => syntax::format(session, paths, *check),
         Command::Explain { code } => help::explain(code),
         Command::Fetch => packages::fetch(session),
         Command::Update { names } => packages::update(session, names),

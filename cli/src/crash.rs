@@ -1,13 +1,10 @@
 //! Gives the work a large stack, and makes a diagnostic of a panic.
 
-use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError};
 use std::{env, panic, thread};
 
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_pipeline::Phase;
-
-use crate::session::Session;
 
 /// Address space only, until it is used: the compiler recurses as deep as a program nests. The smaller sizes are for
 /// a process whose address space is limited.
@@ -28,7 +25,7 @@ pub(crate) fn phase_ended(phase: Phase, package: Option<&str>) {
     }
 }
 
-pub(crate) fn guard(session: &Session, work: impl Fn() -> ExitCode + Sync) -> ExitCode {
+pub(crate) fn guard<T: Send>(work: impl Fn() -> T + Sync) -> Result<T, Box<Diagnostic>> {
     let default_hook = panic::take_hook();
     // The hook runs before unwinding ends the phases, so it can still tell which one it was.
     panic::set_hook(Box::new(move |panic| {
@@ -41,9 +38,9 @@ pub(crate) fn guard(session: &Session, work: impl Fn() -> ExitCode + Sync) -> Ex
         let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, &work).ok();
         STACK_BYTES.into_iter().find_map(spawn)?.join().ok()
     });
-    outcome.unwrap_or_else(|| {
+    outcome.ok_or_else(|| {
         let panic = LATEST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).take();
-        session.fail(&panic.unwrap_or_else(|| Diagnostic::new(codes::E9001, "the compiler cannot start a thread")))
+        Box::new(panic.unwrap_or_else(|| Diagnostic::new(codes::E9001, "the compiler cannot start a thread")))
     })
 }
 
@@ -58,4 +55,18 @@ fn describe(panic: &panic::PanicHookInfo<'_>) -> Diagnostic {
     Diagnostic::new(codes::E9001, format!("internal compiler error{during}: {cause}"))
         .with_note(format!("beskid {}{place}", env!("CARGO_PKG_VERSION")))
         .with_help("this is a fault of the compiler; please report it")
+}
+
+#[test]
+fn a_panic_becomes_e9001_and_names_its_phase() {
+    let report = guard::<()>(|| {
+        phase_started(Phase::ModLoad, None);
+        phase_started(Phase::Semantic, Some("describe"));
+        phase_started(Phase::Parse, Some("describe"));
+        phase_ended(Phase::Parse, Some("describe"));
+        panic!("lost {}", "track")
+    });
+    let report = report.unwrap_err();
+    assert_eq!(report.code, codes::E9001);
+    assert_eq!(report.message, "internal compiler error in the phase `semantic` of the mod `describe`: lost track");
 }

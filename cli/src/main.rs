@@ -23,5 +23,5 @@ fn main() -> ExitCode {
     }
     let Arguments { command, shared } = Arguments::parse();
     let session = Session::new(shared).unwrap_or_else(|usage| usage.exit());
-    crash::guard(&session, || commands::run(&command, &session))
+    crash::guard(|| commands::run(&command, &session)).unwrap_or_else(|crash| session.fail(&crash))
 }

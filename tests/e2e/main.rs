@@ -1,6 +1,7 @@
 //! Tests that drive the real binary through several steps. What one run can show is a fixture instead.
 
 mod command_line;
+mod formatting;
 mod packages;
 mod projects;
 #[path = "../support/mod.rs"]

@@ -129,12 +129,13 @@ fn files_that_cannot_be_read_are_all_reported() {
     symlink("Knot.bd", project.path("Src/Knot.bd")).unwrap();
     symlink("..", project.path("Src/Loop")).unwrap();
     project.tool("mkfifo").arguments(["Src/Pipe.bd"]).run().succeeds();
-    project.json("check").reports(&[
+    project.write("Src/Upper.BD", "").json("check").reports(&[
         "Src/Dangling.bd:1: E3010",
         "Src/Huge.bd:1: E3012",
         "Src/Knot.bd:1: E3010",
         "Src/Loop:1: E3010",
         "Src/Pipe.bd:1: E3010",
+        "Src/Upper.BD:1: E3010",
     ]);
 }
 

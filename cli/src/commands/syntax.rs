@@ -1,4 +1,4 @@
-//! `parse`.
+//! `parse` and `fmt`.
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -15,4 +15,21 @@ pub(super) fn parse(session: &Session, paths: &[PathBuf], print_trees: bool) -> 
         files.trees().for_each(|tree| terminal::write_stdout(&*printable(&tree)));
     }
     session.finish(&format!("parsed {}", count(files.count(), "file")))
+}
+
+pub(super) fn format(session: &Session, paths: &[PathBuf], check: bool) -> ExitCode {
+    let paths = match paths {
+        [] => match beskid_project::project_extent(session.flags.project.as_deref()) {
+            Ok(project) => vec![project],
+            Err(error) => return session.fail(&error),
+        },
+        _ => paths.to_vec(),
+    };
+    let files = LooseFiles::read(&paths, session.pipeline());
+    let all = count(files.count(), "file");
+    if check {
+        files.check_format(session.pipeline());
+        return session.finish(&format!("checked the format of {all}"));
+    }
+    session.finish(&format!("formatted {} of {all}", files.format(session.pipeline())))
 }

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use beskid_diagnostics::Diagnostic;
+use beskid_diagnostics::{Diagnostic, Location, Span, codes};
 use beskid_pipeline::{Event, Phase, Pipeline};
-use beskid_project::{Files, sources};
-use beskid_syntax::ConcreteTree;
+use beskid_project::{Files, sources, text};
+use beskid_syntax::{ConcreteTree, SyntaxError};
 
-/// Source files under the names that the user gave them.
+/// Source files, named relative to the working directory.
 pub struct LooseFiles {
     files: Files,
     /// Each name with its text.
@@ -21,7 +21,8 @@ impl LooseFiles {
         let mut files = Files::in_working_directory();
         let (mut names, mut problems) = (Vec::new(), Vec::new());
         for path in paths {
-            let name = beskid_project::normalize(path).to_string_lossy().into_owned();
+            let path = files.root().join(path);
+            let name = beskid_project::relative(files.root(), &beskid_project::normalize(&path));
             if !path.is_dir() {
                 names.push(name);
                 continue;
@@ -54,9 +55,35 @@ impl LooseFiles {
     pub fn parse(&self, pipeline: Pipeline<'_>) {
         let _phase = pipeline.enter(Phase::Parse);
         for (name, text) in &self.texts {
-            let errors = beskid_syntax::parse(text).errors;
-            self.report(&Vec::from_iter(errors.iter().map(|error| error.to_diagnostic(Arc::clone(name)))), pipeline);
+            self.report_syntax(name, &beskid_syntax::parse(text).errors, pipeline);
         }
+    }
+
+    /// Rewrites the files that are not formatted, and gives their number. One with a syntax error is left alone.
+    pub fn format(&self, pipeline: Pipeline<'_>) -> usize {
+        let mut written = 0;
+        for (name, text, formatted) in self.unformatted(pipeline) {
+            match text::write_back(&self.files.absolute(name), name, text, &formatted) {
+                Ok(()) => written += 1,
+                Err(error) => self.report(&[*error], pipeline),
+            }
+        }
+        written
+    }
+
+    /// Reports the files that are not formatted.
+    pub fn check_format(&self, pipeline: Pipeline<'_>) {
+        for (name, text, formatted) in self.unformatted(pipeline) {
+            self.report(&[first_difference(name, text, &formatted)], pipeline);
+        }
+    }
+
+    /// The name, text and formatted text of each file in which those differ.
+    fn unformatted(&self, pipeline: Pipeline<'_>) -> impl Iterator<Item = (&Arc<str>, &str, String)> {
+        self.texts.iter().filter_map(move |(name, text)| {
+            let formatted = beskid_syntax::format(text).map_err(|errors| self.report_syntax(name, &errors, pipeline));
+            formatted.ok().filter(|formatted| **formatted != **text).map(|formatted| (name, &**text, formatted))
+        })
     }
 
     /// Each file's syntax tree, as text.
@@ -64,9 +91,29 @@ impl LooseFiles {
         self.texts.iter().map(|(_, text)| ConcreteTree::parse(text).dump())
     }
 
+    fn report_syntax(&self, name: &Arc<str>, errors: &[SyntaxError], pipeline: Pipeline<'_>) {
+        self.report(&Vec::from_iter(errors.iter().map(|error| error.to_diagnostic(Arc::clone(name)))), pipeline);
+    }
+
     fn report(&self, diagnostics: &[Diagnostic], pipeline: Pipeline<'_>) {
         for diagnostic in diagnostics {
             pipeline.emit(Event::Diagnostic { diagnostic, texts: &self.files });
         }
     }
+}
+
+fn first_difference(name: &Arc<str>, text: &str, formatted: &str) -> Diagnostic {
+    let same = text.bytes().zip(formatted.bytes()).take_while(|(left, right)| left == right).count();
+    let offset = text.floor_char_boundary(same);
+    let line_start = text[..offset].rfind('\n').map_or(0, |end| end + 1);
+    let note = match formatted[line_start..].lines().next() {
+        _ if formatted.strip_suffix('\n') == Some(text) => "it lacks a line end after its last line".to_owned(),
+        None => "the file should end before this line".to_owned(),
+        Some("") => "this line should be empty".to_owned(),
+        Some(line) => format!("this line should be `{line}`"),
+    };
+    Diagnostic::new(codes::E3014, format!("`{name}` is not formatted"))
+        .at(Location { file: Arc::clone(name), span: Span::new(offset as u32, offset as u32) })
+        .with_note(note)
+        .with_help("run `beskid fmt`")
 }

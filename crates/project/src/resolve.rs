@@ -176,10 +176,10 @@ fn add_lone_file(graph: &mut Graph<'_>, file: &str, project: Option<NodeId>) -> 
     (graph.add(Content::Package(Arc::new(package)), edges), Some(target))
 }
 
-/// The directory of the project or workspace that `path` names, found as `resolve` finds it.
-pub fn project_directory(path: Option<&Path>) -> Result<PathBuf, Box<Diagnostic>> {
-    let (Subject::Project(mut file) | Subject::Workspace(mut file) | Subject::LoneFile(mut file)) =
-        locate::subject(path)?;
-    file.pop();
-    Ok(file)
+/// The directory of the project or workspace that `path` names, found as `resolve` finds it; or the lone file.
+pub fn project_extent(path: Option<&Path>) -> Result<PathBuf, Box<Diagnostic>> {
+    Ok(match locate::subject(path)? {
+        Subject::Project(manifest) | Subject::Workspace(manifest) => manifest.parent().unwrap_or(&manifest).to_owned(),
+        Subject::LoneFile(file) => file,
+    })
 }

@@ -14,7 +14,13 @@ use crate::{SourceFile, TOOLCHAIN_PREFIX, paths};
 /// Only a failure to list `root` itself is an `Err`; the others go to `diagnostics`.
 pub(crate) fn find(files: &mut Files, root: &str, diagnostics: &mut Vec<Diagnostic>) -> io::Result<Vec<String>> {
     let mut found = walk(files, root, false, diagnostics)?;
-    found.retain(|path| path.ends_with(".bd"));
+    // Passing over `Tests.BD` without a word would look as if all were well with it.
+    for path in found.extract_if(.., |path| !path.ends_with(".bd")).filter(|path| path.to_lowercase().ends_with(".bd"))
+    {
+        let message = format!("the extension of `{path}` is in the wrong case; write `.bd`");
+        diagnostics
+            .push(Diagnostic::new(codes::E3010, message).at(Location { file: path.into(), span: Span::default() }));
+    }
     Ok(found)
 }
 

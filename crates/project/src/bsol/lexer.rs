@@ -71,9 +71,12 @@ impl<'a> Lexer<'a> {
             self.string(first);
         } else if is_invisible(first) {
             self.take_until(|character| !is_invisible(character));
-            let name =
-                if matches!(first, '\u{A0}' | '\u{202F}') { "a non-breaking space" } else { "an invisible character" };
-            self.error(start, format!("{name} (U+{:04X}) stands here; type a plain space instead", first as u32));
+            let (name, remedy) = match first {
+                '\u{A0}' | '\u{202F}' => ("a non-breaking space", "type a plain space instead"),
+                _ if first.is_whitespace() => ("an unusual space", "type a plain space instead"),
+                _ => ("an invisible character", "remove it"),
+            };
+            self.error(start, format!("{name} (U+{:04X}) stands here; {remedy}", u32::from(first)));
         } else {
             self.word();
         }
