@@ -6,6 +6,8 @@ mod sdk_views;
 
 use std::fs;
 
+use beskid_diagnostics::codes::REGISTRY;
+
 use crate::{Result, repository_root};
 
 struct Generated {
@@ -22,7 +24,13 @@ fn generate() -> Result<Vec<Generated>> {
         Generated { path: "compiler/syntax/src/generated/views.rs", text: rust_views::views(&grammar)? },
         Generated::ending("sdk/compiler-sdk/Src/Beskid/Syntax.bd", &sdk_views::views(&grammar)?)?,
         Generated::ending("spec/sdk.md", &sdk_views::table(&grammar)?)?,
+        Generated::ending("spec/codes.md", &codes_table())?,
     ])
+}
+
+fn codes_table() -> String {
+    let rows = REGISTRY.iter().map(|entry| format!("| {} | {} |\n", entry.code, entry.title.replace('|', "\\|")));
+    "\n| Code | Meaning |\n|---|---|\n".to_owned() + &String::from_iter(rows)
 }
 
 impl Generated {
