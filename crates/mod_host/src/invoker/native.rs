@@ -5,7 +5,8 @@ use std::sync::{Mutex, PoisonError};
 
 use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{
-    Channel, ChannelError, Confinement, Failure, FixMode, Invocation, Outcome, Output, Reply, Start, reply_allowance,
+    Answer, Channel, ChannelError, Confinement, Failure, Fault, FixMode, Invocation, Outcome, Output, Reply, Start,
+    reply_allowance,
 };
 
 use super::process::WorkerProcess;
@@ -115,13 +116,28 @@ impl Worker {
         let mut allowance = reply_allowance(&invocation.limits);
         loop {
             match self.channel.receive_within(&mut allowance)? {
-                Reply::Read(read) => self.channel.send(&reads.answer(index, &read))?,
+                Reply::Read(read) => {
+                    let answer = reads.answer(index, &read);
+                    self.channel.send(&answer)?;
+                    if let Answer::Refused(fault) = answer {
+                        return Ok(self.after_refusal(fault, allowance));
+                    }
+                }
                 Reply::Ended(mut outcome) => {
                     outcome.result = outcome.result.and_then(|output| checked(output, invocation));
                     return Ok(outcome);
                 }
                 Reply::Started(_) => return Err(out_of_turn()),
             }
+        }
+    }
+
+    /// The worker may hand in its log, but the invocation has failed whatever it says.
+    fn after_refusal(&mut self, fault: Fault, mut allowance: usize) -> Outcome {
+        let result = Err(Failure::Refused(fault));
+        match self.channel.receive_within(&mut allowance) {
+            Ok(Reply::Ended(outcome)) => Outcome { result, ..outcome },
+            _ => result.into(),
         }
     }
 
