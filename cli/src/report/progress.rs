@@ -40,13 +40,13 @@ impl Progress {
             bar.enable_steady_tick(Duration::from_millis(100));
             bar
         });
+        bar.set_message(one_line(message));
         let template = if bytes.is_some() { DOWNLOADING } else { WORKING };
         bar.set_style(ProgressStyle::with_template(template).expect("the templates are valid").progress_chars("=> "));
         if let Some((received, total)) = bytes {
             bar.set_length(total);
             bar.set_position(received);
         }
-        bar.set_message(one_line(message));
     }
 
     /// Writes to stderr without tearing the line.

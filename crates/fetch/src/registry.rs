@@ -1,6 +1,6 @@
 //! The client of a registry. Its errors are clauses that complete "cannot fetch NAME: ".
 
-use std::io::Read;
+use std::io::{ErrorKind, Read};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -122,6 +122,11 @@ impl Registry {
             ureq::Error::StatusCode(404) => Failure::NotFound,
             ureq::Error::StatusCode(status @ (429 | 500..)) => Failure::Passing(format!("answered HTTP {status}")),
             ureq::Error::StatusCode(status) => Failure::Lasting(format!("answered HTTP {status}")),
+            ureq::Error::Timeout(_) => Failure::Lasting("did not answer in time".to_owned()),
+            // How TLS reports a certificate that it does not trust.
+            ureq::Error::Io(error) if error.kind() == ErrorKind::InvalidData => {
+                Failure::Lasting(format!("cannot be reached securely: {error}"))
+            }
             ureq::Error::Io(error) => Failure::Passing(format!("cannot be reached: {}", describe(&error))),
             other => Failure::Lasting(format!("cannot be reached: {other}")),
         })?;

@@ -1,5 +1,6 @@
 //! Finds the manifest that a command is about, and the workspace that it belongs to.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use beskid_diagnostics::{Diagnostic, codes};
@@ -71,7 +72,6 @@ pub(crate) fn subject(path: Option<&Path>) -> Result<Subject, Box<Diagnostic>> {
     }
 
     let start = written.canonicalize().map_err(cannot_open)?;
-    let here = files::list(&start).map_err(cannot_open)?;
     for directory in start.ancestors().take(if path.is_some() { 1 } else { usize::MAX }) {
         let listing = files::list(directory).unwrap_or_default();
         if let Some(name) = ManifestKind::Project.only_in(&listing)? {
@@ -82,6 +82,7 @@ pub(crate) fn subject(path: Option<&Path>) -> Result<Subject, Box<Diagnostic>> {
         }
     }
     let place = if path.is_some() { format!("`{shown}`") } else { "this directory or any above it".to_owned() };
+    let here = files::list(&start).map_err(cannot_open)?;
     Err(Box::new(missing(format!("there is no manifest in {place}")).with_help(missing_manifest_help(&here))))
 }
 
@@ -106,8 +107,11 @@ pub(crate) fn canonical_parent(path: &Path) -> std::io::Result<PathBuf> {
 /// The manifest of the nearest workspace that has the project of `manifest` as a member.
 pub(crate) fn enclosing_workspace(manifest: &Path) -> Option<PathBuf> {
     manifest.ancestors().skip(1).find_map(|directory| {
-        let listing = files::list(directory).ok()?;
-        ManifestKind::Workspace.all_in(&listing).map(|name| directory.join(name)).find(|candidate| {
+        // Not a `Listing`: this runs for every build, in directories that may be huge.
+        let names = std::fs::read_dir(directory).ok()?.flatten().map(|entry| entry.file_name());
+        let names = names.filter(|name| name.to_str().and_then(ManifestKind::of) == Some(ManifestKind::Workspace));
+        let candidates: BTreeSet<_> = names.map(|name| directory.join(name)).filter(|path| !path.is_dir()).collect();
+        candidates.into_iter().find(|candidate| {
             // One that cannot be read may well be meant, and passing over it would hide that.
             let Ok(text) = text::read(candidate) else { return true };
             let (workspace, _) = read_workspace("", &text);
