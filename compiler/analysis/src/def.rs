@@ -62,6 +62,13 @@ pub struct Package {
     pub is_sdk: bool,
 }
 
+impl Package {
+    /// Whether the two change together: they are one package, or both of `sdk/`.
+    pub(crate) fn is_kin_of(self, other: Package) -> bool {
+        self == other || (self.is_sdk && other.is_sdk)
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum DefKind {
     Record,
@@ -125,6 +132,10 @@ pub struct DefData {
     pub module: Module,
     /// The type, contract or block that holds a method.
     pub owner: Option<Def>,
+    /// How many type parameters it declares itself.
+    pub arity: usize,
+    /// The mod invocation that generated it.
+    pub invocation: Option<Symbol>,
     /// The key of the unit that declares it.
     pub unit: Symbol,
     pub package: Package,

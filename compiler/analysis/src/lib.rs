@@ -1,14 +1,52 @@
 //! Names, types and typed bodies, as salsa queries.
 //!
+//! A [`Database`] holds units, which are source files or trees that mods made, and programs, which are lists of
+//! units. [`Semantics`] answers questions about one program. The queries build on each other in this order:
+//!
+//! 1. `source`: a unit's tree, without positions.
+//! 2. `item_tree`: its skeleton, without bodies.
+//! 3. `names`: the module tree, and what is in scope in each module.
+//! 4. `declarations`, `members`, `conformance`: signatures, and who has which methods and contracts.
+//! 5. `infer`: one body, checked and lowered to [`ir`].
+//! 6. `check`: all that is wrong with a unit.
+//!
 //! Internal to the toolchain: this API may change in any release.
 
+mod check;
+mod conformance;
+mod db;
+mod declarations;
 mod def;
+mod entry_points;
+mod finding;
+mod fingerprint;
+mod infer;
 mod intern;
 pub mod ir;
+mod item_tree;
+mod members;
+mod names;
+mod origin;
+mod registrations;
+mod semantics;
 mod signature;
+mod source;
 mod ty;
 
+pub use check::Verdict;
+pub use conformance::Dispatch;
+pub use db::{AttributeScope, Database, Program, Snapshot, Unit, UnitHeader};
+pub use declarations::{Declarations, Mark, SlotUse};
 pub use def::{Def, DefData, DefKind, Module, Package};
+pub use entry_points::Test;
+pub use finding::{Finding, Place};
+pub use infer::CheckedBody;
 pub use ir::Instance;
+pub use item_tree::{Item, ItemTree};
+pub use names::{Namespace, Target};
+pub use origin::{Anchor, Lines, Maker, Origin, Origins};
+pub use registrations::{Component, Registered};
+pub use semantics::Semantics;
 pub use signature::{Binder, Bound, DefaultValue, Field, Generics, Parameter, Signature, TypeInfo, Variant};
+pub use source::ParsedFile;
 pub use ty::{FloatTy, IntTy, Ty, TyKind};

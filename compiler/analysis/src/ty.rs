@@ -222,6 +222,12 @@ impl Ty {
         self.0.flags & HAS_ERROR != 0
     }
 
+    /// This type and every type written inside it.
+    pub fn walk(self) -> impl Iterator<Item = Ty> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || pending.pop().inspect(|ty| pending.extend(ty.kind().parts())))
+    }
+
     /// How many names it takes to write the type out.
     pub(crate) fn size(self) -> u32 {
         self.0.size

@@ -1,0 +1,100 @@
+//! The semantic gate: everything that can be wrong with a program, unit by unit.
+
+mod contracts;
+mod duplicates;
+mod host_services;
+mod instances;
+mod unused;
+
+use beskid_syntax::Symbol;
+use serde::{Deserialize, Serialize};
+
+use crate::db::Db;
+use crate::names::{Usage, imported_names, invocation_names, module_tree};
+use crate::{Def, DefKind, Finding, Program, Semantics};
+
+/// What the gate learns from some units. It depends on their trees and on the interfaces of all others, and holds no
+/// position, so it can be stored.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Verdict {
+    pub findings: Vec<Finding>,
+    usage: Usage,
+    /// Whether any of them calls into the compiler SDK.
+    calls_host: bool,
+}
+
+impl Verdict {
+    pub fn merge(&mut self, other: &Verdict) {
+        self.findings.extend_from_slice(&other.findings);
+        self.add_usage(&other.usage, None);
+        self.calls_host |= other.calls_host;
+    }
+
+    /// A declaration that only `user` itself refers to is still unused.
+    fn add_usage(&mut self, usage: &Usage, user: Option<Def>) {
+        self.usage.imports.extend_from_slice(&usage.imports);
+        self.usage.private_items.extend(usage.private_items.iter().filter(|&&def| Some(def) != user));
+    }
+
+    /// Puts it in order and drops what is said twice, as by a macro that uses an argument twice.
+    pub fn normalize(&mut self) {
+        self.findings.sort();
+        self.findings.dedup();
+        self.usage.imports.sort();
+        self.usage.imports.dedup();
+        self.usage.private_items.sort_by_key(|def| (def.id, def.unit));
+        self.usage.private_items.dedup();
+    }
+}
+
+#[salsa::tracked]
+fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
+    let semantics = Semantics { db, program };
+    let Some(unit) = semantics.unit(key) else { return Verdict::default() };
+    let (items, declarations) = (semantics.item_tree(unit), semantics.declarations(key));
+    let mut verdict =
+        Verdict { findings: [&items.findings[..], &declarations.findings].concat(), ..Verdict::default() };
+    verdict.add_usage(&declarations.usage, None);
+
+    let mut modules: Vec<_> = items.imports.iter().map(|import| import.module).collect();
+    modules.dedup();
+    let bound = modules.into_iter().map(|module| imported_names(db, program, module));
+    let bound = bound.chain(unit.header(db).invocation.map(|invocation| invocation_names(db, program, invocation)));
+    verdict
+        .findings
+        .extend(bound.flat_map(|imports| &imports.findings).filter(|finding| finding.place.unit == key).cloned());
+
+    contracts::check_values(semantics, &declarations.contract_values, &mut verdict.findings);
+    let mut instances = instances::Walk::default();
+    for def in items.items.iter().map(|item| item.def) {
+        duplicates::check(semantics, def, &mut verdict.findings);
+        match def.kind {
+            DefKind::Record | DefKind::Enum | DefKind::Impl => {
+                contracts::check_conformances(semantics, def, &mut verdict.findings)
+            }
+            DefKind::Contract => contracts::check_contract(semantics, def, &mut verdict.findings),
+            DefKind::Function | DefKind::Method | DefKind::Test if semantics.signature(def).has_body => {
+                let checked = semantics.checked_body(def);
+                verdict.findings.extend_from_slice(&checked.findings);
+                verdict.add_usage(&checked.usage, Some(def));
+                verdict.calls_host |= host_services::first_use(&checked.body).is_some();
+                contracts::check_values(semantics, &checked.contract_values, &mut verdict.findings);
+                instances.check(semantics, def, &mut verdict.findings);
+            }
+            _ => {}
+        }
+    }
+    verdict.normalize();
+    verdict
+}
+
+impl<'db> Semantics<'db> {
+    pub fn verdict(self, unit_key: Symbol) -> &'db Verdict {
+        verdict(self.db, self.program, unit_key)
+    }
+
+    /// What is wrong with the module tree, which is no one unit's fault.
+    pub fn module_findings(self) -> &'db [Finding] {
+        &module_tree(self.db, self.program).findings
+    }
+}

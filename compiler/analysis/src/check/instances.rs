@@ -1,0 +1,129 @@
+//! What only an instance of a generic can get wrong: a conversion to text, and growth without end.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::NodeId;
+use rustc_hash::FxHashSet;
+
+use crate::db::Db;
+use crate::finding::Report;
+use crate::ir::{Body, Callee, Expr, ExprKind};
+use crate::{Def, Dispatch, Finding, Instance, Place, Program, Semantics, Ty};
+
+/// In names that it takes to write one type argument out.
+const MAX_TYPE_SIZE: u32 = 500;
+/// Reached from one unit.
+const MAX_INSTANCES: usize = 200_000;
+
+impl Semantics<'_> {
+    /// The functions that one expression of an instantiated body may run.
+    pub(super) fn callees(self, body: &Body, expr: &Expr, arguments: &[Ty]) -> Vec<Instance> {
+        let implementation = |requirement: Instance| match self.dispatch(&requirement) {
+            Some(Dispatch::Static(instance)) => Some(instance),
+            Some(Dispatch::Dynamic) | None => None,
+        };
+        match &expr.kind {
+            ExprKind::Function(instance) | ExprKind::Call { callee: Callee::Function(instance), .. } => {
+                vec![instance.substitute(arguments)]
+            }
+            ExprKind::Call { callee: Callee::Requirement(requirement), .. } => {
+                implementation(requirement.substitute(arguments)).into_iter().collect()
+            }
+            ExprKind::Coerce(value) => {
+                let requirements =
+                    self.requirements(body[*value].ty.substitute(arguments), expr.ty.substitute(arguments));
+                requirements.into_iter().filter_map(implementation).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+}
+
+#[derive(Default, PartialEq)]
+struct Needs {
+    /// A type that is turned into text but has none.
+    without_text: Option<Ty>,
+    /// The generic functions that it uses.
+    instances: Vec<(NodeId, Instance)>,
+}
+
+fn needs(semantics: Semantics<'_>, instance: &Instance) -> Needs {
+    let mut needs = Needs::default();
+    if !semantics.signature(instance.def).has_body {
+        return needs;
+    }
+    let checked = semantics.checked_body(instance.def);
+    if checked.findings.iter().any(Finding::is_error) {
+        return needs;
+    }
+    for expr in &checked.body.exprs {
+        match &expr.kind {
+            ExprKind::Text(value) => {
+                let ty = checked.body[*value].ty.substitute(&instance.arguments);
+                needs.without_text = needs.without_text.or((!ty.has_text()).then_some(ty));
+            }
+            ExprKind::Call { callee: Callee::Function(callee), .. } if callee.arguments.is_empty() => {}
+            _ => {
+                let generic = semantics
+                    .callees(&checked.body, expr, &instance.arguments)
+                    .into_iter()
+                    .filter(|callee| !callee.arguments.is_empty());
+                needs.instances.extend(generic.map(|callee| (expr.node, callee)));
+            }
+        }
+    }
+    needs
+}
+
+#[salsa::tracked]
+fn needs_of_generic(db: &dyn Db, program: Program, instance: Instance) -> Needs {
+    needs(Semantics { db, program }, &instance)
+}
+
+#[derive(Default)]
+pub(super) struct Walk {
+    seen: FxHashSet<Instance>,
+    has_overflowed: bool,
+}
+
+impl Walk {
+    /// Visits every instance that a function without type parameters leads to.
+    pub(super) fn check(&mut self, semantics: Semantics<'_>, def: Def, findings: &mut Vec<Finding>) {
+        if !semantics.signature(def).generics.parameters.is_empty() {
+            return;
+        }
+        for (node, first) in needs(semantics, &Instance::new(def, [])).instances {
+            let place = Place { unit: def.unit, node, in_skeleton: false };
+            let mut pending = vec![first];
+            while let Some(instance) = pending.pop().filter(|_| !self.has_overflowed) {
+                if !self.seen.insert(instance.clone()) {
+                    continue;
+                }
+                let is_too_large = instance.arguments.iter().any(|ty| ty.size() > MAX_TYPE_SIZE);
+                if is_too_large || self.seen.len() > MAX_INSTANCES {
+                    self.has_overflowed = true;
+                    let limit = if is_too_large {
+                        format!("a type argument of over {MAX_TYPE_SIZE} parts")
+                    } else {
+                        format!("over {MAX_INSTANCES} instances")
+                    };
+                    let finding = findings.report(
+                        codes::E1162,
+                        place,
+                        format!("instantiating `{}` leads to {limit}", instance.def.name),
+                    );
+                    finding.help("a generic function must not call itself with ever larger type arguments");
+                    return;
+                }
+                let needs = needs_of_generic(semantics.db, semantics.program, instance.clone());
+                if let Some(ty) = needs.without_text {
+                    let message = format!(
+                        "`{instance}` turns a value of type `{ty}` into text, but only strings, numbers, `bool` and `char` can be"
+                    );
+                    let finding = findings.report(codes::E1209, place, message);
+                    finding.related(semantics.place_of(instance.def), "in this function");
+                }
+                pending.extend(needs.instances.iter().map(|(_, callee)| callee.clone()));
+            }
+        }
+    }
+}

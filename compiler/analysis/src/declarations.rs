@@ -1,0 +1,175 @@
+//! The signatures of all that a unit declares, resolved from its skeleton.
+
+mod attributes;
+mod blocks;
+mod constants;
+mod functions;
+mod types;
+
+use beskid_diagnostics::codes;
+use beskid_syntax::ast::{self, View};
+use beskid_syntax::{Node, NodeId, Symbol};
+use rustc_hash::FxHashMap;
+
+pub(crate) use attributes::string_argument;
+pub(crate) use constants::{Constant, constant};
+
+use crate::db::Db;
+use crate::names::{Name, Resolver, Target, Usage};
+use crate::{Bound, Def, DefKind, Finding, Generics, Place, Program, Semantics, Signature, Ty, TyKind, TypeInfo};
+
+#[derive(Default, PartialEq)]
+pub struct Declarations {
+    signatures: FxHashMap<Def, Signature>,
+    types: FxHashMap<Def, TypeInfo>,
+    /// The `impl` and `extend type` blocks, in order.
+    pub(crate) blocks: Vec<Def>,
+    /// Each declaration that carries a declared attribute, with the attribute.
+    pub marks: Vec<Mark>,
+    /// What the identifiers of the skeleton refer to, in order of node.
+    pub references: Vec<(NodeId, Target)>,
+    /// The `[Component]` types.
+    pub(crate) components: Vec<Def>,
+    pub(crate) dependencies: Vec<SlotUse>,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) usage: Usage,
+    pub(crate) contract_values: Vec<(Place, Ty)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mark {
+    pub declaration: Def,
+    pub attribute: Def,
+}
+
+/// One key of a `[Depends]`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct SlotUse {
+    pub consumer: Def,
+    pub role: Def,
+    pub slot: Symbol,
+}
+
+#[salsa::tracked]
+fn declarations(db: &dyn Db, program: Program, key: Symbol) -> Declarations {
+    let semantics = Semantics { db, program };
+    let Some(unit) = semantics.unit(key) else { return Declarations::default() };
+    let items = semantics.item_tree(unit);
+    let home = Place { unit: key, node: NodeId(0), in_skeleton: true };
+    let resolver = Resolver::new(semantics, items.module, unit.header(db).package, home);
+    let mut lowering = Lowering { resolver, out: Declarations::default() };
+    for item in &items.items {
+        let (def, node) = (item.def, items.skeleton.node(item.node));
+        lowering.resolver.enter(def.module);
+        let owner = def.owner.and_then(|owner| lowering.out.types.get(&owner));
+        let generics = owner.map(|owner| owner.generics.clone()).unwrap_or_default();
+        lowering.resolver.type_parameters.clone_from(&generics.parameters);
+        lowering.resolver.this_type =
+            owner.map(|owner| if owner.ty.is_contract() { generics.identity()[0] } else { owner.ty });
+        match def.kind {
+            DefKind::Record | DefKind::Enum | DefKind::Contract => lowering.type_declaration(def, node),
+            DefKind::Impl => lowering.block(def, node),
+            DefKind::Function | DefKind::Method | DefKind::Test => lowering.function(item, node, generics),
+            DefKind::Const => lowering.const_declaration(node),
+            DefKind::Attribute => lowering.attribute_declaration(node),
+            DefKind::Macro => lowering.macro_declaration(node),
+            DefKind::Host => lowering.resolver.refuse(named(node), "dependency injection"),
+        }
+        if matches!(def.kind, DefKind::Const | DefKind::Attribute | DefKind::Macro) {
+            lowering.attributes(node, Some(def));
+        }
+    }
+    for inline in &items.inline_modules {
+        lowering.resolver.enter(inline.module);
+        lowering.attributes(items.skeleton.node(inline.place.node), None);
+    }
+    let Lowering { resolver, out } = lowering;
+    let Resolver { findings, references, usage, contract_values, .. } = resolver;
+    Declarations { references: last_by_node(references), findings, usage, contract_values, ..out }
+}
+
+/// Sorts facts by node and keeps the last of each, which is the most exact.
+pub(crate) fn last_by_node<T>(mut facts: Vec<(NodeId, T)>) -> Vec<(NodeId, T)> {
+    facts.reverse();
+    facts.sort_by_key(|&(node, _)| node);
+    facts.dedup_by_key(|&mut (node, _)| node);
+    facts.shrink_to_fit();
+    facts
+}
+
+/// The name of a declaration, which is where messages about it point.
+pub(crate) fn named(node: Node<'_>) -> Node<'_> {
+    node.named_slot("name").or_else(|| node.named_slot("target")).unwrap_or(node)
+}
+
+fn slot_list<'t, V: View<'t>>(node: Node<'t>, slot: &str) -> impl Iterator<Item = V> + use<'t, V> {
+    node.named_slot(slot).into_iter().flat_map(Node::cells).filter_map(V::cast)
+}
+
+impl<'db> Semantics<'db> {
+    pub fn declarations(self, unit_key: Symbol) -> &'db Declarations {
+        declarations(self.db, self.program, unit_key)
+    }
+
+    /// Of a function, method, requirement or test of this program.
+    pub fn signature(self, def: Def) -> &'db Signature {
+        &self.declarations(def.unit).signatures[&def]
+    }
+
+    /// Of a record, enum, contract or block of this program.
+    pub fn type_info(self, def: Def) -> &'db TypeInfo {
+        &self.declarations(def.unit).types[&def]
+    }
+}
+
+struct Lowering<'db> {
+    resolver: Resolver<'db>,
+    out: Declarations,
+}
+
+impl Lowering<'_> {
+    /// Adds the type parameters that `node` declares, and brings them into scope.
+    fn type_parameters(&mut self, node: Node<'_>, generics: &mut Generics) {
+        for parameter in slot_list::<ast::TypeParameter>(node, "typeParameters") {
+            self.attributes(parameter.node(), None);
+            let name = parameter.name().map(Name::from);
+            let binder = name.map(Name::binder).unwrap_or(crate::Binder { name: Symbol::default(), quoted_by: None });
+            if generics.parameters.contains(&binder) {
+                let message = format!("the type parameter `{}` is declared twice", binder.name);
+                self.resolver.report(codes::E1102, parameter.node(), message);
+            }
+            generics.parameters.push(binder);
+        }
+        self.resolver.type_parameters.clone_from(&generics.parameters);
+    }
+
+    fn bounds(&mut self, node: Node<'_>, generics: &mut Generics) {
+        for bound in slot_list::<ast::Bound>(node, "bounds") {
+            let contract = bound.requirement().and_then(|contract| self.resolver.contract(contract));
+            let Some(name) = bound.parameter().map(Name::from) else { continue };
+            let Some(subject) = self.resolver.exact_type(name).filter(|ty| matches!(ty.kind(), TyKind::Parameter(..)))
+            else {
+                let message = format!("`{}` is not a type parameter of this declaration", name.text);
+                let parameters = generics.parameters.iter().map(|parameter| parameter.name.as_str());
+                self.resolver.report(codes::E1201, name.node, message).suggest(name.text, parameters);
+                continue;
+            };
+            self.resolver.refer(name, Target::Type(subject));
+            generics.bounds.extend(contract.map(|contract| Bound { subject, contract }));
+        }
+    }
+
+    fn macro_declaration(&mut self, node: Node<'_>) {
+        let mut seen = Vec::new();
+        for name in slot_list::<ast::MacroParameter>(node, "parameters").filter_map(ast::MacroParameter::name) {
+            if seen.contains(&name.text()) {
+                self.resolver.report(
+                    codes::E1908,
+                    name.node(),
+                    format!("the parameter `{}` is declared twice", name.text()),
+                );
+            }
+            seen.push(name.text());
+        }
+    }
+}

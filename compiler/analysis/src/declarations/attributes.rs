@@ -1,0 +1,249 @@
+//! Attributes: what each means, where it may stand, and what it takes.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::ast::{self, Expression, View};
+use beskid_syntax::{Kind, Node, Symbol};
+
+use super::{Constant, Lowering, Mark, slot_list};
+use crate::finding::quoted_list;
+use crate::names::{Name, Namespace, Resolver};
+use crate::{Def, Ty};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum BuiltIn {
+    Allow,
+    CallerColumnNumber,
+    CallerFilePath,
+    CallerLineNumber,
+    Component,
+    Depends,
+    Extern,
+    Handle,
+    MustUse,
+    NonExhaustive,
+}
+
+struct Definition {
+    name: &'static str,
+    built_in: BuiltIn,
+    /// Empty for any.
+    targets: &'static [Kind],
+    is_sdk_only: bool,
+}
+
+const fn defined(name: &'static str, built_in: BuiltIn, targets: &'static [Kind]) -> Definition {
+    Definition { name, built_in, targets, is_sdk_only: false }
+}
+
+const BUILT_INS: &[Definition] = &[
+    defined("Allow", BuiltIn::Allow, &[]),
+    defined("CallerColumnNumber", BuiltIn::CallerColumnNumber, &[Kind::ParameterDeclaration]),
+    defined("CallerFilePath", BuiltIn::CallerFilePath, &[Kind::ParameterDeclaration]),
+    defined("CallerLineNumber", BuiltIn::CallerLineNumber, &[Kind::ParameterDeclaration]),
+    defined("Component", BuiltIn::Component, &[Kind::TypeDeclaration]),
+    defined("Depends", BuiltIn::Depends, &[Kind::TypeDeclaration]),
+    defined("Extern", BuiltIn::Extern, &[Kind::ContractDeclaration]),
+    defined("NonExhaustive", BuiltIn::NonExhaustive, &[Kind::TypeDeclaration, Kind::EnumDeclaration]),
+    Definition { is_sdk_only: true, ..defined("Handle", BuiltIn::Handle, &[]) },
+    Definition { is_sdk_only: true, ..defined("MustUse", BuiltIn::MustUse, &[]) },
+];
+
+const TARGETS: &[(&str, Kind)] = &[
+    ("TypeDeclaration", Kind::TypeDeclaration),
+    ("EnumDeclaration", Kind::EnumDeclaration),
+    ("ContractDeclaration", Kind::ContractDeclaration),
+    ("ModuleDeclaration", Kind::ModuleDeclaration),
+    ("FunctionDeclaration", Kind::FunctionDeclaration),
+    ("MethodDeclaration", Kind::MethodDeclaration),
+    ("FieldDeclaration", Kind::FieldDeclaration),
+    ("ParameterDeclaration", Kind::ParameterDeclaration),
+    ("VariantDeclaration", Kind::VariantDeclaration),
+    ("TypeDefinition", Kind::TypeDeclaration),
+    ("MethodDefinition", Kind::MethodDeclaration),
+    ("Field", Kind::FieldDeclaration),
+];
+
+fn target_kind(name: Symbol) -> Option<Kind> {
+    TARGETS.iter().find(|(known, _)| name == *known).map(|&(_, kind)| kind)
+}
+
+pub(crate) enum Meaning {
+    Declared(Def),
+    BuiltIn(BuiltIn),
+}
+
+impl Resolver<'_> {
+    /// Resolves and checks one attribute of `holder`.
+    pub(crate) fn attribute(&mut self, holder: Node<'_>, attribute: ast::Attribute<'_>) -> Option<Meaning> {
+        let name = Name::from(attribute.name()?);
+        if let Some(def) = self.lookup(Namespace::Attribute, name) {
+            let declaration = self.semantics.header_node(def).cast::<ast::AttributeDeclaration>()?;
+            let targets: Vec<_> = declaration.targets().filter_map(|target| target_kind(target.text())).collect();
+            self.check_arguments(attribute, declaration);
+            return self.check_target(name, holder, &targets).then_some(Meaning::Declared(def));
+        }
+        let is_sdk = self.package.is_sdk;
+        let available = BUILT_INS.iter().filter(|definition| is_sdk || !definition.is_sdk_only);
+        let Some(definition) = available.clone().find(|definition| name.text == definition.name) else {
+            self.unresolved(
+                codes::W1513,
+                Some(Namespace::Attribute),
+                name,
+                available.map(|definition| definition.name).collect(),
+            );
+            return None;
+        };
+        if definition.built_in == BuiltIn::Allow && string_argument(attribute, "code").is_none() {
+            self.report(codes::E1212, attribute.node(), "`[Allow]` needs a code")
+                .help("write `[Allow(code: \"W1103\")]`");
+        }
+        self.check_target(name, holder, definition.targets).then_some(Meaning::BuiltIn(definition.built_in))
+    }
+
+    fn check_target(&mut self, name: Name<'_>, holder: Node<'_>, targets: &[Kind]) -> bool {
+        let allowed = targets.is_empty() || targets.contains(&holder.kind());
+        if !allowed {
+            let targets = quoted_list(targets.iter().map(|kind| kind.name()));
+            let message =
+                format!("`[{}]` cannot stand on a `{}`; it applies to {targets}", name.text, holder.kind().name());
+            self.report(codes::E1510, name.node, message);
+        }
+        allowed
+    }
+
+    /// Arguments are not resolved as values, so only literals can be held against their types.
+    fn check_arguments(&mut self, attribute: ast::Attribute<'_>, declaration: ast::AttributeDeclaration<'_>) {
+        let title = declaration.node().name().unwrap_or_default();
+        let mut given = Vec::new();
+        for argument in attribute.arguments() {
+            let Some(name) = argument.name() else { continue };
+            let text = name.text();
+            if given.contains(&text) {
+                self.report(codes::E1102, name.node(), format!("`{text}` is given twice"));
+            }
+            given.push(text);
+            let Some(parameter) = declaration.parameters().find(|parameter| parameter.node().name() == Some(text))
+            else {
+                let known =
+                    declaration.parameters().filter_map(|parameter| parameter.node().name()).map(Symbol::as_str);
+                self.report(codes::E1211, name.node(), format!("`[{title}]` has no parameter `{text}`"))
+                    .suggest(text, known);
+                continue;
+            };
+            let wanted = parameter.ty().and_then(|ty| Ty::primitive(ty.node().name()?.as_str()));
+            if let (Some(wanted), Some(value)) = (wanted, argument.value().and_then(Constant::peek))
+                && value.as_type(wanted).is_none()
+            {
+                self.report(
+                    codes::E1205,
+                    argument.node(),
+                    format!("`{text}` of `[{title}]` takes `{wanted}`, not `{}`", value.ty),
+                );
+            }
+        }
+        let required = declaration.parameters().filter(|parameter| parameter.default().is_none());
+        let missing: Vec<_> =
+            required.filter_map(|parameter| parameter.node().name()).filter(|name| !given.contains(name)).collect();
+        if !missing.is_empty() {
+            self.report(codes::E1212, attribute.node(), format!("`[{title}]` needs {}", quoted_list(missing)));
+        }
+    }
+}
+
+pub(crate) fn string_argument(attribute: ast::Attribute<'_>, name: &str) -> Option<Symbol> {
+    let argument = attribute.arguments().find(|argument| argument.node().name().is_some_and(|key| key == name))?;
+    match argument.value()? {
+        Expression::StringLiteral(text) => Some(text.text()),
+        Expression::NameExpression(word) => word.node().name(),
+        _ => None,
+    }
+}
+
+impl Lowering<'_> {
+    /// Checks the attributes of `holder`, and returns the built-in ones.
+    pub(super) fn attributes<'t>(&mut self, holder: Node<'t>, def: Option<Def>) -> Vec<(BuiltIn, ast::Attribute<'t>)> {
+        let mut built_ins = Vec::new();
+        for attribute in holder.attributes() {
+            match self.resolver.attribute(holder, attribute) {
+                Some(Meaning::Declared(attribute)) => {
+                    self.out.marks.extend(def.map(|declaration| Mark { declaration, attribute }))
+                }
+                Some(Meaning::BuiltIn(built_in)) => built_ins.push((built_in, attribute)),
+                None => {}
+            }
+        }
+        for &(built_in, attribute) in &built_ins {
+            match (built_in, def) {
+                (BuiltIn::Component, Some(def)) => self.out.components.push(def),
+                (BuiltIn::Depends, Some(def)) => self.dependencies(def, attribute),
+                _ => {}
+            }
+        }
+        built_ins
+    }
+
+    fn dependencies(&mut self, consumer: Def, attribute: ast::Attribute<'_>) {
+        for argument in attribute.arguments() {
+            let Some(name) = argument.name().map(Name::from) else { continue };
+            let is_role = |def: &Def| def.kind == crate::DefKind::Contract && def.arity == 0;
+            let Some(role) = self.resolver.lookup(Namespace::Type, name).filter(is_role) else {
+                let mut roles: Vec<_> = self
+                    .resolver
+                    .visible(Namespace::Type, name.hygiene)
+                    .filter(|def| is_role(def) && !def.package.is_sdk)
+                    .map(|def| def.name)
+                    .collect();
+                roles.sort();
+                roles.dedup();
+                let known = if roles.is_empty() { "none".to_owned() } else { quoted_list(&roles) };
+                self.resolver.report(
+                    codes::E1201,
+                    name.node,
+                    format!("`{}` is not a role; the roles in scope are: {known}", name.text),
+                );
+                continue;
+            };
+            match argument.value() {
+                Some(Expression::StringLiteral(slot)) => {
+                    self.out.dependencies.push(super::SlotUse { consumer, role, slot: slot.text() })
+                }
+                _ => {
+                    self.resolver.report(codes::E1205, argument.node(), "the name of a slot is a string");
+                }
+            }
+        }
+    }
+
+    pub(super) fn attribute_declaration(&mut self, node: Node<'_>) {
+        let mut seen = Vec::new();
+        for target in slot_list::<ast::Identifier>(node, "targets") {
+            let name = target.text();
+            match target_kind(name) {
+                Some(kind) if seen.contains(&kind) => {
+                    self.resolver.report(codes::E1508, target.node(), format!("`{name}` is listed twice"));
+                }
+                Some(kind) => seen.push(kind),
+                None => {
+                    let finding = self.resolver.report(
+                        codes::E1509,
+                        target.node(),
+                        format!("`{name}` is not a target of attributes"),
+                    );
+                    finding.suggest(name, TARGETS.iter().map(|&(name, _)| name));
+                }
+            }
+        }
+    }
+
+    pub(super) fn extern_library(&mut self, attribute: ast::Attribute<'_>) -> Symbol {
+        if let Some(abi) = string_argument(attribute, "Abi").filter(|&abi| abi != "C") {
+            self.resolver.report(codes::T0901, attribute.node(), format!("the ABI must be \"C\", not {abi:?}"));
+        }
+        let library = string_argument(attribute, "Library").unwrap_or_default();
+        if library.as_str().is_empty() {
+            let finding = self.resolver.report(codes::T0902, attribute.node(), "`[Extern]` must name its library");
+            finding.help("write `[Extern(Abi: \"C\", Library: \"libm.so.6\")]`");
+        }
+        library
+    }
+}

@@ -1,0 +1,100 @@
+//! Records, enums and contracts.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::ast::{self, Member, View};
+use beskid_syntax::{Node, Symbol};
+use rustc_hash::FxHashSet;
+
+use super::attributes::BuiltIn;
+use super::{Lowering, named, slot_list};
+use crate::{Binder, Def, DefKind, Field, Generics, Ty, TypeInfo, Variant};
+
+impl Lowering<'_> {
+    pub(super) fn type_declaration(&mut self, def: Def, node: Node<'_>) {
+        let mut generics = Generics::default();
+        if def.kind == DefKind::Contract {
+            generics.parameters.push(Binder { name: Symbol::new("This"), quoted_by: None });
+        }
+        self.type_parameters(node, &mut generics);
+        let identity = generics.identity();
+        let ty = Ty::named(def, &identity[identity.len() - def.arity.min(identity.len())..]);
+        self.resolver.this_type = Some(if def.kind == DefKind::Contract { identity[0] } else { ty });
+        self.bounds(node, &mut generics);
+        self.members(def, node, generics, ty);
+    }
+
+    /// What stands after the head of a type or a block. Its methods add themselves afterwards.
+    pub(super) fn members(&mut self, def: Def, node: Node<'_>, generics: Generics, ty: Ty) {
+        let built_ins = self.attributes(node, Some(def));
+        let has = |wanted| built_ins.iter().find(|&&(built_in, _)| built_in == wanted);
+        let mut contracts: Vec<_> =
+            slot_list(node, "contracts").filter_map(|listed| self.resolver.contract(listed)).collect();
+        let mut fields = Vec::new();
+        for member in slot_list(node, "members") {
+            match member {
+                Member::FieldDeclaration(field) => fields.push(field),
+                Member::Embedding(embedding) => {
+                    contracts.extend(embedding.embedded().and_then(|embedded| self.resolver.contract(embedded)));
+                }
+                Member::EventDeclaration(_) => self.resolver.refuse(named(member.node()), "events"),
+                Member::InjectDeclaration(_) => self.resolver.refuse(named(member.node()), "dependency injection"),
+                Member::AssociatedType(_) => self.resolver.refuse(named(member.node()), "associated types"),
+                Member::MethodDeclaration(_) => {}
+            }
+        }
+        let info = TypeInfo {
+            generics,
+            ty,
+            fields: self.fields(fields.into_iter()),
+            variants: self.variants(node),
+            methods: Vec::new(),
+            contracts,
+            is_handle: has(BuiltIn::Handle).is_some(),
+            is_non_exhaustive: has(BuiltIn::NonExhaustive).is_some(),
+            library: has(BuiltIn::Extern)
+                .filter(|_| def.kind == DefKind::Contract)
+                .map(|&(_, attribute)| self.extern_library(attribute)),
+        };
+        self.out.types.insert(def, info);
+    }
+
+    fn fields<'t>(&mut self, declared: impl Iterator<Item = ast::FieldDeclaration<'t>>) -> Vec<Field> {
+        let mut seen = FxHashSet::default();
+        let mut fields = Vec::new();
+        for field in declared {
+            self.attributes(field.node(), None);
+            let ty = self.resolver.ty_or(field.ty(), &codes::E1005);
+            let Some(name) = field.name() else { continue };
+            if seen.insert(name.text()) {
+                fields.push(Field { name: name.text(), ty, is_public: field.is_public(), node: field.node().id() });
+            } else {
+                self.resolver.report(
+                    codes::E1102,
+                    name.node(),
+                    format!("the field `{}` is declared twice", name.text()),
+                );
+            }
+        }
+        fields
+    }
+
+    fn variants(&mut self, node: Node<'_>) -> Vec<Variant> {
+        let mut seen = FxHashSet::default();
+        let mut variants = Vec::new();
+        for variant in slot_list::<ast::VariantDeclaration>(node, "variants") {
+            self.attributes(variant.node(), None);
+            let fields = self.fields(variant.fields());
+            let Some(name) = variant.name() else { continue };
+            if seen.insert(name.text()) {
+                variants.push(Variant { name: name.text(), fields, node: variant.node().id() });
+            } else {
+                self.resolver.report(
+                    codes::E1002,
+                    name.node(),
+                    format!("the variant `{}` is declared twice", name.text()),
+                );
+            }
+        }
+        variants
+    }
+}

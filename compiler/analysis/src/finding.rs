@@ -1,0 +1,75 @@
+//! Diagnostics as queries return them: tied to nodes, so that they survive moving text.
+
+use beskid_diagnostics::Code;
+use beskid_syntax::{NodeId, Symbol};
+use serde::{Deserialize, Serialize};
+
+/// A node of a unit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Place {
+    pub unit: Symbol,
+    pub node: NodeId,
+    /// Whether `node` counts in the unit's skeleton rather than in its whole tree.
+    pub in_skeleton: bool,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Finding {
+    pub place: Place,
+    pub code: Code,
+    pub message: String,
+    pub help: Option<String>,
+    pub related: Vec<(Place, String)>,
+}
+
+impl Finding {
+    pub fn new(code: Code, place: Place, message: impl Into<String>) -> Finding {
+        Finding { place, code, message: message.into(), help: None, related: Vec::new() }
+    }
+
+    pub fn help(&mut self, help: impl Into<String>) -> &mut Finding {
+        self.help = Some(help.into());
+        self
+    }
+
+    pub fn related(&mut self, place: Place, message: impl Into<String>) -> &mut Finding {
+        self.related.push((place, message.into()));
+        self
+    }
+
+    /// Offers the candidate nearest to what was written, if one is near.
+    pub(crate) fn suggest<'a>(
+        &mut self,
+        written: Symbol,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> &mut Finding {
+        if let Some(nearest) = beskid_diagnostics::nearest(written.as_str(), candidates) {
+            self.help(format!("did you mean `{nearest}`?"));
+        }
+        self
+    }
+
+    pub fn is_error(&self) -> bool {
+        !self.code.as_str().starts_with('W')
+    }
+}
+
+pub(crate) trait Report {
+    fn report(&mut self, code: Code, place: Place, message: impl Into<String>) -> &mut Finding;
+}
+
+impl Report for Vec<Finding> {
+    fn report(&mut self, code: Code, place: Place, message: impl Into<String>) -> &mut Finding {
+        self.push_mut(Finding::new(code, place, message))
+    }
+}
+
+/// "1 argument", "2 arguments".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "`a`, `b`".
+pub(crate) fn quoted_list(names: impl IntoIterator<Item = impl std::fmt::Display>) -> String {
+    names.into_iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ")
+}

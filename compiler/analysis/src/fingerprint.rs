@@ -1,0 +1,57 @@
+//! Hashes that say when what was stored about a unit still holds.
+
+use beskid_syntax::wire;
+
+use crate::db::Db;
+use crate::{DefKind, Semantics, Unit};
+
+#[salsa::tracked(returns(copy))]
+fn tree_hash(db: &dyn Db, unit: Unit) -> blake3::Hash {
+    let mut bytes = Vec::new();
+    wire::encode(crate::source::tree(db, unit).root(), &mut bytes);
+    blake3::hash(&bytes)
+}
+
+impl Semantics<'_> {
+    /// Changes with the unit's syntax, but not with its layout or comments.
+    pub fn tree_hash(self, unit: Unit) -> blake3::Hash {
+        tree_hash(self.db, unit)
+    }
+
+    /// Changes with all that checking or compiling another unit can see of this one: its skeleton, and the bodies
+    /// that others instantiate or expand.
+    pub fn interface_hash(self, unit: Unit) -> blake3::Hash {
+        interface_hash(self.db, self.program, unit)
+    }
+
+    /// Whether other units compile code from this one's bodies.
+    pub fn has_templates(self, unit: Unit) -> bool {
+        self.item_tree(unit).items.iter().any(|item| self.is_template(item.def))
+    }
+
+    fn is_template(self, def: crate::Def) -> bool {
+        match def.kind {
+            DefKind::Macro => true,
+            DefKind::Function | DefKind::Method => {
+                def.arity > 0
+                    || def.owner.is_some_and(|owner| {
+                        owner.arity > 0 || (owner.kind == DefKind::Impl && self.type_info(owner).ty.has_parameter())
+                    })
+            }
+            _ => false,
+        }
+    }
+}
+
+#[salsa::tracked(returns(copy))]
+fn interface_hash(db: &dyn Db, program: crate::Program, unit: Unit) -> blake3::Hash {
+    let semantics = Semantics { db, program };
+    let (header, items) = (unit.header(db), semantics.item_tree(unit));
+    let invocation = header.invocation.unwrap_or_default();
+    let mut bytes = format!("{}\0{}\0{}\0{invocation}\0", header.key, header.module, header.package.id).into_bytes();
+    wire::encode(items.skeleton.root(), &mut bytes);
+    for item in items.items.iter().filter(|item| semantics.is_template(item.def)) {
+        wire::encode(semantics.whole_node(item.def), &mut bytes);
+    }
+    blake3::hash(&bytes)
+}

@@ -1,0 +1,261 @@
+//! Checks one body and lowers it to the typed IR, in one pass.
+//!
+//! Types flow both ways without inference variables: an expression is checked against an expected type, which may
+//! have holes ([`Ty::unknown`]), and always gets a complete type.
+
+mod assignment;
+mod branches;
+mod calls;
+mod coercion;
+mod construction;
+mod exhaustiveness;
+mod expressions;
+mod generics;
+mod lambdas;
+mod loops;
+mod macros;
+mod methods;
+mod operators;
+mod paths;
+mod patterns;
+mod quotes;
+mod statements;
+mod variables;
+
+use beskid_diagnostics::{Code, codes};
+use beskid_syntax::ast::{self, Expression, View};
+use beskid_syntax::{Node, NodeId, Symbol};
+
+use self::coercion::Constness;
+use self::macros::Expansions;
+use self::variables::{Flow, Variables};
+use crate::conformance::Prover;
+use crate::db::Db;
+use crate::declarations::{last_by_node, named};
+use crate::ir::{Body, Expr, ExprId, ExprKind, Literal, Local, LocalId};
+use crate::names::{Resolver, Target, Usage};
+use crate::{Bound, Def, DefKind, Finding, Place, Program, Semantics, Ty};
+
+#[derive(PartialEq)]
+pub struct CheckedBody {
+    pub body: Body,
+    /// The type of each expression and of each declared local, in order of node in the whole tree.
+    pub types: Vec<(NodeId, Ty)>,
+    /// What each identifier refers to, in order of node in the whole tree.
+    pub references: Vec<(NodeId, Target)>,
+    pub(crate) findings: Vec<Finding>,
+    pub(crate) usage: Usage,
+    pub(crate) contract_values: Vec<(Place, Ty)>,
+}
+
+#[salsa::tracked]
+fn checked_body(db: &dyn Db, program: Program, def: Def) -> CheckedBody {
+    Checker::new(Semantics { db, program }, def).function()
+}
+
+impl<'db> Semantics<'db> {
+    /// Of a function, method or test that has a body.
+    pub fn checked_body(self, def: Def) -> &'db CheckedBody {
+        checked_body(self.db, self.program, def)
+    }
+
+    pub fn body(self, def: Def) -> &'db Body {
+        &self.checked_body(def).body
+    }
+}
+
+/// The function, or a lambda in it.
+struct Frame {
+    /// A lambda's may have holes, until a `return` fills them.
+    result: Ty,
+    /// Locals before this one belong to an enclosing frame.
+    first_local: LocalId,
+    captures: Vec<LocalId>,
+    /// For each open loop, what holds on the paths that leave it.
+    loops: Vec<Flow>,
+}
+
+struct Checker<'db> {
+    semantics: Semantics<'db>,
+    resolver: Resolver<'db>,
+    def: Def,
+    bounds: Vec<Bound>,
+    locals: Vec<Local>,
+    exprs: Vec<Expr>,
+    /// One for each of `exprs`.
+    constness: Vec<Constness>,
+    variables: Variables<'db>,
+    receiver: Option<LocalId>,
+    frames: Vec<Frame>,
+    flow: Flow,
+    expansions: Expansions<'db>,
+    typed_nodes: Vec<(NodeId, ExprId)>,
+}
+
+impl<'db> Checker<'db> {
+    fn new(semantics: Semantics<'db>, def: Def) -> Checker<'db> {
+        let signature = semantics.signature(def);
+        let home = Place { unit: def.unit, node: NodeId(0), in_skeleton: false };
+        let mut resolver = Resolver::new(semantics, def.module, def.package, home);
+        resolver.type_parameters.clone_from(&signature.generics.parameters);
+        resolver.this_type = signature.owner;
+        Checker {
+            semantics,
+            resolver,
+            def,
+            bounds: semantics.bounds_within(&signature.generics.bounds, signature.owner),
+            locals: Vec::new(),
+            exprs: Vec::new(),
+            constness: Vec::new(),
+            variables: Variables::default(),
+            receiver: None,
+            frames: vec![Frame {
+                result: signature.result,
+                first_local: LocalId(0),
+                captures: Vec::new(),
+                loops: Vec::new(),
+            }],
+            flow: Flow::default(),
+            expansions: Expansions::default(),
+            typed_nodes: Vec::new(),
+        }
+    }
+
+    fn function(mut self) -> CheckedBody {
+        let signature = self.semantics.signature(self.def);
+        let node = self.semantics.whole_node(self.def);
+        self.receiver = signature.receiver().map(|ty| self.new_local(Symbol::new("this"), ty));
+        let mut parameters: Vec<_> = self.receiver.into_iter().collect();
+        let declared =
+            node.named_slot("parameters").into_iter().flat_map(Node::cells).filter_map(ast::ParameterDeclaration::cast);
+        for (syntax, parameter) in declared.zip(&signature.parameters) {
+            parameters.push(self.declare(syntax.name(), parameter.ty, syntax.is_mutable()));
+        }
+        let is_arrow = node.cast().is_some_and(ast::MethodDeclaration::is_arrow);
+        let body = node.named_slot("body").and_then(Expression::cast);
+        if let (DefKind::Test, Some(Expression::Block(block))) = (self.def.kind, body) {
+            self.test_sections(block);
+        }
+        let root = self.frame_body(body, is_arrow, named(node));
+        self.report_unread_parameters(&parameters);
+
+        let types = self.typed_nodes.iter().map(|&(node, expr)| (node, self.ty(expr)));
+        let types = types
+            .chain(self.variables.declarations().map(|(node, local)| (node, self.locals[local.0 as usize].ty)))
+            .collect();
+        let Resolver { findings, references, usage, contract_values, .. } = self.resolver;
+        self.exprs.shrink_to_fit();
+        let body = Body { parameters, locals: self.locals, exprs: self.exprs, root };
+        CheckedBody {
+            body,
+            types: last_by_node(types),
+            references: last_by_node(references),
+            findings,
+            usage,
+            contract_values,
+        }
+    }
+
+    /// The body of the current frame. After an arrow, an expression that is no block is the result.
+    fn frame_body(&mut self, body: Option<Expression<'db>>, is_arrow: bool, blame: Node<'_>) -> ExprId {
+        let Some(body) = body else { return self.error(blame) };
+        let result = self.frame().result;
+        if is_arrow && !matches!(body, Expression::Block(_)) && result != Ty::unit() {
+            return self.return_value(body.node(), Some(body));
+        }
+        let root = self.discarded(body);
+        let result = self.frame().result;
+        if result.has_unknown() {
+            self.frame().result = Ty::unit();
+        } else if self.flow.is_reachable() && result != Ty::unit() && !result.has_error() {
+            self.report(codes::E1258, blame, format!("this body can end without returning `{result}`"));
+        }
+        if matches!(body, Expression::Block(_)) { root } else { self.sequence(vec![root], body.node()) }
+    }
+
+    fn frame(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("the function's own frame stays")
+    }
+
+    fn prover(&self) -> Prover<'_, 'db> {
+        self.semantics.prover(&self.bounds)
+    }
+
+    fn report(&mut self, code: Code, node: Node<'_>, message: impl Into<String>) -> &mut Finding {
+        self.resolver.report(code, node, message)
+    }
+
+    /// Reports an error, and gives the expression that stands in for the faulty one.
+    fn fail(&mut self, code: Code, node: Node<'_>, message: impl Into<String>) -> ExprId {
+        self.report(code, node, message);
+        self.error(node)
+    }
+
+    fn refuse(&mut self, node: Node<'_>, feature: &str) -> ExprId {
+        self.resolver.refuse(node, feature);
+        self.error(node)
+    }
+
+    fn push(&mut self, kind: ExprKind, ty: Ty, node: Node<'_>) -> ExprId {
+        if ty == Ty::never() {
+            self.flow.diverge();
+        }
+        self.exprs.push(Expr { kind, ty, node: self.resolver.place(node).node });
+        self.constness.push(Constness::Variable);
+        ExprId(self.exprs.len() as u32 - 1)
+    }
+
+    fn error(&mut self, node: Node<'_>) -> ExprId {
+        self.push(ExprKind::Error, Ty::error(), node)
+    }
+
+    fn literal(&mut self, literal: Literal, ty: Ty, node: Node<'_>) -> ExprId {
+        self.push(ExprKind::Literal(literal), ty, node)
+    }
+
+    fn ty(&self, expr: ExprId) -> Ty {
+        self.exprs[expr.0 as usize].ty
+    }
+
+    fn kind(&self, expr: ExprId) -> &ExprKind {
+        &self.exprs[expr.0 as usize].kind
+    }
+
+    /// The type of something that has no value: `never` if control cannot get past it.
+    fn statement_type(&self) -> Ty {
+        if self.flow.is_reachable() { Ty::unit() } else { Ty::never() }
+    }
+
+    fn sequence(&mut self, statements: Vec<ExprId>, node: Node<'_>) -> ExprId {
+        self.push(ExprKind::Block { statements: statements.into(), result: None }, self.statement_type(), node)
+    }
+
+    /// Runs `statements`, then yields `result`.
+    fn after(&mut self, statements: Vec<ExprId>, result: ExprId, node: Node<'_>) -> ExprId {
+        if statements.is_empty() {
+            return result;
+        }
+        self.push(ExprKind::Block { statements: statements.into(), result: Some(result) }, self.ty(result), node)
+    }
+
+    fn new_local(&mut self, name: Symbol, ty: Ty) -> LocalId {
+        self.locals.push(Local { name, ty });
+        LocalId(self.locals.len() as u32 - 1)
+    }
+
+    /// Adds a statement that keeps `value` in a new local.
+    fn temporary(&mut self, value: ExprId, statements: &mut Vec<ExprId>, node: Node<'_>) -> LocalId {
+        let local = self.new_local(Symbol::default(), self.ty(value));
+        statements.push(self.push(ExprKind::Let { local, value: Some(value) }, Ty::unit(), node));
+        local
+    }
+
+    fn read(&mut self, local: LocalId, node: Node<'_>) -> ExprId {
+        for frame in self.frames.iter_mut().rev().take_while(|frame| local < frame.first_local) {
+            if !frame.captures.contains(&local) {
+                frame.captures.push(local);
+            }
+        }
+        self.push(ExprKind::Local(local), self.locals[local.0 as usize].ty, node)
+    }
+}

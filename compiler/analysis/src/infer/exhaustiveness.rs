@@ -1,0 +1,188 @@
+//! Whether the arms of a `match` cover every value, by Maranget's usefulness algorithm.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::ast::{self, View};
+
+use super::Checker;
+use crate::finding::quoted_list;
+use crate::ir::{Arm, Literal, Pattern};
+use crate::{Package, Semantics, Ty, TyKind};
+
+/// The problem is NP-hard, so the work on one `match` is bounded; real code stays far below this.
+const MAX_ROWS_VISITED: usize = 20_000_000;
+/// Looking for dead arms is quadratic, and a `match` this long was generated.
+const MAX_ARMS_FOR_DEAD_CHECK: usize = 256;
+const MAX_CASES_SHOWN: usize = 4;
+
+static WILDCARD: Pattern = Pattern::Wildcard;
+
+/// The columns that are left, last one first.
+type Row<'p> = Vec<&'p Pattern>;
+
+#[derive(Clone, PartialEq)]
+enum Constructor {
+    Variant(u32),
+    Literal(Literal),
+}
+
+impl Constructor {
+    fn of(pattern: &Pattern) -> Option<Constructor> {
+        match pattern {
+            Pattern::Wildcard | Pattern::Binding(_) => None,
+            Pattern::Literal(literal) => Some(Constructor::Literal(literal.clone())),
+            Pattern::Variant { index, .. } => Some(Constructor::Variant(*index)),
+        }
+    }
+
+    /// What is left of `row` for a value made with this constructor, unless the row refuses it.
+    fn specialize<'p>(&self, row: &Row<'p>, arity: usize) -> Option<Row<'p>> {
+        let (head, rest) = row.split_last()?;
+        if Constructor::of(head).is_some_and(|own| own != *self) {
+            return None;
+        }
+        let payload = if let Pattern::Variant { payload, .. } = head { &payload[..] } else { &[] };
+        Some(
+            rest.iter().copied().chain((0..arity).rev().map(|index| payload.get(index).unwrap_or(&WILDCARD))).collect(),
+        )
+    }
+}
+
+struct Search<'db> {
+    semantics: Semantics<'db>,
+    package: Package,
+    rows_visited: usize,
+}
+
+impl Search<'_> {
+    /// All constructors of a type, unless they cannot be listed.
+    fn constructors(&self, ty: Ty) -> Option<Vec<Constructor>> {
+        match ty.kind() {
+            TyKind::Never => Some(Vec::new()),
+            TyKind::Unit => Some(vec![Constructor::Literal(Literal::Unit)]),
+            TyKind::Bool => Some([true, false].map(|value| Constructor::Literal(Literal::Bool(value))).into()),
+            TyKind::Enum(def, _) => {
+                let info = self.semantics.type_info(*def);
+                let is_open = info.is_non_exhaustive && !def.package.is_kin_of(self.package);
+                (!is_open).then(|| (0..info.variants.len() as u32).map(Constructor::Variant).collect())
+            }
+            _ => None,
+        }
+    }
+
+    fn payload(&self, ty: Ty, constructor: &Constructor) -> Vec<Ty> {
+        if let Constructor::Variant(index) = constructor {
+            self.semantics.payload_types(ty, *index)
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// Values that `candidate` matches and no row does, written as one pattern for each column.
+    fn uncovered(&mut self, rows: &[Row<'_>], candidate: &Row<'_>, types: &[Ty]) -> Option<Vec<String>> {
+        self.rows_visited += rows.len() + 1;
+        let is_catch_all = |row: &Row<'_>| row.iter().all(|pattern| Constructor::of(pattern).is_none());
+        if self.rows_visited > MAX_ROWS_VISITED || rows.iter().any(is_catch_all) {
+            return None;
+        }
+        let Some((&ty, later_types)) = types.split_last() else { return Some(Vec::new()) };
+        if let Some(constructor) = Constructor::of(candidate.last()?) {
+            return self.uncovered_with(&constructor, rows, candidate, types);
+        }
+        let heads: Vec<_> = rows.iter().filter_map(|row| Constructor::of(row.last()?)).collect();
+        let all = self.constructors(ty);
+        let absent = all.iter().flatten().find(|constructor| !heads.contains(constructor));
+        if let (Some(all), None) = (&all, absent) {
+            return all.iter().find_map(|constructor| self.uncovered_with(constructor, rows, candidate, types));
+        }
+        let rest = |row: &Row<'_>| Constructor::of(row[row.len() - 1]).is_none();
+        let defaults: Vec<Row<'_>> =
+            rows.iter().filter(|row| rest(row)).map(|row| row[..row.len() - 1].to_vec()).collect();
+        let mut witness = self.uncovered(&defaults, &candidate[..candidate.len() - 1].to_vec(), later_types)?;
+        witness.push(match absent.filter(|_| !heads.is_empty()) {
+            Some(constructor) => {
+                self.written(ty, constructor, vec!["_".to_owned(); self.payload(ty, constructor).len()])
+            }
+            None => "_".to_owned(),
+        });
+        Some(witness)
+    }
+
+    fn uncovered_with(
+        &mut self,
+        constructor: &Constructor,
+        rows: &[Row<'_>],
+        candidate: &Row<'_>,
+        types: &[Ty],
+    ) -> Option<Vec<String>> {
+        self.rows_visited += rows.len() / 16;
+        let (&ty, later_types) = types.split_last()?;
+        let payload = self.payload(ty, constructor);
+        let rows: Vec<_> = rows.iter().filter_map(|row| constructor.specialize(row, payload.len())).collect();
+        let types: Vec<_> = later_types.iter().chain(payload.iter().rev()).copied().collect();
+        let mut witness = self.uncovered(&rows, &constructor.specialize(candidate, payload.len())?, &types)?;
+        let fields = witness.drain(later_types.len()..).rev().collect();
+        witness.push(self.written(ty, constructor, fields));
+        Some(witness)
+    }
+
+    fn written(&self, ty: Ty, constructor: &Constructor, fields: Vec<String>) -> String {
+        match (constructor, ty.def()) {
+            (Constructor::Variant(index), Some(def)) => {
+                let name = self.semantics.type_info(def).variants[*index as usize].name;
+                let payload = if fields.is_empty() { String::new() } else { format!("({})", fields.join(", ")) };
+                format!("{}::{name}{payload}", def.name)
+            }
+            (Constructor::Literal(Literal::Bool(value)), _) => value.to_string(),
+            _ => "_".to_owned(),
+        }
+    }
+
+    /// Examples of what no row covers: one for each constructor of `ty` that has any.
+    fn missing_cases(&mut self, rows: &[Row<'_>], ty: Ty) -> Vec<String> {
+        let anything = vec![&WILDCARD];
+        if self.uncovered(rows, &anything, &[ty]).is_none() {
+            return Vec::new();
+        }
+        let Some(all) = self.constructors(ty) else { return vec!["_".to_owned()] };
+        all.iter().filter_map(|constructor| self.uncovered_with(constructor, rows, &anything, &[ty])?.pop()).collect()
+    }
+}
+
+impl<'db> Checker<'db> {
+    pub(super) fn check_coverage(
+        &mut self,
+        syntax: ast::MatchExpression<'db>,
+        ty: Ty,
+        arms: &[Arm],
+        written: &[ast::Arm<'db>],
+    ) {
+        let mut search = Search { semantics: self.semantics, package: self.def.package, rows_visited: 0 };
+        let mut rows: Vec<Row<'_>> = Vec::new();
+        for (arm, written) in arms.iter().zip(written) {
+            let row = vec![&arm.pattern];
+            // A last `_` that is not needed today is a fair precaution.
+            let is_precaution =
+                arm.pattern == Pattern::Wildcard && rows.iter().all(|row| Constructor::of(row[0]).is_some());
+            let is_dead = arms.len() <= MAX_ARMS_FOR_DEAD_CHECK
+                && !is_precaution
+                && search.uncovered(&rows, &row, &[ty]).is_none();
+            if is_dead && search.rows_visited <= MAX_ROWS_VISITED {
+                let blame = written.pattern().map_or(written.node(), View::node);
+                self.report(codes::W1403, blame, "earlier arms match everything that this one does");
+            }
+            rows.extend(arm.guard.is_none().then_some(row));
+        }
+        let missing = search.missing_cases(&rows, ty);
+        let blame = syntax.scrutinee().map_or(syntax.node(), View::node);
+        if search.rows_visited > MAX_ROWS_VISITED {
+            self.report(codes::E1162, blame, "this `match` is too intricate to check").help("split it into several");
+        } else if !missing.is_empty() {
+            let more = missing.len().saturating_sub(MAX_CASES_SHOWN);
+            let cases = quoted_list(missing.iter().take(MAX_CASES_SHOWN))
+                + &if more > 0 { format!(" and {more} more") } else { String::new() };
+            let code = if matches!(ty.kind(), TyKind::Enum(..)) { codes::E1304 } else { codes::W1304 };
+            let finding = self.report(code, blame, format!("this `match` on `{ty}` does not cover {cases}"));
+            finding.help("add an arm for each, or a last arm `_ => ...`; arms with `when` do not count");
+        }
+    }
+}

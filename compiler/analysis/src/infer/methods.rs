@@ -1,0 +1,222 @@
+//! Fields and methods of a value, and static methods of a type.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::{Kind, Node};
+
+use super::Checker;
+use super::calls::Callable;
+use super::paths::Meaning;
+use crate::finding::quoted_list;
+use crate::ir::{ExprId, ExprKind};
+use crate::names::{Name, Target};
+use crate::{Def, DefKind, Instance, Namespace, Ty, TyKind};
+
+impl<'db> Checker<'db> {
+    pub(super) fn find_field(&self, ty: Ty, name: Name<'_>) -> Option<(Def, Ty)> {
+        let TyKind::Record(def, arguments) = ty.kind() else { return None };
+        let field = self.semantics.type_info(*def).fields.iter().find(|field| field.name == name.text)?;
+        Some((*def, field.ty.substitute(arguments)))
+    }
+
+    /// Reports a field that the record lacks or hides.
+    pub(super) fn field_index(&mut self, record: Def, name: Name<'_>) -> Option<u32> {
+        let fields = &self.semantics.type_info(record).fields;
+        let sees_all = !record.package.is_sdk || self.def.package.is_sdk;
+        let Some(index) = fields.iter().position(|field| field.name == name.text && (sees_all || field.is_public))
+        else {
+            let known = fields.iter().filter(|field| sees_all || field.is_public).map(|field| field.name.as_str());
+            self.report(codes::E1211, name.node, format!("`{}` has no field `{}`", record.name, name.text))
+                .suggest(name.text, known);
+            return None;
+        };
+        if !fields[index].is_public && self.is_restricted_extension_of(record) {
+            self.report_extension(name, record);
+        }
+        self.resolver.refer(name, Target::Field(record, index as u32));
+        Some(index as u32)
+    }
+
+    /// A type that marks some field `pub` shows its extensions only what is `pub`. Generated ones that land beside
+    /// it are part of it.
+    fn is_restricted_extension_of(&self, ty: Def) -> bool {
+        let extension = self.def.owner.filter(|owner| owner.kind == DefKind::Impl && !owner.package.is_sdk);
+        let Some(extension) = extension.filter(|block| block.invocation.is_none() || !ty.module.encloses(block.module))
+        else {
+            return false;
+        };
+        self.semantics.type_info(extension).ty.def() == Some(ty)
+            && self.semantics.type_info(ty).fields.iter().any(|field| field.is_public)
+            && self.semantics.header_node(extension).kind() == Kind::ExtendDeclaration
+    }
+
+    fn report_extension(&mut self, name: Name<'_>, ty: Def) {
+        let message = format!("`{}` is private to `{}`, so `extend type` cannot use it", name.text, ty.name);
+        self.report(codes::E1511, name.node, message).help("declare it `pub`, or use `impl`");
+    }
+
+    pub(super) fn field(&mut self, record: ExprId, name: Name<'_>, node: Node<'_>) -> ExprId {
+        let ty = self.ty(record);
+        if self.find_field(ty, name).is_none() && self.has_method(ty, name) {
+            self.report(codes::E1211, name.node, format!("`{}` is a method of `{ty}`, not a field", name.text))
+                .help(format!("call it: `{}(...)`", name.text));
+            return self.error(node);
+        }
+        match ty.kind() {
+            TyKind::Record(def, arguments) if let Some(index) = self.field_index(*def, name) => {
+                let field = self.semantics.type_info(*def).fields[index as usize].ty.substitute(arguments);
+                return self.push(ExprKind::Field { record, index }, field, node);
+            }
+            TyKind::Record(..) | TyKind::Error => {}
+            _ => {
+                self.report(codes::E1213, name.node, format!("a value of type `{ty}` has no fields")).help = advice(ty)
+            }
+        }
+        self.error(node)
+    }
+
+    /// The methods of that name that `ty` declares, or that its bounds promise.
+    pub(super) fn declared_methods(&self, ty: Ty, name: Name<'_>) -> Vec<Instance> {
+        if !matches!(ty.kind(), TyKind::Parameter(..) | TyKind::Contract(..)) {
+            return self.semantics.methods_named(ty, name.text).collect();
+        }
+        let requirements =
+            self.prover().promised(ty).into_iter().flat_map(|contract| self.semantics.requirements(ty, contract));
+        requirements.filter(|requirement| requirement.def.name == name.text).take(1).collect()
+    }
+
+    /// A function of the module that declares `ty`, whose first parameter takes it.
+    fn free_method(&self, ty: Ty, name: Name<'_>) -> Option<Instance> {
+        let def = self
+            .semantics
+            .declared_in(ty.def()?.module, Namespace::Value, name.text)
+            .filter(|def| def.kind == DefKind::Function)?;
+        let first = self.semantics.signature(def).parameters.first().filter(|first| !first.is_bulk)?;
+        let mut arguments = vec![Ty::unknown(); def.arity];
+        self.prover().accepts_receiver(first.ty, ty, &mut arguments).then(|| Instance::new(def, arguments))
+    }
+
+    pub(super) fn has_method(&self, ty: Ty, name: Name<'_>) -> bool {
+        self.method_parameter_count(ty, name).is_some()
+    }
+
+    pub(super) fn method_parameter_count(&self, ty: Ty, name: Name<'_>) -> Option<usize> {
+        let method = self.declared_methods(ty, name).pop().or_else(|| self.free_method(ty, name))?;
+        Some(self.semantics.signature(method.def).inputs().count().saturating_sub(1))
+    }
+
+    /// A call that the language makes by itself, such as that of `Next`.
+    pub(super) fn implicit_call(&mut self, receiver: ExprId, name: Name<'db>) -> ExprId {
+        match self.method(receiver, name, name.node) {
+            Meaning::Callable(callable) => self.invoke(name.node, name.node, callable, Vec::new(), Ty::unknown()),
+            _ => self.error(name.node),
+        }
+    }
+
+    /// `receiver.name`, about to be called: a method, a field that holds a function, or a free function.
+    pub(super) fn method(&mut self, receiver: ExprId, name: Name<'_>, node: Node<'_>) -> Meaning {
+        let ty = self.ty(receiver);
+        if ty.has_error() {
+            return Meaning::Error;
+        }
+        let mut candidates = self.declared_methods(ty, name);
+        if candidates.is_empty() {
+            if self.find_field(ty, name).is_some_and(|(_, field)| matches!(field.kind(), TyKind::Function(..))) {
+                return Meaning::Value(self.field(receiver, name, node));
+            }
+            candidates.extend(self.free_method(ty, name));
+        }
+        let Some(method) = self.choose(ty, candidates, name) else { return Meaning::Error };
+        if self.semantics.signature(method.def).is_static {
+            self.report(codes::E1606, name.node, format!("`{}` is static", name.text))
+                .help(format!("call it on the type: `{ty}.{}(...)`", name.text));
+            return Meaning::Error;
+        }
+        Meaning::Callable(Callable { receiver: Some(receiver), ..method.into() })
+    }
+
+    /// The one of `candidates` that a call means, if it may be called from here.
+    pub(super) fn choose(&mut self, ty: Ty, mut candidates: Vec<Instance>, name: Name<'_>) -> Option<Instance> {
+        let closeness = |method: &Instance| {
+            let is_own = ty.def().is_some_and(|def| def.package == method.def.package);
+            (self.may_call(ty, method.def, name), method.def.package == self.def.package, is_own)
+        };
+        let best = candidates.iter().map(closeness).max();
+        candidates.retain(|method| Some(closeness(method)) == best);
+        let Some(method) = candidates.first() else {
+            self.report_no_method(ty, name);
+            return None;
+        };
+        let def = method.def;
+        // Two in one package are reported where they are declared.
+        if candidates.iter().any(|other| other.def.package != def.package) {
+            let owners = quoted_list(candidates.iter().map(|method| method.def.package.id));
+            self.report(
+                codes::E1104,
+                name.node,
+                format!("`{ty}` gets a method `{}` from each of the packages {owners}", name.text),
+            );
+        } else if !self.semantics.signature(def).is_public
+            && def.owner != self.def.owner
+            && ty.def().is_some_and(|ty| self.is_restricted_extension_of(ty))
+        {
+            self.report_extension(name, ty.def()?);
+        } else if !self.may_call(ty, def, name) {
+            self.resolver.report_private(name, def);
+        }
+        if def.kind == DefKind::Function {
+            self.resolver.usage.private_items.push(def);
+        }
+        self.resolver.refer(name, Target::Def(def));
+        Some(candidates.swap_remove(0))
+    }
+
+    /// A method that meets a contract is callable wherever the contract is.
+    fn may_call(&self, ty: Ty, method: Def, name: Name<'_>) -> bool {
+        let semantics = self.semantics;
+        let is_required = || {
+            let listed = semantics.holders(ty).iter().flat_map(|&holder| &semantics.type_info(holder).contracts);
+            let mut requirements =
+                listed.flat_map(|&contract| semantics.requirements(ty, contract)).map(|requirement| requirement.def);
+            requirements.any(|requirement| {
+                let is_visible = |contract| {
+                    semantics.item(contract).is_public || self.resolver.may_reach_private(contract, name.hygiene)
+                };
+                requirement.name == method.name && requirement.owner.is_some_and(is_visible)
+            })
+        };
+        semantics.signature(method).is_public || self.resolver.may_reach_private(method, name.hygiene) || is_required()
+    }
+
+    pub(super) fn report_no_method(&mut self, ty: Ty, name: Name<'_>) {
+        let semantics = self.semantics;
+        let promised = self.prover().promised(ty).into_iter().filter_map(Ty::def);
+        let holders = semantics.holders(ty).iter().copied().chain(promised);
+        let known = holders.flat_map(|holder| &semantics.type_info(holder).methods).map(|method| method.name.as_str());
+        let finding = match (ty.kind(), ty.def()) {
+            (TyKind::Parameter(..), _) => {
+                let finding = self.report(
+                    codes::E1250,
+                    name.node,
+                    format!("no bound of `{ty}` promises a method `{}`", name.text),
+                );
+                finding.help(format!("add `where {ty}: SomeContract`"))
+            }
+            (_, Some(def)) if ty.has_unknown() => {
+                self.report(codes::E1606, name.node, format!("`{}` has no method `{}`", def.name, name.text))
+            }
+            _ => self.report(codes::E1606, name.node, format!("`{ty}` has no method `{}`", name.text)),
+        };
+        finding.help = finding.help.take().or(advice(ty));
+        finding.suggest(name.text, known);
+    }
+}
+
+fn advice(ty: Ty) -> Option<String> {
+    let advice = match ty.kind() {
+        TyKind::String => "the functions on strings are in `Core.String`, as in `String.Len(text)`",
+        TyKind::Array(_) => "the functions on arrays are in `Collections.Array`, as in `Array.Len(values)`",
+        TyKind::Enum(..) => "what a variant holds is read with `match`",
+        _ => return None,
+    };
+    Some(advice.to_owned())
+}

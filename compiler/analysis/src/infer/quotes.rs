@@ -1,0 +1,124 @@
+//! Quotes, which become calls into the SDK: one to push each spliced value, and one to fill the template.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::ast::{self, View};
+use beskid_syntax::splice::{self, Site, Value};
+use beskid_syntax::{Class, Hygiene, Node, wire};
+
+use super::Checker;
+use crate::ir::{Callee, ExprId, ExprKind};
+use crate::names::Name;
+use crate::{Instance, IntTy, Namespace, Ty, TyKind};
+
+const VIEWS: &str = "Beskid.Syntax";
+const QUOTING: &str = "Beskid.Syntax.Quoting";
+
+impl<'db> Checker<'db> {
+    pub(super) fn quote(&mut self, quote: ast::QuoteExpression<'db>) -> ExprId {
+        let node = quote.node();
+        let Some(view) = self.semantics.sdk_item(VIEWS, Namespace::Type, quote.category().class().name()) else {
+            return self.refuse(node, "quotes without the compiler SDK");
+        };
+        let mut pushes = Vec::new();
+        for site in splice::sites(node) {
+            self.splice(site, node.tree().node(site.node), &mut pushes);
+        }
+        let mut template = Vec::new();
+        wire::encode(node, &mut template);
+        let template = self.string(&template, node);
+        let handle = self.intrinsic(QUOTING, "__quote", &[], template, node);
+        let result = self.reinterpret(handle, Ty::named(view, []), node);
+        self.after(pushes, result, node)
+    }
+
+    fn splice(&mut self, site: Site, node: Node<'db>, pushes: &mut Vec<ExprId>) {
+        // A quote that a mod generated splices the locals that came from the same mod.
+        let hygienes = [Hygiene::Landing].into_iter().chain(self.def.invocation.map(Hygiene::Quoted));
+        let Some(value) =
+            hygienes.into_iter().find_map(|hygiene| self.variable(Name { text: site.name, hygiene, node }, node))
+        else {
+            let locals: Vec<_> = self.variables.names(None).collect();
+            self.report(codes::E1101, node, format!("there is no local `{}` to splice", site.name))
+                .suggest(site.name, locals);
+            return;
+        };
+        let ty = self.ty(value);
+        let element = if let TyKind::Array(element) = ty.kind() { Some(*element) } else { None };
+        let fits = |kind: &Value| site.accepts(*kind) && (site.in_list || element.is_none());
+        let Some(kind) = self.splice_kind(element.unwrap_or(ty)).filter(fits) else {
+            if !ty.has_error() {
+                let wanted =
+                    format!("{}{}", site.class.name(), if site.in_list { "` or an array of them" } else { "`" });
+                let finding = self.report(
+                    codes::E1206,
+                    node,
+                    format!("`${}` has the type `{ty}`, but this place takes `{wanted}", site.name),
+                );
+                if ty == Ty::string() {
+                    finding.help("a string is spliced as a literal; `Syntax.Identifier(text)` makes a name");
+                }
+            }
+            return;
+        };
+        if element.is_none() {
+            pushes.push(self.push_value(value, kind, node));
+            return;
+        }
+        let array = self.temporary(value, pushes, node);
+        let [elements, measured] = [array; 2].map(|array| self.read(array, node));
+        pushes.push(self.for_each(elements, node, |this, element| this.push_value(element, kind, node)));
+        let count = self.push(ExprKind::Length(measured), Ty::i64(), node);
+        pushes.push(self.intrinsic(QUOTING, "__quote_list", &[], count, node));
+    }
+
+    fn splice_kind(&self, ty: Ty) -> Option<Value> {
+        let view = |ty: Ty| {
+            let def = ty.def().filter(|def| def.package.is_sdk && def.module.path() == VIEWS)?;
+            if def.name == "Node" { Some(Value::AnyNode) } else { Class::named(def.name.as_str()).map(Value::Node) }
+        };
+        match ty.kind() {
+            TyKind::String => Some(Value::String),
+            TyKind::Int(_) => Some(Value::Integer),
+            TyKind::Float(_) => Some(Value::Float),
+            TyKind::Bool => Some(Value::Bool),
+            TyKind::Char => Some(Value::Char),
+            TyKind::Parameter(..) => self.prover().promised(ty).into_iter().find_map(view),
+            _ => view(ty),
+        }
+    }
+
+    fn push_value(&mut self, value: ExprId, kind: Value, node: Node<'_>) -> ExprId {
+        let (function, value) = match kind {
+            Value::Node(_) | Value::AnyNode => ("__quote_node", self.reinterpret(value, Ty::i64(), node)),
+            Value::Integer if self.ty(value).as_int().is_some_and(IntTy::is_signed) => {
+                ("__quote_integer", self.convert(value, Ty::i64(), node))
+            }
+            Value::Integer => ("__quote_unsigned", self.convert(value, Ty::u64(), node)),
+            Value::Float => ("__quote_float", self.convert(value, Ty::f64(), node)),
+            Value::String => ("__quote_string", value),
+            Value::Bool => ("__quote_bool", value),
+            Value::Char => ("__quote_char", value),
+        };
+        self.intrinsic(QUOTING, function, &[], value, node)
+    }
+
+    fn reinterpret(&mut self, value: ExprId, to: Ty, node: Node<'_>) -> ExprId {
+        self.intrinsic("Core.Intrinsics", "__reinterpret", &[self.ty(value), to], value, node)
+    }
+
+    fn intrinsic(
+        &mut self,
+        module: &str,
+        name: &str,
+        type_arguments: &[Ty],
+        argument: ExprId,
+        node: Node<'_>,
+    ) -> ExprId {
+        let Some(def) = self.semantics.sdk_function(module, name) else {
+            return self.refuse(node, "quotes without the compiler SDK");
+        };
+        let result = self.semantics.signature(def).result.substitute(type_arguments);
+        let callee = Callee::Function(Instance::new(def, type_arguments));
+        self.push(ExprKind::Call { callee, arguments: [argument].into() }, result, node)
+    }
+}

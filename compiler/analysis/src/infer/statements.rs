@@ -1,0 +1,120 @@
+//! Blocks and statements.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::ast::{self, Expression, Statement, View};
+use beskid_syntax::{Kind, Node};
+
+use super::Checker;
+use crate::ir::{ExprId, ExprKind, Literal};
+use crate::{DefKind, Ty};
+
+impl<'db> Checker<'db> {
+    pub(super) fn block(&mut self, parent: Node<'_>, block: Option<ast::Block<'db>>) -> ExprId {
+        let Some(block) = block else { return self.error(parent) };
+        let mut warn_of_dead_code = self.flow.is_reachable();
+        let mut statements = Vec::new();
+        self.scoped(Some(block), |this| {
+            for statement in block.statements() {
+                if warn_of_dead_code && !this.flow.is_reachable() {
+                    this.report(codes::W1403, statement.node(), "this code can never run");
+                    warn_of_dead_code = false;
+                }
+                statements.extend(this.statement(statement));
+            }
+        });
+        self.sequence(statements, block.node())
+    }
+
+    fn statement(&mut self, statement: Statement<'db>) -> Option<ExprId> {
+        let node = statement.node();
+        Some(match statement {
+            Statement::LocalDeclaration(local) => self.local_declaration(local),
+            Statement::ExpressionStatement(statement) => self.discarded(statement.expression()?),
+            Statement::ReturnStatement(statement) => self.return_value(node, statement.value()),
+            Statement::BreakStatement(_) => self.leave_loop(node, true),
+            Statement::ContinueStatement(_) => self.leave_loop(node, false),
+            Statement::IfStatement(statement) => self.if_statement(statement),
+            Statement::WhileStatement(statement) => self.while_statement(statement),
+            Statement::ForStatement(statement) => self.for_statement(statement),
+            Statement::WithStatement(_) | Statement::LaunchStatement(_) => self.refuse(node, "dependency injection"),
+            Statement::UseStatement(statement) => {
+                self.declare(statement.name(), Ty::error(), true);
+                self.refuse(node, "scoped `use`")
+            }
+            Statement::TestSection(_) if self.def.kind == DefKind::Test => return None,
+            Statement::TestSection(_) => self.fail(codes::E1151, node, "`meta` and `skip` belong directly in a test"),
+        })
+    }
+
+    fn local_declaration(&mut self, syntax: ast::LocalDeclaration<'db>) -> ExprId {
+        let node = syntax.node();
+        for attribute in syntax.attributes() {
+            self.resolver.attribute(node, attribute);
+        }
+        let declared = syntax.ty().map(|ty| self.resolver.ty(Some(ty)));
+        let value = syntax.value().map(|value| match declared {
+            Some(ty) => self.operand_as(node, Some(value), ty, &codes::E1206),
+            None => self.expr(value, Ty::unknown()),
+        });
+        let ty = declared.or(value.map(|value| self.ty(value))).unwrap_or_else(Ty::error);
+        let local = self.declare(syntax.name(), ty, syntax.is_mutable());
+        if value.is_none() && declared.is_some() {
+            self.flow.unassigned.push(local);
+            self.flow.maybe_unassigned.push(local);
+        }
+        self.push(ExprKind::Let { local, value }, Ty::unit(), node)
+    }
+
+    pub(super) fn return_value(&mut self, node: Node<'_>, syntax: Option<Expression<'db>>) -> ExprId {
+        let expected = self.frame().result;
+        let value = match syntax {
+            Some(syntax) => self.expr(syntax, expected),
+            None => self.literal(Literal::Unit, Ty::unit(), node),
+        };
+        if self.frame().result.has_unknown() {
+            self.frame().result = self.ty(value);
+        }
+        let result = self.frame().result;
+        let value = self.require(value, result, syntax.map_or(node, View::node), &codes::E1207);
+        self.push(ExprKind::Return(value), Ty::never(), node)
+    }
+
+    fn if_statement(&mut self, syntax: ast::IfStatement<'db>) -> ExprId {
+        let node = syntax.node();
+        let condition = self.condition(node, syntax.condition());
+        let before = self.flow.clone();
+        let then = self.block(node, syntax.body());
+        let after_then = std::mem::replace(&mut self.flow, before);
+        let otherwise = match (syntax.else_if(), syntax.else_block()) {
+            (Some(next), _) => Some(self.if_statement(next)),
+            (_, block) => block.map(|block| self.block(node, Some(block))),
+        };
+        self.flow.merge(after_then);
+        self.push(ExprKind::If { condition, then, otherwise }, self.statement_type(), node)
+    }
+
+    pub(super) fn test_sections(&mut self, body: ast::Block<'db>) {
+        for section in body.statements().filter_map(|statement| statement.node().cast::<ast::TestSection>()) {
+            let keys: &[(&str, Kind)] = if section.is_skipping() {
+                &[("condition", Kind::BoolLiteral), ("reason", Kind::StringLiteral)]
+            } else {
+                &[("tags", Kind::StringLiteral), ("group", Kind::StringLiteral)]
+            };
+            for (name, value) in section.entries().filter_map(|entry| entry.name().zip(entry.value())) {
+                let key = name.text();
+                match keys.iter().find(|(known, _)| key == *known) {
+                    Some(&(_, kind)) if value.node().kind() == kind => {}
+                    Some(&(_, kind)) => {
+                        let wanted = if kind == Kind::BoolLiteral { "`true` or `false`" } else { "a plain string" };
+                        self.report(codes::E1151, value.node(), format!("`{key}` must be {wanted}"));
+                    }
+                    None => {
+                        let finding =
+                            self.report(codes::W1151, name.node(), format!("the key `{key}` means nothing here"));
+                        finding.suggest(key, keys.iter().map(|&(known, _)| known));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,274 @@
+//! From a node, written or generated, to the place in a user's file that stands for it.
+
+use std::fmt;
+use std::sync::Arc;
+
+use beskid_diagnostics::{Diagnostic, Location, Span};
+use beskid_syntax::{Category, Kind, Node, NodeId, Symbol};
+
+use crate::declarations::{named, string_argument};
+use crate::source::ParsedFile;
+use crate::{Def, Finding, Place, Semantics, Unit};
+
+/// How many generations of splicing are followed back.
+const MAX_ORIGIN_STEPS: usize = 64;
+const MAX_EXCERPT_LINES: usize = 12;
+
+/// A node of the program before any rewriting. The first two are by name, so they survive edits elsewhere.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Anchor {
+    /// Counted in the declaration's skeleton.
+    Declaration {
+        id: Symbol,
+        offset: u32,
+    },
+    Body {
+        id: Symbol,
+        offset: u32,
+    },
+    Node {
+        unit: Symbol,
+        node: NodeId,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Origin {
+    pub node: NodeId,
+    pub source: Anchor,
+    /// Whether the whole subtree is the source's, node for node.
+    pub is_copy: bool,
+}
+
+/// The invocation that made some code.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Maker {
+    pub type_id: Symbol,
+    /// The declaration that it worked on.
+    pub target: Option<Symbol>,
+    /// Which slots it used, as `beskid.dep.Role = slots`.
+    pub stamps: Arc<[String]>,
+    /// What to point at when nothing better stands for a node: the target, or the mod's place in the manifest.
+    pub anchor: Option<Anchor>,
+    pub manifest: Option<Location>,
+}
+
+impl fmt::Display for Maker {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", self.type_id)?;
+        self.target.map_or(Ok(()), |target| write!(f, " for `{target}`"))
+    }
+}
+
+/// Both in order of node.
+#[derive(Debug, Default, PartialEq, Eq)]
+pub struct Origins {
+    pub nodes: Vec<Origin>,
+    /// The roots of what mods made.
+    pub makers: Vec<(NodeId, Maker)>,
+}
+
+impl Origins {
+    fn maker(&self, node: Node<'_>) -> Option<&Maker> {
+        let earlier = &self.makers[..self.makers.partition_point(|&(root, _)| root <= node.id())];
+        earlier.iter().rev().find(|&&(root, _)| node.tree().node(root).contains(node.id())).map(|(_, maker)| maker)
+    }
+
+    /// The origin of `node` itself, and how far into it the node is.
+    fn exact(&self, node: Node<'_>) -> Option<(Anchor, u32)> {
+        let last = self.nodes[..self.nodes.partition_point(|origin| origin.node <= node.id())].last()?;
+        let covers = last.node == node.id() || (last.is_copy && node.tree().node(last.node).contains(node.id()));
+        covers.then(|| (last.source, node.id().0 - last.node.0))
+    }
+
+    /// A quoted node stands for the nearest thing that was spliced into its statement, since that is most likely
+    /// what it was made from.
+    fn nearest(&self, node: Node<'_>) -> Option<(Anchor, u32)> {
+        let mut outward: Vec<_> = node.enclosing().chain([node]).collect();
+        outward.reverse();
+        let reach = outward.iter().position(|holder| stands_alone(holder.kind())).map_or(0, |last| last + 1);
+        let inside = |holder: &Node<'_>| {
+            let first = self.nodes.get(self.nodes.partition_point(|origin| origin.node < holder.id()))?;
+            holder.contains(first.node).then_some((first.source, 0))
+        };
+        outward[..reach].iter().find_map(inside)
+    }
+}
+
+/// The positions of the nodes of one body.
+pub struct Lines<'db> {
+    semantics: Semantics<'db>,
+    unit: Unit,
+    /// The file and span of the declaration. All of a generated one stands there.
+    declaration: Option<(&'db ParsedFile, Span)>,
+}
+
+impl Lines<'_> {
+    pub fn file(&self) -> Symbol {
+        self.declaration.map_or_else(|| Symbol::new("<generated>"), |(file, _)| Symbol::new(&file.path))
+    }
+
+    fn start(&self, node: NodeId) -> Option<(&ParsedFile, u32)> {
+        let (file, declaration) = self.declaration?;
+        let is_written = self.semantics.header(self.unit).invocation.is_none();
+        let own = is_written.then(|| self.semantics.written_span(self.unit, node)).flatten();
+        Some((file, own.filter(|(other, _)| other.path == file.path).map_or(declaration, |(_, span)| span).start))
+    }
+
+    pub fn line(&self, node: NodeId) -> u32 {
+        self.start(node).map_or(1, |(file, offset)| file.lines.line(offset))
+    }
+
+    pub fn column(&self, node: NodeId) -> u32 {
+        self.start(node).map_or(1, |(file, offset)| file.lines.position(&file.text, offset).column)
+    }
+
+    pub fn declaration_line(&self) -> u32 {
+        self.declaration.map_or(1, |(file, span)| file.lines.line(span.start))
+    }
+}
+
+impl<'db> Semantics<'db> {
+    pub fn lines(self, def: Def) -> Lines<'db> {
+        let unit = self.unit_of(def);
+        let name = named(self.whole_node(def));
+        let declaration = match self.maker(unit, name.id()).filter(|_| def.invocation.is_some()) {
+            Some(maker) => maker
+                .anchor
+                .and_then(|anchor| self.anchored(anchor))
+                .and_then(|(unit, node)| self.written_span(unit, node)),
+            None => self.written_span(unit, name.id()),
+        };
+        Lines { semantics: self, unit, declaration }
+    }
+
+    pub fn origins(self, unit: Unit) -> &'db Origins {
+        unit.origins(self.db)
+    }
+
+    /// The invocation that made a node of a unit's whole tree, if one did.
+    pub fn maker(self, unit: Unit, node: NodeId) -> Option<&'db Maker> {
+        let (origins, node) = (self.origins(unit), self.tree(unit).get(node)?);
+        origins.maker(node).or_else(|| self.origins(unit.original(self.db)?).makers.first().map(|(_, maker)| maker))
+    }
+
+    /// The unit as it was before any rewriting.
+    pub fn unrewritten(self, unit: Unit) -> Unit {
+        unit.original(self.db).unwrap_or(unit)
+    }
+
+    /// The unit, before any rewriting, and the node of its whole tree. Nothing, if the program has no such node.
+    pub fn anchored(self, anchor: Anchor) -> Option<(Unit, NodeId)> {
+        let (id, offset) = match anchor {
+            Anchor::Node { unit, node } => {
+                let unit = self.unrewritten(self.unit(unit)?);
+                return self.tree(unit).get(node).map(|_| (unit, node));
+            }
+            Anchor::Declaration { id, offset } | Anchor::Body { id, offset } => (id, offset),
+        };
+        let unit = self.unrewritten(self.unit_of(self.def_by_id(id.as_str())?));
+        let items = self.item_tree(unit);
+        let declaration = items.skeleton.node(items.item(id)?.node);
+        if let Anchor::Declaration { .. } = anchor {
+            return (offset < declaration.size())
+                .then(|| (unit, self.in_whole_tree(unit, NodeId(declaration.id().0 + offset))));
+        }
+        let body = self.tree(unit).node(self.in_whole_tree(unit, declaration.named_slot("body")?.id()));
+        (offset < body.size()).then(|| (unit, NodeId(body.id().0 + offset)))
+    }
+
+    /// The node that a node of a mod's making stands for, one generation back.
+    fn step_back(self, unit: Unit, node: NodeId) -> Option<(Unit, NodeId)> {
+        let (origins, node) = (self.origins(unit), self.tree(unit).get(node)?);
+        let follow = |(anchor, offset): (Anchor, u32)| {
+            let (unit, root) = self.anchored(anchor)?;
+            Some((unit, if offset < self.tree(unit).node(root).size() { NodeId(root.0 + offset) } else { root }))
+        };
+        let fallback = || {
+            let (unit, target) = self.anchored(origins.maker(node)?.anchor?)?;
+            Some((unit, named(self.tree(unit).node(target)).id()))
+        };
+        origins.exact(node).and_then(follow).or_else(|| follow(origins.nearest(node)?)).or_else(fallback)
+    }
+
+    /// The node, then what it stands for in each earlier generation.
+    fn lineage(self, unit: Unit, node: NodeId) -> impl Iterator<Item = (Unit, NodeId)> + use<'db> {
+        let back = move |&(unit, node): &(Unit, NodeId)| {
+            self.text(unit).is_none().then(|| self.step_back(unit, node)).flatten()
+        };
+        std::iter::successors(Some((unit, node)), back).take(MAX_ORIGIN_STEPS)
+    }
+
+    /// The text that stands for a node of a unit's whole tree.
+    pub fn written_span(self, unit: Unit, node: NodeId) -> Option<(&'db ParsedFile, Span)> {
+        let (unit, node) = self.lineage(unit, node).last()?;
+        let file = self.parsed(unit)?;
+        Some((file, *file.spans.get(node.index())?))
+    }
+
+    /// The unit and the node of its whole tree.
+    pub fn resolve_place(self, place: Place) -> Option<(Unit, NodeId)> {
+        let unit = self.unit(place.unit)?;
+        Some((unit, if place.in_skeleton { self.in_whole_tree(unit, place.node) } else { place.node }))
+    }
+
+    pub fn location(self, unit: Unit, node: NodeId) -> Option<Location> {
+        let written = self.written_span(unit, node).map(|(file, span)| Location { file: file.path.clone(), span });
+        written.or_else(|| self.maker(unit, node)?.manifest.clone())
+    }
+
+    /// Whether an `[Allow]` on an enclosing declaration silences `code`, here or where the node came from.
+    pub fn allows(self, unit: Unit, node: NodeId, code: &str) -> bool {
+        self.lineage(unit, node).filter_map(|(unit, node)| self.tree(unit).get(node)).any(|node| {
+            let mut attributes = node.enclosing().chain([node]).flat_map(Node::attributes);
+            attributes.any(|attribute| {
+                let is_allow = beskid_syntax::ast::View::node(attribute).name().is_some_and(|name| name == "Allow");
+                is_allow && string_argument(attribute, "code").is_some_and(|allowed| allowed == code)
+            })
+        })
+    }
+
+    /// Puts a diagnostic at a node. If a mod made the node, it says which, and shows the generated text.
+    pub fn locate(self, diagnostic: Diagnostic, unit: Unit, node: NodeId) -> Diagnostic {
+        let diagnostic = diagnostic.at(self.location(unit, node));
+        match self.maker(unit, node) {
+            Some(maker) => {
+                diagnostic.with_note(format!("in code generated by {maker}:\n{}", excerpt(self.tree(unit).node(node))))
+            }
+            None => diagnostic,
+        }
+    }
+
+    /// Nothing, for a warning that is silenced where it stands.
+    pub fn diagnostic(self, finding: &Finding) -> Option<Diagnostic> {
+        let mut diagnostic =
+            Diagnostic { help: finding.help.clone(), ..Diagnostic::new(finding.code.clone(), finding.message.clone()) };
+        for (place, message) in &finding.related {
+            let Some((unit, node)) = self.resolve_place(*place) else { continue };
+            let message =
+                self.maker(unit, node).map_or(message.clone(), |maker| format!("{message}, generated by {maker}"));
+            diagnostic = match self.location(unit, node) {
+                Some(location) => diagnostic.with_related(location, message),
+                None => diagnostic.with_note(message),
+            };
+        }
+        let Some((unit, node)) = self.resolve_place(finding.place) else { return Some(diagnostic) };
+        (finding.is_error() || !self.allows(unit, node, finding.code.as_str()))
+            .then(|| self.locate(diagnostic, unit, node))
+    }
+}
+
+fn stands_alone(kind: Kind) -> bool {
+    [Category::Statement, Category::Member, Category::Item].iter().any(|category| category.contains(kind))
+}
+
+/// The statement or declaration that holds a node, as text.
+fn excerpt(node: Node<'_>) -> String {
+    let holder = node.enclosing().chain([node]).filter(|holder| stands_alone(holder.kind())).last().unwrap_or(node);
+    let text = beskid_syntax::print(holder);
+    let mut lines: Vec<_> = text.lines().take(MAX_EXCERPT_LINES + 1).collect();
+    if lines.len() > MAX_EXCERPT_LINES {
+        lines[MAX_EXCERPT_LINES] = "...";
+    }
+    lines.iter().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
+}

@@ -1,0 +1,77 @@
+//! The handle through which a program is asked questions. Each module adds the questions that it answers.
+
+use beskid_syntax::{Node, Symbol};
+use rustc_hash::FxHashMap;
+
+use crate::db::Db;
+use crate::item_tree::Item;
+use crate::{Def, Module, Namespace, Place, Program, Unit, UnitHeader};
+
+#[derive(Clone, Copy)]
+pub struct Semantics<'db> {
+    pub(crate) db: &'db dyn Db,
+    pub(crate) program: Program,
+}
+
+#[salsa::tracked]
+fn units_by_key(db: &dyn Db, program: Program) -> FxHashMap<Symbol, Unit> {
+    program.units(db).iter().map(|&unit| (unit.header(db).key, unit)).collect()
+}
+
+/// Keeps a new unit from invalidating what was derived from all others.
+#[salsa::tracked(returns(copy))]
+fn unit_by_key(db: &dyn Db, program: Program, key: Symbol) -> Option<Unit> {
+    units_by_key(db, program).get(&key).copied()
+}
+
+impl<'db> Semantics<'db> {
+    pub fn units(self) -> &'db [Unit] {
+        self.program.units(self.db)
+    }
+
+    /// The units outside `sdk/`.
+    pub fn user_units(self) -> impl Iterator<Item = Unit> + use<'db> {
+        self.units().iter().copied().filter(move |&unit| !self.header(unit).package.is_sdk)
+    }
+
+    pub fn unit(self, key: Symbol) -> Option<Unit> {
+        unit_by_key(self.db, self.program, key)
+    }
+
+    pub fn header(self, unit: Unit) -> UnitHeader {
+        unit.header(self.db)
+    }
+
+    /// `def` must belong to this program, as for every question about one.
+    pub fn unit_of(self, def: Def) -> Unit {
+        self.unit(def.unit).expect("a declaration's unit is in its program")
+    }
+
+    pub fn item(self, def: Def) -> &'db Item {
+        self.item_tree(self.unit_of(def)).item(def.id).expect("a declaration is in its unit")
+    }
+
+    /// The declaration in its unit's skeleton, so without bodies.
+    pub fn header_node(self, def: Def) -> Node<'db> {
+        self.item_tree(self.unit_of(def)).skeleton.node(self.item(def).node)
+    }
+
+    /// The declaration in its unit's whole tree.
+    pub fn whole_node(self, def: Def) -> Node<'db> {
+        let unit = self.unit_of(def);
+        self.tree(unit).node(self.in_whole_tree(unit, self.item(def).node))
+    }
+
+    /// The name of a declaration.
+    pub fn place_of(self, def: Def) -> Place {
+        Place { unit: def.unit, node: crate::declarations::named(self.header_node(def)).id(), in_skeleton: true }
+    }
+
+    pub fn sdk_function(self, module: &str, name: &str) -> Option<Def> {
+        self.sdk_item(module, Namespace::Value, name)
+    }
+
+    pub fn sdk_item(self, module: &str, namespace: Namespace, name: &str) -> Option<Def> {
+        self.declared_in(Module::new(module), namespace, Symbol::new(name)).filter(|def| def.package.is_sdk)
+    }
+}
