@@ -229,7 +229,7 @@ impl Ty {
     }
 
     /// How many names it takes to write the type out.
-    pub(crate) fn size(self) -> u32 {
+    pub fn size(self) -> u32 {
         self.0.size
     }
 

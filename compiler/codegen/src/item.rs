@@ -1,0 +1,126 @@
+//! Everything that can have a symbol in an object.
+
+use std::fmt;
+use std::sync::Arc;
+
+use beskid_analysis::ir::ExprId;
+use beskid_analysis::{DefKind, Instance, Ty};
+use beskid_syntax::Symbol;
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Item {
+    Function(Instance),
+    Lambda(Instance, ExprId),
+    /// Calls a named function on behalf of its [`Item::Closure`].
+    Adapter(Instance),
+    /// Meets a requirement, given the word that a contract value holds.
+    Method(Instance),
+    Equal(Ty),
+    Hash(Ty),
+    /// As `Equal` and `Hash`, given the words that contract values hold.
+    HeldEqual(Ty),
+    HeldHash(Ty),
+    DebugText(Ty),
+    /// The C `main`, which hands [`Item::Run`] to the runtime.
+    Start(Entry),
+    Run(Entry),
+
+    /// A named function as a value. There is one in a program, so that it equals itself.
+    Closure(Instance),
+    MethodTable {
+        concrete: Ty,
+        contract: Ty,
+    },
+    /// Where the address of a C function is kept once it is known.
+    ExternSlot {
+        library: Symbol,
+        symbol: Symbol,
+    },
+
+    /// Defined by the runtime or a host.
+    Import(Symbol),
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(crate) enum Entry {
+    Main(Instance),
+    Tests(Arc<[Instance]>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Visibility {
+    /// Each object that needs it has its own.
+    Object,
+    /// One object of the program defines it.
+    Program,
+    /// Each object that needs it defines it, and the linker keeps one.
+    Merged,
+    Global,
+}
+
+impl Item {
+    pub(crate) fn is_data(&self) -> bool {
+        matches!(self, Item::Closure(_) | Item::MethodTable { .. } | Item::ExternSlot { .. })
+    }
+
+    pub(crate) fn visibility(&self) -> Visibility {
+        match self {
+            Item::Function(_) => Visibility::Program,
+            Item::Closure(_) => Visibility::Merged,
+            Item::Start(_) | Item::Import(_) => Visibility::Global,
+            _ => Visibility::Object,
+        }
+    }
+
+    /// The function whose text it is compiled from.
+    pub(crate) fn source(&self) -> Option<&Instance> {
+        match self {
+            Item::Function(instance) | Item::Lambda(instance, _) => Some(instance),
+            _ => None,
+        }
+    }
+}
+
+/// The symbol. Only `main` and imports look like C names, so nothing clashes with the C library.
+impl fmt::Display for Item {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Item::Function(instance) => Name(instance).fmt(f),
+            Item::Lambda(instance, expr) => write!(f, "{}.lambda#{}", Name(instance), expr.0),
+            Item::Adapter(instance) => write!(f, "{}#adapter", Name(instance)),
+            Item::Method(requirement) => write!(f, "{}#dispatch", Name(requirement)),
+            Item::Equal(ty) => write!(f, "{ty:#}#equal"),
+            Item::Hash(ty) => write!(f, "{ty:#}#hash"),
+            Item::HeldEqual(ty) => write!(f, "{ty:#}#held-equal"),
+            Item::HeldHash(ty) => write!(f, "{ty:#}#held-hash"),
+            Item::DebugText(ty) => write!(f, "{ty:#}#debug-text"),
+            Item::Start(_) => f.write_str("main"),
+            Item::Run(_) => f.write_str("main#run"),
+            Item::Closure(instance) => write!(f, "{}#closure", Name(instance)),
+            Item::MethodTable { concrete, contract } => write!(f, "{concrete:#}:{contract:#}#table"),
+            Item::ExternSlot { library, symbol } => write!(f, "{:?}:{symbol}#extern", library.as_str()),
+            Item::Import(symbol) => symbol.fmt(f),
+        }
+    }
+}
+
+/// `Shop.Total`, `Shop.Point::Area`, `Collections.Array.Len<i64>`.
+struct Name<'a>(&'a Instance);
+
+impl fmt::Display for Name<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Instance { def, arguments } = self.0;
+        let (id, path) = (def.id.as_str(), def.path());
+        // An id that is more than a path and a kind needs all of itself to be unique.
+        let is_plain = matches!(&id[path.len()..], "#fn" | "#method");
+        match path.rsplit_once('.') {
+            Some(_) if is_plain && def.kind == DefKind::Function => f.write_str(path)?,
+            Some((owner, name)) if is_plain => write!(f, "{owner}::{name}")?,
+            _ => f.write_str(id)?,
+        }
+        for (index, argument) in arguments.iter().enumerate() {
+            write!(f, "{}{argument:#}", if index == 0 { "<" } else { ", " })?;
+        }
+        f.write_str(if arguments.is_empty() { "" } else { ">" })
+    }
+}
