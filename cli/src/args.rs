@@ -1,7 +1,10 @@
 //! The commands and flags. Their doc comments are the text of `--help`.
 
+use std::ffi::OsString;
+use std::num::NonZeroU16;
 use std::path::PathBuf;
 
+use beskid_driver::Profile;
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
 
@@ -12,7 +15,8 @@ use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum};
     version,
     after_help = "\
 Examples:
-  beskid check                  find the errors in the project around the working directory
+  beskid run                    build and run the project around the working directory
+  beskid check                  find its errors without building it
   beskid explain E3004          read what a code means
 
 Exit status: 0 success, 1 errors or failed tests, 2 bad usage."
@@ -39,6 +43,34 @@ Examples:
         #[arg(long, value_name = "CODE", value_delimiter = ',')]
         expect: Vec<String>,
     },
+
+    /// Compile a project to an executable or an object file
+    #[command(after_help = "\
+Examples:
+  beskid build --release --output shop
+  beskid build --kind object --target-triple aarch64-unknown-linux-gnu")]
+    Build {
+        #[command(flatten)]
+        subject: Subject,
+        #[command(flatten)]
+        flags: BuildFlags,
+    },
+
+    /// Build a program and run it
+    #[command(after_help = "Examples:\n  beskid run\n  beskid run Hello.bd -- --name world")]
+    Run {
+        #[command(flatten)]
+        subject: Subject,
+        #[command(flatten)]
+        optimization: Optimization,
+        /// The program's arguments
+        #[arg(last = true, value_name = "ARGS")]
+        arguments: Vec<OsString>,
+    },
+
+    /// Run the `test` items of a project, each in a process of its own
+    #[command(after_help = "Examples:\n  beskid test parses\n  beskid test Stack.bd --exclude-tag slow")]
+    Test(TestFlags),
 
     /// Find the syntax errors in source files
     #[command(after_help = "Examples:\n  beskid parse Src/*.bd\n  beskid parse --tree Src/Main.bd")]
@@ -100,6 +132,59 @@ pub(crate) struct Subject {
     pub path: Option<PathBuf>,
 }
 
+#[derive(Args, Clone, Copy)]
+pub(crate) struct Optimization {
+    /// Optimize the program
+    #[arg(long)]
+    release: bool,
+}
+
+impl Optimization {
+    pub(crate) fn profile(self) -> Profile {
+        if self.release { Profile::Release } else { Profile::Debug }
+    }
+}
+
+#[derive(Args)]
+pub(crate) struct BuildFlags {
+    /// Where to write the product [default: .beskid/bin/debug/TARGET]
+    #[arg(long, short, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    #[command(flatten)]
+    pub optimization: Optimization,
+    /// What to make [default: exe for an App, otherwise object]
+    #[arg(long)]
+    pub kind: Option<ProductKind>,
+    /// The machine to make an object for [default: this one]
+    #[arg(long, value_name = "TRIPLE")]
+    pub target_triple: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub(crate) enum ProductKind {
+    Exe,
+    /// Leaves the runtime's symbols undefined
+    Object,
+}
+
+#[derive(Args)]
+pub(crate) struct TestFlags {
+    /// A project or one .bd file, then a part of the name or file of the tests to run; either may be left out
+    #[arg(value_name = "[PATH] FILTER", num_args = 0..=2)]
+    pub words: Vec<String>,
+    /// Run only the tests with one of these tags
+    #[arg(long, value_name = "TAG", value_delimiter = ',')]
+    pub tag: Vec<String>,
+    /// Leave out the tests with one of these tags
+    #[arg(long, value_name = "TAG", value_delimiter = ',')]
+    pub exclude_tag: Vec<String>,
+    /// Run only the tests of this group and of those below it
+    #[arg(long, value_name = "GROUP")]
+    pub group: Option<String>,
+    #[command(flatten)]
+    pub optimization: Optimization,
+}
+
 #[derive(Args)]
 pub(crate) struct Shared {
     /// The project's directory or manifest [default: found upward from the working directory]
@@ -117,6 +202,15 @@ pub(crate) struct Shared {
     /// Both --locked and --offline
     #[arg(long, global = true, help_heading = PROJECT)]
     pub frozen: bool,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, short, global = true, value_name = "N", help_heading = PROJECT)]
+    pub jobs: Option<NonZeroU16>,
+    /// Fail if a mod would have to be compiled
+    #[arg(long, global = true, help_heading = PROJECT)]
+    pub no_mod_build: bool,
+    /// Run mods even where their system calls cannot be filtered
+    #[arg(long, global = true, help_heading = PROJECT)]
+    pub no_sandbox: bool,
 
     /// Silence a code
     #[arg(long, global = true, value_name = "CODE", value_delimiter = ',', help_heading = MESSAGES)]

@@ -1,9 +1,11 @@
 //! Sends each command to the function that carries it out.
 
+mod build;
 mod check;
 mod help;
 mod packages;
 mod syntax;
+mod test;
 
 use std::process::ExitCode;
 
@@ -13,6 +15,11 @@ use crate::session::Session;
 pub(crate) fn run(command: &Command, session: &Session) -> ExitCode {
     match command {
         Command::Check { subject, expect } => check::check(session, subject.path.as_deref(), expect),
+        Command::Build { subject, flags } => build::build(session, subject.path.as_deref(), flags),
+        Command::Run { subject, optimization, arguments } => {
+            build::run(session, subject.path.as_deref(), *optimization, arguments)
+        }
+        Command::Test(flags) => test::test(session, flags),
         Command::Parse { files, tree } => syntax::parse(session, files, *tree),
         Command::Fmt { paths, check } => syntax::format(session, paths, *check),
         Command::Explain { code } => help::explain(code),

@@ -1,14 +1,11 @@
-//! Gives the work a large stack, and makes a diagnostic of a panic.
+//! Makes a diagnostic of a panic.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::{Mutex, PoisonError};
-use std::{env, panic, thread};
+use std::{env, panic};
 
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_pipeline::Phase;
-
-/// Address space only, until it is used: the compiler recurses as deep as a program nests. The smaller sizes are for
-/// a process whose address space is limited.
-const STACK_BYTES: [usize; 3] = [1 << 30, 1 << 27, 1 << 23];
 
 /// The phases that have started and not ended, each with the mod whose build it is part of.
 static OPEN_PHASES: Mutex<Vec<(Phase, Option<String>)>> = Mutex::new(Vec::new());
@@ -25,7 +22,7 @@ pub(crate) fn phase_ended(phase: Phase, package: Option<&str>) {
     }
 }
 
-pub(crate) fn guard<T: Send>(work: impl Fn() -> T + Sync) -> Result<T, Box<Diagnostic>> {
+pub(crate) fn guard<T: Send>(jobs: Option<usize>, work: impl FnOnce() -> T + Send) -> Result<T, Box<Diagnostic>> {
     let default_hook = panic::take_hook();
     // The hook runs before unwinding ends the phases, so it can still tell which one it was.
     panic::set_hook(Box::new(move |panic| {
@@ -34,13 +31,12 @@ pub(crate) fn guard<T: Send>(work: impl Fn() -> T + Sync) -> Result<T, Box<Diagn
             default_hook(panic);
         }
     }));
-    let outcome = thread::scope(|scope| {
-        let spawn = |size| thread::Builder::new().stack_size(size).spawn_scoped(scope, &work).ok();
-        STACK_BYTES.into_iter().find_map(spawn)?.join().ok()
-    });
-    outcome.ok_or_else(|| {
+    let outcome = beskid_driver::with_threads(jobs, || panic::catch_unwind(AssertUnwindSafe(work)).ok());
+    outcome.flatten().ok_or_else(|| {
         let panic = LATEST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).take();
-        Box::new(panic.unwrap_or_else(|| Diagnostic::new(codes::E9001, "the compiler cannot start a thread")))
+        let panic = panic.unwrap_or_else(|| Diagnostic::new(codes::E9001, "the compiler cannot start a thread"));
+        let file = beskid_driver::take_file_at_fault();
+        Box::new(file.into_iter().fold(panic, |panic, file| panic.with_note(format!("while working on {file}"))))
     })
 }
 
@@ -59,7 +55,7 @@ fn describe(panic: &panic::PanicHookInfo<'_>) -> Diagnostic {
 
 #[test]
 fn a_panic_becomes_e9001_and_names_its_phase() {
-    let report = guard::<()>(|| {
+    let report = guard::<()>(None, || {
         phase_started(Phase::ModLoad, None);
         phase_started(Phase::Semantic, Some("describe"));
         phase_started(Phase::Parse, Some("describe"));

@@ -23,5 +23,6 @@ fn main() -> ExitCode {
     }
     let Arguments { command, shared } = Arguments::parse();
     let session = Session::new(shared).unwrap_or_else(|usage| usage.exit());
-    crash::guard(|| commands::run(&command, &session)).unwrap_or_else(|crash| session.fail(&crash))
+    let jobs = session.flags.jobs.map(|jobs| jobs.get().into());
+    crash::guard(jobs, || commands::run(&command, &session)).unwrap_or_else(|crash| session.fail(&crash))
 }

@@ -16,6 +16,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use beskid_diagnostics::Diagnostic;
+use beskid_driver::TestResult;
 use beskid_pipeline::{Event, PhaseState, PipelineObserver, Texts};
 use beskid_project::{Files, text};
 
@@ -100,6 +101,16 @@ impl Reporter {
 
     pub(crate) fn error_codes(&self) -> BTreeSet<String> {
         self.state().round.error_codes.clone()
+    }
+
+    pub(crate) fn tests(&self, results: &[TestResult]) {
+        let state = self.state();
+        for result in results {
+            match self.format {
+                MessageFormat::Json => terminal::write_stdout(json::test(result)),
+                _ => state.progress.above(printable(&human::test(result)).as_bytes()),
+            }
+        }
     }
 
     /// Writes all that waits for the end, and starts afresh.

@@ -4,6 +4,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use beskid_diagnostics::{Code, Diagnostic};
+use beskid_driver::{Compilation, Compiler, Settings};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
 use beskid_pipeline::{Event, Pipeline, Texts};
 use beskid_project::{Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
@@ -44,6 +45,7 @@ impl Session {
             path: path.or(self.flags.project.as_deref()).map(Path::to_owned),
             target: self.flags.target.clone().map_or(target, TargetChoice::Named),
             severity: self.severity.clone(),
+            toolchain: beskid_driver::TOOLCHAIN,
             ..Request::default()
         }
     }
@@ -59,6 +61,31 @@ impl Session {
     /// Resolves a project, and reports what that finds.
     pub(crate) fn resolve(&self, request: &Request) -> Resolution {
         self.resolve_with(request, &mut self.fetcher(Refresh::Nothing))
+    }
+
+    /// The project, or each member of a workspace, resolved when its turn comes.
+    pub(crate) fn resolve_members(
+        &self,
+        path: Option<&Path>,
+        target: TargetChoice,
+    ) -> impl Iterator<Item = Resolution> {
+        let mut first = self.resolve(&self.request(path, target.clone()));
+        let others = std::mem::take(&mut first.other_members).into_iter();
+        [first].into_iter().chain(others.map(move |member| self.resolve(&self.request(Some(&member), target.clone()))))
+    }
+
+    pub(crate) fn compiler(&self) -> Compiler {
+        Compiler::new(Settings { no_mod_build: self.flags.no_mod_build, no_sandbox: self.flags.no_sandbox })
+    }
+
+    /// Nothing, if resolving or `work` has reported an error.
+    pub(crate) fn compile<T>(
+        &self,
+        compiler: &mut Compiler,
+        resolution: &Resolution,
+        work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
+    ) -> Option<T> {
+        compiler.compile(resolution.plan.as_ref()?, &resolution.files, self.pipeline(), work)
     }
 
     pub(crate) fn resolve_with(&self, request: &Request, fetcher: &mut PackageFetcher<'_>) -> Resolution {

@@ -4,18 +4,20 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::ExitCode;
 
+use beskid_driver::Purpose;
 use beskid_project::TargetChoice;
 
 use crate::report::Ending;
 use crate::session::Session;
 
 pub(super) fn check(session: &Session, path: Option<&Path>, expect: &[String]) -> ExitCode {
-    let resolution = session.resolve(&session.request(path, TargetChoice::Default));
-    let mut names = Vec::from_iter(resolution.plan.map(|plan| plan.root().id.clone()));
-    for member in &resolution.other_members {
-        let resolution = session.resolve(&session.request(Some(member), TargetChoice::Default));
+    let mut compiler = session.compiler();
+    let mut names = Vec::new();
+    for resolution in session.resolve_members(path, TargetChoice::Default) {
+        session.compile(&mut compiler, &resolution, |compilation| compilation.check(Purpose::Check));
         names.extend(resolution.plan.map(|plan| plan.root().id.clone()));
     }
+    compiler.shut_down();
     if expect.is_empty() { session.finish(&format!("checked {}", names.join(", "))) } else { compare(session, expect) }
 }
 

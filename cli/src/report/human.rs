@@ -7,6 +7,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Severity};
+use beskid_driver::{TestOutcome, TestResult};
 use codespan_reporting::diagnostic::{self as codespan, Label, LabelStyle};
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::{Buffer, Color, ColorSpec, WriteColor};
@@ -117,5 +118,17 @@ impl Excerpts {
         let (_, id, unchanged) = self.known[file];
         let offset = |offset: usize| if unchanged { offset } else { printable(&text[..offset]).len() };
         Some((id, offset(range.start)..offset(range.end)))
+    }
+}
+
+pub(super) fn test(TestResult { name, file, line, outcome }: &TestResult) -> String {
+    match outcome {
+        TestOutcome::Passed => format!("test {name} ... ok\n"),
+        TestOutcome::Skipped(reason) if reason.is_empty() => format!("test {name} ... skipped\n"),
+        TestOutcome::Skipped(reason) => format!("test {name} ... skipped: {}\n", one_line(reason)),
+        TestOutcome::Failed(output) => {
+            let output: String = output.lines().map(|line| format!("    {line}\n")).collect();
+            format!("test {name} ... FAILED ({file}:{line})\n{output}")
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Severity};
+use beskid_driver::{TestOutcome, TestResult};
 use beskid_pipeline::{Event, PhaseState};
 use serde::Serialize;
 
@@ -46,6 +47,14 @@ enum Line<'a> {
         related: Vec<Related<'a>>,
         notes: &'a [String],
         help: Option<&'a str>,
+    },
+    Test {
+        name: &'a str,
+        file: &'a str,
+        line: u32,
+        outcome: &'a str,
+        /// What a failed test printed, or why a test was skipped.
+        text: Option<&'a str>,
     },
     Finished {
         success: bool,
@@ -111,6 +120,15 @@ pub(super) fn diagnostic(diagnostic: &Diagnostic, locate: Locate<'_>) -> Vec<u8>
         notes: &diagnostic.notes,
         help: diagnostic.help.as_deref(),
     })
+}
+
+pub(super) fn test(result: &TestResult) -> Vec<u8> {
+    let (outcome, text) = match &result.outcome {
+        TestOutcome::Passed => ("passed", None),
+        TestOutcome::Failed(output) => ("failed", Some(output.as_str())),
+        TestOutcome::Skipped(reason) => ("skipped", Some(reason.as_str())),
+    };
+    to_line(&Line::Test { name: &result.name, file: &result.file, line: result.line, outcome, text })
 }
 
 pub(super) fn finished(success: bool) -> Vec<u8> {

@@ -73,7 +73,7 @@ fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
                 contracts::check_conformances(semantics, def, &mut verdict.findings)
             }
             DefKind::Contract => contracts::check_contract(semantics, def, &mut verdict.findings),
-            DefKind::Function | DefKind::Method | DefKind::Test if semantics.signature(def).has_body => {
+            _ if semantics.has_body(def) => {
                 let checked = semantics.checked_body(def);
                 verdict.findings.extend_from_slice(&checked.findings);
                 verdict.add_usage(&checked.usage, Some(def));

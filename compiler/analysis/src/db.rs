@@ -131,11 +131,22 @@ impl Snapshot {
         Semantics { db: &self.db, program: self.program }
     }
 
+    /// [`Semantics::program_interface_hash`], worked out in parallel.
+    pub fn interface_hash(&self) -> blake3::Hash {
+        let units: Vec<_> = self.semantics().user_units().collect();
+        self.par_map(&units, |semantics, &unit| semantics.interface_hash(unit));
+        self.semantics().program_interface_hash()
+    }
+
     /// Maps in parallel, and keeps the order.
     pub fn par_map<T: Sync, R: Send>(&self, items: &[T], f: impl Fn(Semantics<'_>, &T) -> R + Sync) -> Vec<R> {
+        self.par_map_owned(items.iter().collect(), f)
+    }
+
+    pub fn par_map_owned<T: Send, R: Send>(&self, items: Vec<T>, f: impl Fn(Semantics<'_>, T) -> R + Sync) -> Vec<R> {
         if items.len() < 2 {
-            return items.iter().map(|item| f(self.semantics(), item)).collect();
+            return items.into_iter().map(|item| f(self.semantics(), item)).collect();
         }
-        items.par_iter().map_with(self.clone(), |snapshot, item| f(snapshot.semantics(), item)).collect()
+        items.into_par_iter().map_with(self.clone(), |snapshot, item| f(snapshot.semantics(), item)).collect()
     }
 }

@@ -91,6 +91,10 @@ impl DefKind {
         matches!(self, DefKind::Record | DefKind::Enum | DefKind::Contract)
     }
 
+    pub fn is_callable(self) -> bool {
+        matches!(self, DefKind::Function | DefKind::Method | DefKind::Test)
+    }
+
     pub fn noun(self) -> &'static str {
         match self {
             DefKind::Record => "type",

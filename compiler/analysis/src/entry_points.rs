@@ -4,7 +4,7 @@ use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};
 use beskid_syntax::{NodeId, Symbol};
 
-use crate::{Def, DefKind, Finding, Place, Semantics, Ty, Unit};
+use crate::{Def, DefKind, Finding, Namespace, Place, Semantics, Ty, Unit};
 
 pub struct Test {
     pub def: Def,
@@ -17,20 +17,23 @@ pub struct Test {
 }
 
 impl Semantics<'_> {
-    pub fn main(self, entry: Unit) -> Result<Def, Finding> {
-        let items = self.item_tree(entry);
-        let functions = items
-            .items
-            .iter()
-            .map(|item| item.def)
-            .filter(|def| def.kind == DefKind::Function && def.module == items.module);
-        let named = |name: &str| functions.clone().find(|def| def.name == name);
-        let Some(def) = named("Main").or_else(|| named("main")) else {
-            let file = Place { unit: self.header(entry).key, node: NodeId(0), in_skeleton: true };
-            let mut finding = Finding::new(codes::E1163, file, "the entry file has no function `Main`");
-            finding.help("add `i32 Main() { return 0; }`");
-            return Err(finding);
+    /// Nothing, if the file has no such function.
+    pub fn main(self, entry: Unit) -> Option<Result<Def, Finding>> {
+        let module = self.item_tree(entry).module;
+        let named = |name| {
+            self.declared_in(module, Namespace::Value, Symbol::new(name)).filter(|def| def.kind == DefKind::Function)
         };
+        named("Main").or_else(|| named("main")).map(|def| self.checked_main(def))
+    }
+
+    pub fn missing_main(self, entry: Unit) -> Finding {
+        let file = Place { unit: self.header(entry).key, node: NodeId(0), in_skeleton: true };
+        let mut finding = Finding::new(codes::E1163, file, "the entry file has no function `Main`");
+        finding.help("add `i32 Main() { return 0; }`");
+        finding
+    }
+
+    fn checked_main(self, def: Def) -> Result<Def, Finding> {
         let signature = self.signature(def);
         let inputs: Vec<_> = signature.inputs().collect();
         let result_fits = [Ty::i32(), Ty::i64(), Ty::unit(), Ty::never(), Ty::error()].contains(&signature.result);
@@ -41,13 +44,18 @@ impl Semantics<'_> {
         Err(Finding::new(codes::E1163, self.place_of(def), message))
     }
 
-    pub fn tests(self, unit: Unit) -> Vec<Test> {
-        let items = self.item_tree(unit);
-        let tests = items.items.iter().map(|item| item.def).filter(|def| def.kind == DefKind::Test);
-        tests.map(|def| self.test(def, &def.module.path()[items.module.path().len()..])).collect()
+    /// In the order in which they are written.
+    pub fn test_defs(self, package: Symbol) -> Vec<Def> {
+        let units = self.user_units().filter(|&unit| self.header(unit).package.id == package);
+        units
+            .flat_map(|unit| &self.item_tree(unit).items)
+            .map(|item| item.def)
+            .filter(|def| def.kind == DefKind::Test)
+            .collect()
     }
 
-    fn test(self, def: Def, inline_path: &str) -> Test {
+    pub fn test(self, def: Def) -> Test {
+        let inline_path = &def.module.path()[self.item_tree(self.unit_of(def)).module.path().len()..];
         let body = self.whole_node(def).cast().and_then(ast::TestDeclaration::body);
         let sections = body
             .into_iter()

@@ -24,6 +24,11 @@ impl Semantics<'_> {
         interface_hash(self.db, self.program, unit)
     }
 
+    /// Covers the interfaces of all units outside `sdk/`, and how they see each other.
+    pub fn program_interface_hash(self) -> blake3::Hash {
+        program_interface_hash(self.db, self.program)
+    }
+
     /// Whether other units compile code from this one's bodies.
     pub fn has_templates(self, unit: Unit) -> bool {
         self.item_tree(unit).items.iter().any(|item| self.is_template(item.def))
@@ -52,6 +57,16 @@ fn interface_hash(db: &dyn Db, program: crate::Program, unit: Unit) -> blake3::H
     wire::encode(items.skeleton.root(), &mut bytes);
     for item in items.items.iter().filter(|item| semantics.is_template(item.def)) {
         wire::encode(semantics.whole_node(item.def), &mut bytes);
+    }
+    blake3::hash(&bytes)
+}
+
+#[salsa::tracked(returns(copy))]
+fn program_interface_hash(db: &dyn Db, program: crate::Program) -> blake3::Hash {
+    let semantics = Semantics { db, program };
+    let mut bytes = format!("{:?}", program.attribute_scopes(db)).into_bytes();
+    for unit in semantics.user_units() {
+        bytes.extend_from_slice(semantics.interface_hash(unit).as_bytes());
     }
     blake3::hash(&bytes)
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, Span};
 use beskid_syntax::{Category, Kind, Node, NodeId, Symbol};
+use serde::{Deserialize, Serialize};
 
 use crate::declarations::{named, string_argument};
 use crate::source::ParsedFile;
@@ -15,7 +16,7 @@ const MAX_ORIGIN_STEPS: usize = 64;
 const MAX_EXCERPT_LINES: usize = 12;
 
 /// A node of the program before any rewriting. The first two are by name, so they survive edits elsewhere.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Anchor {
     /// Counted in the declaration's skeleton.
     Declaration {
@@ -32,7 +33,7 @@ pub enum Anchor {
     },
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origin {
     pub node: NodeId,
     pub source: Anchor,
@@ -63,7 +64,7 @@ impl fmt::Display for Maker {
 /// Both in order of node.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub struct Origins {
-    pub nodes: Vec<Origin>,
+    pub nodes: Arc<[Origin]>,
     /// The roots of what mods made.
     pub makers: Vec<(NodeId, Maker)>,
 }
@@ -131,15 +132,22 @@ impl Lines<'_> {
 impl<'db> Semantics<'db> {
     pub fn lines(self, def: Def) -> Lines<'db> {
         let unit = self.unit_of(def);
-        let name = named(self.whole_node(def));
-        let declaration = match self.maker(unit, name.id()).filter(|_| def.invocation.is_some()) {
-            Some(maker) => maker
-                .anchor
-                .and_then(|anchor| self.anchored(anchor))
-                .and_then(|(unit, node)| self.written_span(unit, node)),
-            None => self.written_span(unit, name.id()),
+        let declaration = match def.invocation {
+            Some(_) => self.target_span(unit),
+            None => self.written_span(unit, named(self.whole_node(def)).id()),
         };
         Lines { semantics: self, unit, declaration }
+    }
+
+    /// The file and line that all the code of a generated unit is reported at when it runs.
+    pub fn generated_line(self, unit: Unit) -> Option<(&'db str, u32)> {
+        self.target_span(unit).map(|(file, span)| (&*file.path, file.lines.line(span.start)))
+    }
+
+    fn target_span(self, generated: Unit) -> Option<(&'db ParsedFile, Span)> {
+        let (_, maker) = self.origins(self.unrewritten(generated)).makers.first()?;
+        let (unit, target) = self.anchored(maker.anchor?)?;
+        self.written_span(unit, named(self.tree(unit).node(target)).id())
     }
 
     pub fn origins(self, unit: Unit) -> &'db Origins {

@@ -1,9 +1,9 @@
 //! From a unit's content to its tree. Positions stay behind, so an edit that only moves text goes no further.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use beskid_diagnostics::{Diagnostic, LineIndex, Location, Span};
-use beskid_syntax::Tree;
+use beskid_diagnostics::{Diagnostic, LineIndex, Span};
+use beskid_syntax::{DocComments, Tree};
 
 use crate::db::{Content, Db};
 use crate::{Semantics, Unit};
@@ -16,6 +16,13 @@ pub struct ParsedFile {
     pub spans: Vec<Span>,
     pub lines: LineIndex,
     pub errors: Vec<Diagnostic>,
+    docs: OnceLock<DocComments<Arc<str>>>,
+}
+
+impl ParsedFile {
+    pub fn doc_comment(&self, declaration: Span) -> Option<String> {
+        self.docs.get_or_init(|| DocComments::new(self.text.clone())).text(declaration)
+    }
 }
 
 #[salsa::tracked(no_eq)]
@@ -23,13 +30,9 @@ fn parsed(db: &dyn Db, unit: Unit) -> Option<ParsedFile> {
     let Content::Text(text) = unit.content(db) else { return None };
     let path: Arc<str> = unit.header(db).key.as_str().into();
     let parse = beskid_syntax::parse(text);
-    let errors = parse.errors.into_iter().map(|error| Diagnostic {
-        help: error.help,
-        ..Diagnostic::new(error.code, error.message).at(Location { file: path.clone(), span: error.span })
-    });
-    let errors = errors.collect();
+    let errors = parse.errors.iter().map(|error| error.to_diagnostic(path.clone())).collect();
     let (tree, lines) = (Arc::new(parse.tree), LineIndex::new(text));
-    Some(ParsedFile { path, text: text.clone(), tree, spans: parse.spans, lines, errors })
+    Some(ParsedFile { path, text: text.clone(), tree, spans: parse.spans, lines, errors, docs: OnceLock::new() })
 }
 
 #[salsa::tracked]

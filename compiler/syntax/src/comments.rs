@@ -17,14 +17,14 @@ pub fn doc_comment(text: &str, declaration: Span) -> Option<String> {
 }
 
 /// The `///` comments of a file.
-pub struct DocComments<'s> {
-    text: &'s str,
+pub struct DocComments<S> {
+    text: S,
     lexed: Lexed,
 }
 
-impl<'s> DocComments<'s> {
-    pub fn new(text: &'s str) -> DocComments<'s> {
-        DocComments { text, lexed: lex(text) }
+impl<S: std::ops::Deref<Target = str>> DocComments<S> {
+    pub fn new(text: S) -> DocComments<S> {
+        DocComments { lexed: lex(&text), text }
     }
 
     /// The doc comments before a declaration and among its attributes.
@@ -49,7 +49,7 @@ impl<'s> DocComments<'s> {
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
 
-    fn line(&self, comment: Span) -> Option<&'s str> {
+    fn line(&self, comment: Span) -> Option<&str> {
         let line = self.text[comment.range()].strip_prefix("///").filter(|line| !line.starts_with('/'))?;
         Some(line.strip_prefix(' ').unwrap_or(line).trim_end())
     }

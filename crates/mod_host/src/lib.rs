@@ -1,7 +1,26 @@
 //! Loads, validates, schedules and merges mods.
 //!
+//! [`load`] turns a plan's mods into code that may run. A [`Host`] then takes a program through
+//! [`Host::generate`], and after the gate through [`Host::analyze`] and [`Host::rewrite`]. Every call goes through
+//! `calls`, which answers from [`Results`] where what the mod read is unchanged.
+//!
 //! Internal to the toolchain: this API may change in any release.
 
+mod analyze;
 pub mod bundle;
+mod calls;
+mod generate;
+mod host;
 pub mod invoker;
+mod job;
 pub mod load;
+mod output;
+mod reads;
+mod report;
+mod results;
+mod rewrite;
+
+pub use analyze::{Analysis, Fix, Suggestion};
+pub use host::{Generation, Host, Stopped};
+pub use results::Results;
+pub use rewrite::Rewritten;

@@ -13,6 +13,8 @@ use crate::SeverityPolicy;
 #[derive(Clone, Debug)]
 pub struct CompilePlan {
     pub workspace_root: PathBuf,
+    /// The `name` in the workspace's manifest, or else the root's id.
+    pub workspace_name: String,
     /// The packages whose sources make up the program. Each comes after those it depends on, so the SDK is first and
     /// the root last. Only the root can be a mod.
     pub packages: Vec<Arc<Package>>,

@@ -47,6 +47,7 @@ impl<'a> Planner<'a> {
         let packages = scope.program.iter().filter_map(|&id| nodes[id].package());
         CompilePlan {
             workspace_root: self.workspace_root.to_owned(),
+            workspace_name: nodes[root].package().map(|package| package.id.clone()).unwrap_or_default(),
             packages: self.sdk.iter().chain(packages).cloned().collect(),
             target: None,
             target_names: Vec::new(),

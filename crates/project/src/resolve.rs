@@ -108,7 +108,9 @@ fn plan(
     let mut planner =
         Planner { nodes: &nodes, sdk, workspace_root: files.root(), diagnostics, mod_plans: Default::default() };
     let target_names = manifest.iter().flat_map(|manifest| &manifest.targets).map(|target| target.name.text.clone());
-    Some(CompilePlan { target, target_names: target_names.collect(), ..planner.plan(id, None) })
+    let plan = planner.plan(id, None);
+    let workspace_name = root.workspace.name.clone().unwrap_or(plan.workspace_name);
+    Some(CompilePlan { target, target_names: target_names.collect(), workspace_name, ..plan })
 }
 
 fn choose_target<'a>(

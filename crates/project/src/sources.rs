@@ -74,7 +74,7 @@ fn is_loop(files: &Files, link: &str) -> bool {
 }
 
 /// The module of the file `path` below `root`: `Shop/Cart.bd` and `Shop/Cart/Cart.bd` are both `Shop.Cart`.
-pub(crate) fn module_path(root: &str, path: &str, extension: &str) -> String {
+pub fn module_path(root: &str, path: &str, extension: &str) -> String {
     let below = path[root.len()..].trim_start_matches('/');
     let mut parts: Vec<&str> = below.strip_suffix(extension).unwrap_or(below).split('/').collect();
     if matches!(parts[..], [.., directory, file] if directory == file) {

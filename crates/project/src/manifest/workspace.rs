@@ -11,6 +11,7 @@ const KEYS: [&str; 9] =
 
 #[derive(Debug, Default)]
 pub(crate) struct Workspace {
+    pub name: Option<String>,
     /// Each id with its path.
     pub members: Vec<(String, Placed)>,
     /// Each dependency with the version that every manifest is taken to ask for.
@@ -24,16 +25,18 @@ pub(crate) fn read_workspace(file: &str, text: &str) -> (Workspace, Vec<Diagnost
     let (mut reader, blocks) = Reader::parse(file, text);
     let syntax_errors = reader.diagnostics.len();
     let top = reader.fields(&blocks, &["workspace", "member", "override", "registry"], "in a workspace", codes::W3001);
+    let mut workspace = Workspace::default();
     match top.get("workspace") {
         Some(block) => {
-            if let Some(resolver) = reader.block(block, &KEYS).get("resolver") {
+            let fields = reader.block(block, &KEYS);
+            workspace.name = fields.get("name").and_then(|name| reader.string(name)).map(|name| name.text);
+            if let Some(resolver) = fields.get("resolver") {
                 reader.choice(&resolver.value, "resolver", &[("v1", ())], codes::E3004);
             }
         }
         None => drop(reader.invalid(Span::default(), "this manifest has no `workspace` block")),
     }
 
-    let mut workspace = Workspace::default();
     for block in top.all("member") {
         let keys = ["path", "package", "description", "category", "tags", "readme"];
         if let Some((id, path)) = labelled(&mut reader, block, &keys) {

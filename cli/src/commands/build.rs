@@ -1,0 +1,100 @@
+//! `build` and `run`.
+
+use std::ffi::OsString;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitCode};
+
+use beskid_driver::{Compilation, Executable, Purpose, Target};
+use beskid_project::{PackageKind, TargetChoice, TargetKind, text};
+
+use crate::args::{BuildFlags, Optimization, ProductKind, usage_error};
+use crate::session::Session;
+use crate::terminal;
+
+pub(super) fn build(session: &Session, path: Option<&Path>, flags: &BuildFlags) -> ExitCode {
+    let target = flags.target_triple.as_deref().map_or(Target::HOST, |triple| {
+        let known = || Target::ALL.map(Target::triple).join(", ");
+        Target::from_triple(triple).unwrap_or_else(|| {
+            usage_error(format!("no code can be made for `{triple}`; the triples are {}", known())).exit()
+        })
+    });
+    if target != Target::HOST && flags.kind != Some(ProductKind::Object) {
+        usage_error(format!(
+            "programs are linked only for this machine; for `{}` add `--kind object`",
+            target.triple()
+        ))
+        .exit();
+    }
+    let mut compiler = session.compiler();
+    let mut built = Vec::new();
+    // One `--output` cannot hold the products of several members.
+    for resolution in
+        session.resolve_members(path, TargetChoice::Default).take(if flags.output.is_some() { 1 } else { usize::MAX })
+    {
+        built.extend(session.compile(&mut compiler, &resolution, |compilation| product(compilation, flags, target)));
+    }
+    compiler.shut_down();
+    session.finish(&format!("built {}", built.join(", ")))
+}
+
+/// What was built, in a few words.
+fn product(compilation: &mut Compilation<'_>, flags: &BuildFlags, target: Target) -> Option<String> {
+    let plan = compilation.plan().clone();
+    if plan.root().kind == PackageKind::Mod {
+        return compilation.build_mod().map(|()| format!("the mod {}", plan.root().id));
+    }
+    let checked = compilation.check(Purpose::Build)?;
+    let is_app = plan.target.as_ref().is_some_and(|target| target.kind == TargetKind::App);
+    let profile = flags.optimization.profile();
+    let output = |suffix| flags.output.clone().unwrap_or_else(|| profile.default_output(&plan, suffix));
+    let output = match flags.kind.unwrap_or(if is_app { ProductKind::Exe } else { ProductKind::Object }) {
+        ProductKind::Exe => compilation.build_executable(&checked, profile, &output("")).map(|()| output(""))?,
+        ProductKind::Object => {
+            compilation.build_object(&checked, profile, target, &output(".o")).map(|()| output(".o"))?
+        }
+    };
+    Some(shown(output))
+}
+
+fn shown(path: PathBuf) -> String {
+    let here = std::env::current_dir().unwrap_or_default();
+    path.strip_prefix(here).unwrap_or(&path).display().to_string()
+}
+
+pub(super) fn run(
+    session: &Session,
+    path: Option<&Path>,
+    optimization: Optimization,
+    arguments: &[OsString],
+) -> ExitCode {
+    let mut compiler = session.compiler();
+    let resolution = session.resolve(&session.request(path, TargetChoice::Default));
+    let executable = session.compile(&mut compiler, &resolution, |compilation| {
+        let checked = compilation.check(Purpose::Build)?;
+        compilation.executable_to_run(&checked, optimization.profile())
+    });
+    compiler.shut_down();
+    let status = session.finish(&format!(
+        "built {}",
+        executable.as_ref().map(|executable| shown(executable.path.clone())).unwrap_or_default()
+    ));
+    let Some(Executable { path, scratch }) = executable.filter(|_| status == ExitCode::SUCCESS) else { return status };
+
+    let mut command = Command::new(&path);
+    command.args(arguments);
+    // Becoming the program passes on its status and its signals exactly, but would leave a scratch folder behind.
+    let error = match scratch.map(|_scratch| command.status()) {
+        None => command.exec(),
+        Some(Ok(status)) => {
+            return ExitCode::from(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8);
+        }
+        Some(Err(error)) => error,
+    };
+    terminal::write_stderr(&*terminal::printable(&format!(
+        "error: cannot start `{}`: {}\n",
+        path.display(),
+        text::describe(&error)
+    )));
+    ExitCode::FAILURE
+}

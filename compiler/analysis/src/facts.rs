@@ -1,0 +1,125 @@
+//! What the checker learned about single nodes, for mods and editors.
+
+use beskid_syntax::{Kind, Node, NodeId, Symbol};
+
+use crate::names::{exports, module_tree};
+use crate::{CheckedBody, Def, Module, Namespace, Semantics, Target, Ty, Unit};
+
+fn fact<T: Copy>(facts: &[(NodeId, T)], node: NodeId) -> Option<T> {
+    facts.binary_search_by_key(&node, |&(node, _)| node).ok().map(|index| facts[index].1)
+}
+
+/// The identifier that says what a node refers to, or declares.
+fn identifier(node: Node<'_>) -> Option<Node<'_>> {
+    match node.kind() {
+        Kind::Identifier => Some(node),
+        Kind::RecordExpression | Kind::TypeExpression => identifier(node.slot(0)?),
+        _ => node.named_slot("name"),
+    }
+}
+
+/// All node ids here count in the unit's whole tree.
+impl<'db> Semantics<'db> {
+    /// The innermost declaration that holds a node.
+    pub fn enclosing(self, unit: Unit, node: NodeId) -> Option<Def> {
+        self.item_tree(unit).enclosing(self.in_skeleton(unit, node)).map(|item| item.def)
+    }
+
+    fn enclosing_body(self, unit: Unit, node: NodeId) -> Option<&'db CheckedBody> {
+        self.enclosing(unit, node).filter(|&def| self.has_body(def)).map(|def| self.checked_body(def))
+    }
+
+    pub fn has_body(self, def: Def) -> bool {
+        def.kind.is_callable() && self.signature(def).has_body
+    }
+
+    /// What an identifier, or a node that is named by one, refers to. A declaration refers to itself.
+    pub fn target(self, unit: Unit, node: NodeId) -> Option<Target> {
+        let name = identifier(self.tree(unit).get(node)?)?.id();
+        let in_skeleton = self.in_skeleton(unit, name);
+        let is_in_header = self.item_tree(unit).skeleton.node(in_skeleton).kind() == Kind::Identifier;
+        let declarations = self.declarations(self.header(unit).key);
+        let in_header = is_in_header
+            .then(|| fact(&declarations.references, in_skeleton).or_else(|| self.declared_by(unit, in_skeleton)));
+        in_header.flatten().or_else(|| fact(&self.enclosing_body(unit, name)?.references, name))
+    }
+
+    fn declared_by(self, unit: Unit, name: NodeId) -> Option<Target> {
+        let items = self.item_tree(unit);
+        let def = items.enclosing(name)?.def;
+        let names = |node| items.skeleton.node(node).named_slot("name").is_some_and(|own| own.id() == name);
+        if names(self.item(def).node) {
+            return Some(Target::Def(def));
+        }
+        let info = def.kind.is_type().then(|| self.type_info(def))?;
+        let field =
+            info.fields.iter().position(|field| names(field.node)).map(|index| Target::Field(def, index as u32));
+        field.or_else(|| {
+            info.variants.iter().position(|variant| names(variant.node)).map(|index| Target::Variant(def, index as u32))
+        })
+    }
+
+    /// The node that declares a target, which was found in `unit`.
+    pub fn declaration(self, unit: Unit, target: Target) -> Option<(Unit, NodeId)> {
+        let (def, node) = match target {
+            Target::Local(name) => return Some((unit, self.tree(unit).node(name).enclosing().last()?.id())),
+            Target::Module(module) => return Some((*self.units_of(module).first()?, NodeId(0))),
+            Target::Type(ty) => return self.declaration(unit, Target::Def(ty.def()?)),
+            Target::Def(def) => (def, self.item(def).node),
+            Target::Field(def, index) => (def, self.type_info(def).fields[index as usize].node),
+            Target::Variant(def, index) => (def, self.type_info(def).variants[index as usize].node),
+        };
+        let unit = self.unit_of(def);
+        Some((unit, self.in_whole_tree(unit, node)))
+    }
+
+    /// Of an expression, or of what a local, parameter, binding or field declares.
+    pub fn type_of(self, unit: Unit, node: NodeId) -> Option<Ty> {
+        let of_body = |node| fact(&self.enclosing_body(unit, node)?.types, node);
+        let name = identifier(self.tree(unit).get(node)?).map(Node::id);
+        of_body(node).or_else(|| match self.target(unit, name?)? {
+            Target::Local(declared) => of_body(declared),
+            Target::Field(def, index) => Some(self.type_info(def).fields[index as usize].ty),
+            _ => None,
+        })
+    }
+
+    /// The identifiers that refer to a target, which was found in `unit`, in the program's order.
+    pub fn uses(self, unit: Unit, target: Target) -> Vec<(Unit, NodeId)> {
+        let matching = |facts: &'db [(NodeId, Target)]| {
+            facts.iter().filter(move |&&(_, other)| other == target).map(|&(node, _)| node)
+        };
+        if let Target::Local(name) = target {
+            let all = self.enclosing_body(unit, name).into_iter().flat_map(|body| matching(&body.references));
+            return all.filter(|&node| node != name).map(|node| (unit, node)).collect();
+        }
+        let mut uses = Vec::new();
+        for unit in self.user_units() {
+            let in_headers = matching(&self.declarations(self.header(unit).key).references)
+                .map(|node| self.in_whole_tree(unit, node));
+            let bodies = self.item_tree(unit).items.iter().filter(|item| self.has_body(item.def));
+            let mut nodes: Vec<_> =
+                in_headers.chain(bodies.flat_map(|item| matching(&self.checked_body(item.def).references))).collect();
+            nodes.sort();
+            uses.extend(nodes.into_iter().map(|node| (unit, node)));
+        }
+        uses
+    }
+
+    pub fn has_module(self, module: Module) -> bool {
+        module_tree(self.db, self.program).modules.contains_key(&module)
+    }
+
+    /// What a dotted path means from the root, public or not.
+    pub fn lookup(self, path: &str, namespace: Namespace) -> Option<Def> {
+        let path = path.strip_prefix("global.").unwrap_or(path);
+        let (parent, name) = path.rsplit_once('.').unwrap_or(("", path));
+        let name = Symbol::new(name);
+        let modules = [parent].into_iter().chain((namespace == Namespace::Type).then_some(path)).map(Module::new);
+        modules.filter(|&module| self.has_module(module)).find_map(|module| {
+            let exported =
+                || exports(self.db, self.program, module).items.get(&(namespace, name)).map(|entry| entry.target);
+            self.declared_in(module, namespace, name).or_else(exported)
+        })
+    }
+}

@@ -1,0 +1,171 @@
+//! The phases from `parse` to `lower.ready`, in their order.
+
+use std::sync::PoisonError;
+
+use beskid_analysis::{Database, Def, Module, Package, Snapshot, UnitHeader};
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_mod_host::load::LoadedMod;
+use beskid_mod_host::{Generation, Host, Stopped, Suggestion};
+use beskid_pipeline::{Phase, Pipeline};
+use beskid_project::{CompilePlan, PackageKind};
+use beskid_syntax::Symbol;
+
+use crate::Compilation;
+use crate::compiler::Memory;
+use crate::gate::{Gate, Purpose};
+use crate::threads::working_on;
+
+/// A program that is ready to be lowered.
+pub struct Checked {
+    /// What is compiled.
+    pub generation: Generation,
+    /// The same before any rewriting, which is what `suggestions` refer to.
+    pub analyzed: Generation,
+    pub suggestions: Vec<Suggestion>,
+    pub mods: Vec<LoadedMod>,
+    pub main: Option<Def>,
+}
+
+impl Compilation<'_> {
+    pub fn check(&mut self, purpose: Purpose) -> Option<Checked> {
+        let sources = self.parse()?;
+        let mods = if self.plan.mods.is_empty() {
+            Vec::new()
+        } else {
+            self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.load(self.plan)))?
+        };
+
+        let Memory { database, results, verdicts } = &mut *self.memory;
+        let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
+        let gate = Gate::new(self.plan, purpose, verdicts, &self.build.cache);
+        let mut front = Front { plan: self.plan, database, gate, pipeline: self.pipeline, diagnostics: Vec::new() };
+        let outcome = front.run(Some(&mut host).filter(|_| !mods.is_empty()), sources);
+        let mut diagnostics = front.diagnostics;
+        self.build.consulted.lock().unwrap_or_else(PoisonError::into_inner).append(&mut host.finish());
+
+        diagnostics.sort();
+        diagnostics.dedup();
+        let checked = outcome.map_err(|Stopped(errors)| diagnostics.extend(errors));
+        let is_clean = self.report(diagnostics);
+        let checked = checked.ok().filter(|_| is_clean)?;
+        self.pipeline.phase(Phase::LowerReady, || Some(Checked { mods, ..checked }))
+    }
+
+    pub fn snapshot(&self, generation: &Generation) -> Snapshot {
+        self.memory.database.snapshot(generation.program)
+    }
+
+    /// Generation 0. Nothing else runs on a program with syntax errors, since all it could add would be echoes.
+    fn parse(&mut self) -> Option<Generation> {
+        let parsing = self.pipeline.enter(Phase::Parse);
+        let sources = sources(self.plan, &mut self.memory.database);
+        let snapshot = self.snapshot(&sources);
+        let units: Vec<_> = snapshot.semantics().user_units().collect();
+        let errors = snapshot.par_map(&units, |semantics, &unit| {
+            working_on(semantics.header(unit).key, || semantics.parsed(unit).map(|file| file.errors.clone()))
+        });
+        self.report(errors.into_iter().flatten().flatten()).then_some(())?;
+        drop(parsing);
+        // Macros are gathered here, with all other items. A call is expanded where its body is checked.
+        self.pipeline.phase(Phase::MacroExpand, || {
+            snapshot.par_map(&units, |semantics, &unit| semantics.item_tree(unit).module)
+        });
+        Some(sources)
+    }
+}
+
+fn sources(plan: &CompilePlan, database: &mut Database) -> Generation {
+    let mut units = Vec::new();
+    for planned in &plan.packages {
+        let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
+        for source in &planned.sources {
+            let header = UnitHeader {
+                key: Symbol::new(&source.path),
+                module: Module::new(&source.module),
+                package,
+                invocation: None,
+            };
+            units.push(database.source(header, source.text.clone()));
+        }
+    }
+    let target = plan.target.as_ref().map_or("", |target| &target.name);
+    Generation::of_sources(database, format!("{} {target}", plan.root().id), units)
+}
+
+/// The work between `mod.load` and `lower.ready`.
+struct Front<'a> {
+    plan: &'a CompilePlan,
+    database: &'a mut Database,
+    gate: Gate<'a>,
+    pipeline: Pipeline<'a>,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Front<'_> {
+    fn run(&mut self, mut host: Option<&mut Host<'_>>, sources: Generation) -> Result<Checked, Stopped> {
+        let mut analyzed = sources;
+        if let Some(host) = &mut host {
+            let reported;
+            (analyzed, reported) = host.generate(self.database, &analyzed)?;
+            // A generator that reports an error has left out code, whose absence would be the next hundred errors.
+            self.proceed_after(reported)?;
+        }
+        let (mut main, found) = self.pass_gate(&analyzed);
+        if found.iter().any(|diagnostic| diagnostic.code == codes::E1836) {
+            return Err(rolled_back(
+                "the merge of the generated code",
+                found.into_iter().filter(|found| found.code == codes::E1836).collect(),
+            ));
+        }
+        self.proceed_after(found)?;
+        self.pipeline.phase(Phase::SemanticSnapshot, || ());
+
+        let (mut generation, mut suggestions) = (analyzed.clone(), Vec::new());
+        if let Some(host) = host {
+            let analysis = host.analyze(self.database, &analyzed)?;
+            suggestions = analysis.suggestions;
+            self.diagnostics.extend(analysis.diagnostics);
+            let rewritten =
+                self.pipeline.phase(Phase::ModRewrite, || host.rewrite(self.database, &analyzed, &analysis.always))?;
+            self.diagnostics.extend(
+                rewritten.diagnostics.into_iter().chain(rewritten.declined.into_iter().map(|(_, error)| error)),
+            );
+            if !analysis.always.is_empty() {
+                generation = self.pipeline.phase(Phase::SyntaxGeneration, || rewritten.generation);
+                let mut found;
+                (main, found) = self.pass_gate(&generation);
+                found.retain(|diagnostic| self.blocks(diagnostic));
+                if !found.is_empty() {
+                    return Err(rolled_back("the rewrite", found));
+                }
+                self.pipeline.phase(Phase::SemanticSnapshot, || ());
+            }
+        }
+        Ok(Checked { generation, analyzed, suggestions, mods: Vec::new(), main })
+    }
+
+    fn pass_gate(&mut self, generation: &Generation) -> (Option<Def>, Vec<Diagnostic>) {
+        self.pipeline.phase(Phase::Semantic, || self.gate.check(&self.database.snapshot(generation.program)))
+    }
+
+    /// A warning that the user has raised fails the build, but the later phases still have their say.
+    fn blocks(&self, diagnostic: &Diagnostic) -> bool {
+        diagnostic.is_error() && self.plan.severity.apply(diagnostic.clone()).is_some_and(|applied| applied.is_error())
+    }
+
+    fn proceed_after(&mut self, found: Vec<Diagnostic>) -> Result<(), Stopped> {
+        let is_blocked = found.iter().any(|diagnostic| self.blocks(diagnostic));
+        self.diagnostics.extend(found);
+        if is_blocked { Err(Stopped(Vec::new())) } else { Ok(()) }
+    }
+}
+
+fn rolled_back(what: &str, mut causes: Vec<Diagnostic>) -> Stopped {
+    causes.sort();
+    let at = causes.first().and_then(|cause| cause.location.clone());
+    causes.push(
+        Diagnostic::new(codes::E1839, format!("{what} was rolled back, since the program does not check with it"))
+            .at(at),
+    );
+    Stopped(causes)
+}

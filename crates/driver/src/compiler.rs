@@ -1,0 +1,144 @@
+//! What outlives one compilation, and what the compilations of one build share.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use beskid_analysis::Database;
+use beskid_diagnostics::Diagnostic;
+use beskid_mod_host::Results;
+use beskid_mod_host::invoker::NativeContractInvoker;
+use beskid_mod_host::load::Loader;
+use beskid_pipeline::{Event, Pipeline, Texts};
+use beskid_project::{CompilePlan, Files};
+use beskid_store::{Cache, Store};
+
+use crate::COMPILER_VERSION;
+use crate::gate::Verdicts;
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settings {
+    /// An absent artifact is an error, rather than built.
+    pub no_mod_build: bool,
+    /// Mods run even where the system-call filter cannot be installed.
+    pub no_sandbox: bool,
+}
+
+/// Kept from one build to the next, it redoes only what an edit calls for.
+pub struct Compiler {
+    settings: Settings,
+    invoker: NativeContractInvoker,
+    memory: Memory,
+    consulted: BTreeSet<PathBuf>,
+}
+
+#[derive(Default)]
+pub(crate) struct Memory {
+    pub(crate) database: Database,
+    pub(crate) results: Results,
+    pub(crate) verdicts: Verdicts,
+}
+
+/// Shared by a compilation and the builds of its mods.
+pub(crate) struct Build<'a> {
+    pub(crate) store: Store,
+    pub(crate) cache: Cache,
+    pub(crate) invoker: &'a NativeContractInvoker,
+    pub(crate) files: &'a Files,
+    pub(crate) pipeline: Pipeline<'a>,
+    pub(crate) consulted: Mutex<BTreeSet<PathBuf>>,
+}
+
+/// One plan on its way through the phases. Its methods report what they find, and give nothing after an error.
+pub struct Compilation<'a> {
+    pub(crate) plan: &'a Arc<CompilePlan>,
+    pub(crate) build: &'a Build<'a>,
+    pub(crate) loader: &'a Loader<'a>,
+    pub(crate) memory: &'a mut Memory,
+    pub(crate) pipeline: Pipeline<'a>,
+    /// The build of a mod happens only now and then, so it keeps its warnings to itself: a warm build would lack them.
+    pub(crate) is_for_dependency: bool,
+}
+
+impl Compiler {
+    pub fn new(settings: Settings) -> Compiler {
+        // Unlike the executable's path, this is the same program even after an upgrade has replaced the file.
+        let invoker = NativeContractInvoker::new("/proc/self/exe".into(), settings.no_sandbox);
+        Compiler { settings, invoker, memory: Memory::default(), consulted: BTreeSet::new() }
+    }
+
+    pub fn compile<T>(
+        &mut self,
+        plan: &Arc<CompilePlan>,
+        files: &Files,
+        pipeline: Pipeline<'_>,
+        work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
+    ) -> Option<T> {
+        self.consulted = plan.bundles.iter().map(|bundle| plan.absolute(&bundle.path)).collect();
+        let report = |problems: Vec<Diagnostic>| {
+            problems.iter().for_each(|diagnostic| pipeline.emit(Event::Diagnostic { diagnostic, texts: files }))
+        };
+        let plan = &beskid_mod_host::bundle::open_all(plan, pipeline).map_err(report).ok()?;
+        let store = Store::new(&plan.workspace_root);
+        let build = Build {
+            cache: store.cache(COMPILER_VERSION),
+            store,
+            invoker: &self.invoker,
+            files,
+            pipeline,
+            consulted: Mutex::default(),
+        };
+        let loader =
+            Loader::new(&build.store, COMPILER_VERSION, &build, pipeline).may_build(!self.settings.no_mod_build);
+        let result = work(&mut Compilation {
+            plan,
+            build: &build,
+            loader: &loader,
+            memory: &mut self.memory,
+            pipeline,
+            is_for_dependency: false,
+        });
+        self.consulted.append(&mut build.consulted.lock().unwrap_or_else(PoisonError::into_inner));
+        result
+    }
+
+    /// The files that the last compilation read beyond those of its plan: more to watch for changes.
+    pub fn consulted(&self) -> &BTreeSet<PathBuf> {
+        &self.consulted
+    }
+
+    /// Stops the workers. Freeing the rest is left to the end of the process, which is far quicker at it.
+    pub fn shut_down(self) {
+        std::mem::forget(self.memory);
+    }
+}
+
+impl Compilation<'_> {
+    /// With its bundles opened.
+    pub fn plan(&self) -> &Arc<CompilePlan> {
+        self.plan
+    }
+
+    /// Reports in the given order, at the severity that the user chose, and says whether none was an error.
+    pub(crate) fn report(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) -> bool {
+        let mut is_clean = true;
+        for diagnostic in diagnostics.into_iter().filter_map(|diagnostic| self.plan.severity.apply(diagnostic)) {
+            is_clean &= !diagnostic.is_error();
+            if diagnostic.is_error() || !self.is_for_dependency {
+                self.pipeline.emit(Event::Diagnostic { diagnostic: &diagnostic, texts: self });
+            }
+        }
+        is_clean
+    }
+
+    /// Reports the errors of a step that failed.
+    pub(crate) fn reported<T, E: IntoIterator<Item = Diagnostic>>(&self, result: Result<T, E>) -> Option<T> {
+        result.map_err(|errors| self.report(errors)).ok()
+    }
+}
+
+impl Texts for Compilation<'_> {
+    fn text(&self, file: &str) -> Option<Arc<str>> {
+        self.loader.text(file).or_else(|| self.build.files.text(file))
+    }
+}

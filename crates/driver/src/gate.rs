@@ -1,0 +1,128 @@
+//! The semantic gate: files are checked in parallel, and only those whose verdict is not already known.
+
+use std::sync::Arc;
+
+use beskid_analysis::{Def, Finding, Semantics, Snapshot, Unit, Verdict};
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_project::{CompilePlan, PackageKind, TargetKind};
+use beskid_store::Cache;
+use beskid_syntax::Symbol;
+use rustc_hash::FxHashMap;
+
+use crate::threads::working_on;
+
+/// What the program is checked for, which decides where it starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Check,
+    Build,
+    Test,
+}
+
+/// The verdicts of the current build and the one before, by key.
+#[derive(Default)]
+pub(crate) struct Verdicts {
+    current: FxHashMap<[u8; 32], Arc<Verdict>>,
+    previous: FxHashMap<[u8; 32], Arc<Verdict>>,
+}
+
+pub(crate) struct Gate<'a> {
+    plan: &'a CompilePlan,
+    purpose: Purpose,
+    verdicts: &'a mut Verdicts,
+    cache: &'a Cache,
+}
+
+/// Covers all that checking a file and its generated code can see: their trees, and everyone's interfaces.
+pub(crate) fn group_key(semantics: Semantics<'_>, interface: blake3::Hash, group: &[Unit]) -> blake3::Hasher {
+    let mut hasher = blake3::Hasher::new();
+    let mut bytes = interface.as_bytes().to_vec();
+    bytes.extend(semantics.header(group[0]).key.as_str().bytes());
+    bytes.extend(group.iter().flat_map(|&unit| *semantics.tree_hash(unit).as_bytes()));
+    hasher.update(&bytes);
+    hasher
+}
+
+impl<'a> Gate<'a> {
+    pub(crate) fn new(
+        plan: &'a CompilePlan,
+        purpose: Purpose,
+        verdicts: &'a mut Verdicts,
+        cache: &'a Cache,
+    ) -> Gate<'a> {
+        verdicts.previous = std::mem::take(&mut verdicts.current);
+        Gate { plan, purpose, verdicts, cache }
+    }
+
+    /// The program's `Main`, and all that is wrong with it.
+    pub(crate) fn check(&mut self, snapshot: &Snapshot) -> (Option<Def>, Vec<Diagnostic>) {
+        let semantics = snapshot.semantics();
+        let verdict = self.verdict(snapshot);
+        let mut findings = [semantics.module_findings(), &verdict.findings].concat();
+        let main = self.main(semantics).and_then(|main| main.map_err(|finding| findings.push(finding)).ok());
+        if !findings.iter().any(|finding| finding.is_error() && finding.code != codes::E1214) {
+            findings.extend(self.whole_program(semantics, &verdict, main));
+        }
+        findings.retain(|finding| finding.is_error() || self.is_the_users(semantics, finding));
+        (main, findings.iter().filter_map(|finding| semantics.diagnostic(finding)).collect())
+    }
+
+    fn verdict(&mut self, snapshot: &Snapshot) -> Verdict {
+        let interface = snapshot.interface_hash();
+        let (Verdicts { current, previous }, cache) = (&*self.verdicts, self.cache);
+        let verdicts = snapshot.par_map(&snapshot.semantics().groups().all, |semantics, group| {
+            let key: [u8; 32] = group_key(semantics, interface, group).update(b"verdict").finalize().into();
+            let known = current.get(&key).or(previous.get(&key)).cloned().or_else(|| cache.load(&key).map(Arc::new));
+            let verdict = known.unwrap_or_else(|| {
+                let mut verdict = Verdict::default();
+                for key in group.iter().map(|&unit| semantics.header(unit).key) {
+                    verdict.merge(working_on(key, || semantics.verdict(key)));
+                }
+                verdict.normalize();
+                cache.save(&key, &verdict);
+                Arc::new(verdict)
+            });
+            (key, verdict)
+        });
+        let mut whole = Verdict::default();
+        verdicts.iter().for_each(|(_, verdict)| whole.merge(verdict));
+        self.verdicts.current.extend(verdicts);
+        whole
+    }
+
+    /// Nothing, where the program needs none.
+    fn main(&self, semantics: Semantics<'_>) -> Option<Result<Def, Finding>> {
+        let target = self.plan.target.as_ref().filter(|target| target.kind == TargetKind::App)?;
+        let entry = semantics.unit(Symbol::new(target.entry.as_ref()?))?;
+        let is_optional = match self.purpose {
+            Purpose::Build => false,
+            Purpose::Check => self.plan.root().manifest.is_none(),
+            Purpose::Test => true,
+        };
+        let found = semantics.main(entry);
+        found.or_else(|| (!is_optional).then(|| Err(semantics.missing_main(entry))))
+    }
+
+    /// What no single file shows, and what only makes sense to say of a program without errors.
+    fn whole_program(&self, semantics: Semantics<'_>, verdict: &Verdict, main: Option<Def>) -> Vec<Finding> {
+        let root = Symbol::new(&self.plan.root().id);
+        let mut findings = semantics.unused(root, verdict, main);
+        let is_mod = self.plan.root().kind == PackageKind::Mod;
+        findings.extend(if is_mod { semantics.registrations(root).1 } else { semantics.misplaced_mod_types(root) });
+        let mut roots = Vec::from_iter(main);
+        if self.purpose == Purpose::Test || !is_mod {
+            roots.extend(semantics.test_defs(root));
+        }
+        findings.extend(semantics.reached_host_services(&roots, verdict));
+        findings
+    }
+
+    /// Nobody can act on a warning in code that was fetched or came with the compiler.
+    fn is_the_users(&self, semantics: Semantics<'_>, finding: &Finding) -> bool {
+        let package = semantics.unit(finding.place.unit).map(|unit| semantics.header(unit).package.id);
+        let package = self.plan.packages.iter().find(|planned| package.is_some_and(|id| id == planned.id.as_str()));
+        package.is_some_and(|package| {
+            !package.is_embedded() && package.pin.is_none() && !package.directory.starts_with(beskid_store::FOLDER)
+        })
+    }
+}

@@ -1,0 +1,106 @@
+//! The build of a mod: a compilation of its own, which ends in one object and what the descriptor says about it.
+
+use std::sync::Arc;
+
+use beskid_analysis::{Instance, Registered, Semantics};
+use beskid_codegen::{Options, Root, Target};
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_mod_abi::{Component, Contract, Dependency, Registration, symbols};
+use beskid_mod_host::load::{BuiltMod, Loader, ModBuilder};
+use beskid_pipeline::Phase;
+use beskid_project::CompilePlan;
+use beskid_syntax::Symbol;
+
+use crate::compiler::{Build, Memory};
+use crate::{Compilation, Purpose};
+
+impl ModBuilder for Build<'_> {
+    fn build(&self, loader: &Loader<'_>, plan: &Arc<CompilePlan>, triple: &str) -> Result<BuiltMod, Vec<Diagnostic>> {
+        let id = &plan.root().id;
+        let Some(target) = Target::from_triple(triple) else {
+            return Err(vec![Diagnostic::new(codes::E1825, format!("mod `{id}` cannot be built for `{triple}`"))]);
+        };
+        let (memory, pipeline) = (&mut Memory::default(), self.pipeline.for_package(id));
+        Compilation { plan, build: self, loader, memory, pipeline, is_for_dependency: true }
+            .mod_object(target)
+            .ok_or_else(Vec::new)
+    }
+}
+
+impl Compilation<'_> {
+    /// Leaves the artifact of a mod project in the store.
+    pub fn build_mod(&mut self) -> Option<()> {
+        self.check(Purpose::Check)?;
+        let planned = self.plan.root_as_mod()?;
+        self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.prepare(&planned)))
+    }
+
+    fn mod_object(&mut self, target: Target) -> Option<BuiltMod> {
+        let checked = self.check(Purpose::Build)?;
+        let snapshot = self.snapshot(&checked.generation);
+        let mut exports = Exports {
+            semantics: snapshot.semantics(),
+            package: &self.plan.root().id,
+            built: BuiltMod::default(),
+            roots: Vec::new(),
+        };
+        self.pipeline.phase(Phase::Lower, || {
+            for registered in exports.semantics.registrations(Symbol::new(exports.package)).0 {
+                exports.add(registered);
+            }
+        });
+        let options = Options { target, optimize: false, metered: true, debug_info: false };
+        let object = self.whole_object(&snapshot, &[], &exports.roots, options)?;
+        Some(BuiltMod { object, ..exports.built })
+    }
+}
+
+struct Exports<'a> {
+    semantics: Semantics<'a>,
+    package: &'a str,
+    built: BuiltMod,
+    roots: Vec<Root>,
+}
+
+impl Exports<'_> {
+    fn export(&mut self, instance: Instance, symbol: &str) {
+        self.roots.push(Root::Export { instance, symbol: symbol.to_owned() });
+    }
+
+    fn role(&mut self, role: beskid_analysis::Def) -> String {
+        self.built.role_hashes.insert(role.path().to_owned(), self.semantics.role_hash(role).to_string());
+        role.path().to_owned()
+    }
+
+    fn add(&mut self, registered: Registered) {
+        let type_id = symbols::type_id(self.package, registered.def.name.as_str());
+        let dependencies = registered
+            .dependencies
+            .iter()
+            .map(|used| Dependency { role: self.role(used.role), slot: used.slot.to_string() });
+        let mut dependencies: Vec<_> = dependencies.collect();
+        dependencies.sort();
+        dependencies.dedup();
+        for (implemented, entry) in registered.contracts {
+            let Some(contract) = implemented.def().and_then(|def| Contract::from_id(def.path())) else { continue };
+            let source_node = implemented.arguments().first().map(ToString::to_string);
+            let registration = Registration {
+                source_node,
+                dependencies: dependencies.clone(),
+                ..Registration::new(contract, type_id.clone())
+            };
+            self.export(entry, &registration.entry_symbol);
+            self.built.registrations.push(registration);
+        }
+        let Some(component) = registered.component else { return };
+        let entry_symbol = symbols::component_symbol(&type_id);
+        self.export(component.make, &entry_symbol);
+        let mut roles = Vec::new();
+        for (role, view) in component.roles {
+            self.export(view, &symbols::role_symbol(&entry_symbol, role.path()));
+            roles.push(self.role(role));
+        }
+        roles.sort();
+        self.built.components.push(Component { type_id, roles, entry_symbol, dependencies });
+    }
+}

@@ -1,0 +1,114 @@
+//! What a build leaves behind: an executable or an object file.
+
+use std::path::{Path, PathBuf};
+
+use beskid_analysis::{Instance, Snapshot};
+use beskid_codegen::{Options, Root, Target};
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_pipeline::Phase;
+use beskid_project::{CompilePlan, text};
+use tempfile::TempDir;
+
+use crate::link::{LinkError, link};
+use crate::objects::own_functions;
+use crate::{Checked, Compilation};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Profile {
+    Debug,
+    Release,
+}
+
+impl Profile {
+    fn options(self, target: Target) -> Options {
+        Options { target, optimize: self == Profile::Release, metered: false, debug_info: true }
+    }
+
+    /// Where a product goes if the user names no place: `.beskid/bin/debug/NAME`.
+    pub fn default_output(self, plan: &CompilePlan, suffix: &str) -> PathBuf {
+        let name = beskid_store::folder_name(plan.target.as_ref().map_or(&plan.root().id, |target| &target.name));
+        let profile = if self == Profile::Release { "release" } else { "debug" };
+        plan.store_directory().join("bin").join(profile).join(format!("{name}{suffix}"))
+    }
+}
+
+/// A program that is about to be run.
+pub struct Executable {
+    pub path: PathBuf,
+    /// Holds it, if the store could not.
+    pub scratch: Option<TempDir>,
+}
+
+impl From<LinkError> for Diagnostic {
+    fn from(error: LinkError) -> Diagnostic {
+        match error {
+            LinkError::Write { path, source } => *text::unwritable(&path, &source),
+            LinkError::NoLinker(_) => Diagnostic::new(codes::E9002, error.to_string())
+                .with_help("install a C toolchain, such as Debian's `gcc`; `check` and mods work without one"),
+            LinkError::Failed(_) => Diagnostic::new(codes::E9002, error.to_string()),
+        }
+    }
+}
+
+impl Compilation<'_> {
+    fn main_root(&self, checked: &Checked) -> Option<Root> {
+        let missing = || {
+            let root = self.plan.root();
+            let at = self.plan.target.as_ref().and_then(|target| target.location.clone()).or(root.manifest.clone());
+            [Diagnostic::new(
+                codes::E1163,
+                format!("`{}` has no App target here, so there is no `Main` to start", root.id),
+            )
+            .at(at)]
+        };
+        self.reported(checked.main.map(|main| Root::Main(Instance::new(main, []))).ok_or_else(missing))
+    }
+
+    pub fn build_executable(&self, checked: &Checked, profile: Profile, output: &Path) -> Option<()> {
+        let objects =
+            self.objects(&self.snapshot(&checked.generation), self.main_root(checked)?, profile.options(Target::HOST))?;
+        self.reported(self.link(&objects, output).map_err(|error| [error.into()]))
+    }
+
+    /// All of the program in one object, which leaves the runtime's symbols undefined.
+    pub fn build_object(&self, checked: &Checked, profile: Profile, target: Target, output: &Path) -> Option<()> {
+        let snapshot = self.snapshot(&checked.generation);
+        let semantics = snapshot.semantics();
+        let roots = Vec::from_iter(checked.main.map(|main| Root::Main(Instance::new(main, []))));
+        let instances: Vec<_> = self.pipeline.phase(Phase::Lower, || {
+            let own = semantics
+                .user_units()
+                .filter(|&unit| roots.is_empty() && semantics.header(unit).package.id == self.plan.root().id.as_str());
+            own.flat_map(|unit| own_functions(semantics, unit)).collect()
+        });
+        let bytes = self.whole_object(&snapshot, &instances, &roots, profile.options(target))?;
+        self.reported(text::write_output(output, &bytes).map_err(|error| [*error]))
+    }
+
+    pub fn executable_to_run(&self, checked: &Checked, profile: Profile) -> Option<Executable> {
+        self.runnable(&self.snapshot(&checked.generation), self.main_root(checked)?, profile, "")
+    }
+
+    pub(crate) fn runnable(
+        &self,
+        snapshot: &Snapshot,
+        root: Root,
+        profile: Profile,
+        suffix: &str,
+    ) -> Option<Executable> {
+        let objects = self.objects(snapshot, root, profile.options(Target::HOST))?;
+        let path = profile.default_output(self.plan, suffix);
+        let linked = match self.link(&objects, &path) {
+            Err(LinkError::Write { .. }) if let Ok(scratch) = tempfile::tempdir() => {
+                let path = scratch.path().join("program");
+                self.link(&objects, &path).map(|()| Executable { path, scratch: Some(scratch) })
+            }
+            linked => linked.map(|()| Executable { path, scratch: None }),
+        };
+        self.reported(linked.map_err(|error| [error.into()]))
+    }
+
+    fn link(&self, objects: &[Vec<u8>], output: &Path) -> Result<(), LinkError> {
+        self.pipeline.phase(Phase::AotLink, || link(&Vec::from_iter(objects.iter().map(Vec::as_slice)), output))
+    }
+}

@@ -1,0 +1,141 @@
+//! `mod.analyze`: each Analyzer on each of its files, in the program that passed the gate.
+
+use beskid_analysis::{Database, Semantics, Unit};
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_mod_abi::Contract;
+use beskid_mod_abi::protocol::{self, FixMode, Request};
+use beskid_pipeline::Phase;
+use beskid_syntax::{Class, NodeId, Symbol};
+
+use crate::calls::{Call, View};
+use crate::job::Job;
+use crate::output::Accepted;
+use crate::reads::{Reader, Stage};
+use crate::{Generation, Host, Stopped, report};
+
+#[derive(Default)]
+pub struct Analysis {
+    pub diagnostics: Vec<Diagnostic>,
+    /// To apply in every build.
+    pub always: Vec<Fix>,
+    pub suggestions: Vec<Suggestion>,
+}
+
+/// A node, and the Rewriter that is to replace it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fix {
+    pub unit: Unit,
+    /// In the unit's whole tree.
+    pub node: NodeId,
+    /// An index into the host's jobs.
+    pub(crate) rewriter: usize,
+}
+
+/// A fix of written code, which waits for someone to ask for it.
+#[derive(Clone, Debug)]
+pub struct Suggestion {
+    pub fix: Fix,
+    pub title: String,
+    /// What it puts right; it is among the diagnostics too.
+    pub diagnostic: Diagnostic,
+}
+
+impl<'a> Host<'a> {
+    pub fn analyze(&mut self, database: &Database, generation: &Generation) -> Result<Analysis, Stopped> {
+        let _phase = self.pipeline.enter(Phase::ModAnalyze);
+        let mut analysis = Analysis::default();
+        let analyzers = self.jobs_of(|contract| contract == Contract::Analyzer);
+        if analyzers.is_empty() {
+            return Ok(analysis);
+        }
+        let view =
+            View::new(database.snapshot(generation.program), Stage { generation: generation.number, is_checked: true });
+        let semantics = view.snapshot.semantics();
+        let collected = self.collect(&view, |contract| contract == Contract::Analyzer)?;
+        for (_, job) in analyzers {
+            let files = files(semantics, &job, self.targets(&job, &collected));
+            let calls: Vec<_> =
+                files.into_iter().map(|file| Call::new(&job, Request::Analyze { file }, Some(file))).collect();
+            for (call, trace) in calls.iter().zip(self.call(&view, &job, &calls)?) {
+                let Accepted::Analysis { diagnostics, fixes } = &trace.output else { continue };
+                let reader = self.reader(semantics, view.stage, &job, call);
+                let mut diagnostics: Vec<_> =
+                    diagnostics.iter().chain(&trace.reported).map(|found| reader.diagnostic(call, found)).collect();
+                let mut suggested = Vec::new();
+                for written in fixes {
+                    let fix = self.admit(&reader, written)?;
+                    match &written.mode {
+                        FixMode::Always => analysis.always.push(fix),
+                        FixMode::Suggest { diagnostic, title } if semantics.text(fix.unit).is_some() => {
+                            suggested.push((fix, title, *diagnostic as usize))
+                        }
+                        FixMode::Suggest { .. } => {}
+                    }
+                }
+                for &(_, title, index) in &suggested {
+                    if let Some(Some(diagnostic)) = diagnostics.get_mut(index) {
+                        diagnostic.help.get_or_insert_with(|| format!("`beskid fix` can {title}"));
+                    }
+                }
+                let suggestion = |(fix, title, index): (Fix, &String, usize)| {
+                    Some(Suggestion { fix, title: title.clone(), diagnostic: diagnostics.get(index)?.clone()? })
+                };
+                analysis.suggestions.extend(suggested.into_iter().filter_map(suggestion));
+                analysis.diagnostics.extend(diagnostics.into_iter().flatten());
+            }
+        }
+        Ok(analysis)
+    }
+
+    /// Checks that a fix names a Rewriter of the same mod, and a node of this package that the Rewriter takes.
+    fn admit(&self, reader: &Reader<'_>, fix: &protocol::Fix) -> Result<Fix, Stopped> {
+        let (semantics, analyzer) = (reader.semantics, reader.world.job);
+        let (unit, node) = reader.locate(fix.node).expect("the address was checked when the result was accepted");
+        let refuse = |code, problem: String| {
+            let error = Diagnostic::new(code, format!("{} asks for a fix {problem}", report::actor(analyzer)));
+            Stopped::from(semantics.locate(error, unit, node))
+        };
+        let type_id = beskid_mod_abi::symbols::type_id(analyzer.mod_id(), fix.rewriter.as_str());
+        let is_named = |job: &Job<'_>| {
+            job.contract() == Contract::Rewriter
+                && job.is_beside(analyzer)
+                && job.registration.type_id == type_id.as_str()
+        };
+        let Some(rewriter) = self.jobs.iter().position(is_named) else {
+            return Err(refuse(codes::E1855, format!("by `{type_id}`, which is not a registered Rewriter")));
+        };
+        let owner = semantics.header(unit).package.id;
+        if owner != analyzer.package_id {
+            return Err(refuse(
+                codes::E1855,
+                format!("in the package `{owner}`, while it acts on `{}`", analyzer.package_id),
+            ));
+        }
+        let kind = semantics.tree(unit).node(node).kind();
+        let takes = self.jobs[rewriter].registration.source_node.as_deref().and_then(Class::named);
+        match takes {
+            Some(class) if !class.contains(kind) => Err(refuse(
+                codes::E1838,
+                format!("of a `{}`, but `{type_id}` rewrites a `{}`", kind.name(), class.name()),
+            )),
+            _ if node == NodeId(0) => Err(refuse(codes::E1838, "of a whole file; fix its items one by one".to_owned())),
+            _ => Ok(Fix { unit, node, rewriter }),
+        }
+    }
+}
+
+/// The files of the job's package that hold one of `targets`, or all of them.
+fn files(semantics: Semantics<'_>, job: &Job<'_>, targets: Option<Vec<Symbol>>) -> Vec<Symbol> {
+    let groups = semantics.groups();
+    let holding = |id: Symbol| Some(groups.holding(semantics.def_by_id(id.as_str())?.unit)?[0]);
+    let leaders: Vec<Unit> = match targets {
+        Some(targets) => targets.into_iter().filter_map(holding).collect(),
+        None => groups.all.iter().map(|group| group[0]).collect(),
+    };
+    let headers = leaders.into_iter().map(|unit| semantics.header(unit));
+    let mut files: Vec<_> =
+        headers.filter(|header| header.package.id == job.package_id).map(|header| header.key).collect();
+    files.sort();
+    files.dedup();
+    files
+}

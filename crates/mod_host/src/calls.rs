@@ -1,0 +1,193 @@
+//! Making calls: from the cache where the reads of an earlier one still hold, and otherwise through the invoker.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use beskid_analysis::{Semantics, Snapshot};
+use beskid_mod_abi::protocol::{Invocation, Outcome, Piece, Read, Request};
+use beskid_pipeline::Event;
+use beskid_syntax::Symbol;
+
+use crate::job::Job;
+use crate::reads::{Reader, Recorder, Stage, World};
+use crate::results::{Digest, Known, Trace, short};
+use crate::{Host, Stopped, output, report};
+
+pub(crate) struct Call {
+    pub(crate) request: Request,
+    /// The declaration, file or node that it is about.
+    pub(crate) target: Option<Symbol>,
+    pub(crate) id: Symbol,
+}
+
+impl Call {
+    pub(crate) fn new(job: &Job<'_>, request: Request, target: Option<Symbol>) -> Call {
+        Call { request, target, id: job.invocation_id(target) }
+    }
+
+    /// What it is sure to want, and so gets with its request.
+    fn prefetched(&self, reader: &Reader<'_>) -> Vec<Read> {
+        let piece = match self.request {
+            Request::Attributes | Request::Collect => return Vec::new(),
+            Request::Generate { .. } => self.target.map(Piece::Declaration),
+            Request::Analyze { file } => Some(Piece::File(file)),
+            Request::Rewrite { node } => Some(node.piece),
+        };
+        piece.map(Read::Piece).into_iter().chain(reader.own_attributes().map(Read::Attribute)).collect()
+    }
+}
+
+/// A finished generation, which all calls of one step read.
+pub(crate) struct View {
+    pub(crate) snapshot: Snapshot,
+    pub(crate) stage: Stage,
+    interface: Digest,
+}
+
+impl View {
+    pub(crate) fn new(snapshot: Snapshot, stage: Stage) -> View {
+        View { interface: short(snapshot.interface_hash()), snapshot, stage }
+    }
+}
+
+/// An earlier result that still holds, or why there is none.
+fn recall(known: &[Known], interface: Digest, reader: &Reader<'_>) -> Result<Arc<Trace>, Option<String>> {
+    let mut reason = None;
+    for known in known {
+        let is_familiar = known.holds_under.contains(&interface);
+        let mut doubtful = known.trace.reads.iter().filter(|recorded| recorded.is_volatile || !is_familiar);
+        match doubtful.find(|recorded| reader.digest(&recorded.read) != recorded.answer) {
+            None => return Ok(known.trace.clone()),
+            Some(changed) => reason = reason.or_else(|| Some(format!("{} changed", report::subject(&changed.read)))),
+        }
+    }
+    Err(reason)
+}
+
+impl<'a> Host<'a> {
+    /// One trace for each call, or the error of the first that fails.
+    pub(crate) fn call(&mut self, view: &View, job: &Job<'a>, calls: &[Call]) -> Result<Vec<Arc<Trace>>, Stopped> {
+        if calls.is_empty() {
+            return Ok(Vec::new());
+        }
+        // What foreign code reads is not recorded.
+        let cache = Some(self.cache).filter(|_| !job.loaded.image.foreign);
+        let world = World { plan: self.plan, job, stage: view.stage, consulted: &self.consulted };
+        let table = self.results.table(job.key, cache);
+        let unknown = if table.is_empty() { "nothing is cached for this mod and its settings" } else { "it is new" };
+        let (known, interface) = (&*table, view.interface);
+        let recalled = view.snapshot.par_map(calls, |semantics, call| {
+            recall(known.known(&call.request), interface, &Reader::new(semantics, world, call.id))
+        });
+
+        let missed: Vec<_> =
+            calls.iter().zip(&recalled).filter(|(_, recalled)| recalled.is_err()).map(|(call, _)| call).collect();
+        let started = Instant::now();
+        let mut fresh = run(self.invoker, view, world, &missed).into_iter();
+        let share = started.elapsed() / missed.len().max(1) as u32;
+
+        let mut traces = Vec::with_capacity(calls.len());
+        let mut stopped = None;
+        for (call, recalled) in calls.iter().zip(recalled) {
+            let (result, reason) = match recalled {
+                Ok(trace) => (Ok(trace), None),
+                Err(reason) => (
+                    fresh.next().expect("outcomes end only at a failure"),
+                    Some(reason.unwrap_or_else(|| unknown.to_owned())),
+                ),
+            };
+            let (log, steps, output_nodes) = match &result {
+                Ok(trace) => (&trace.log, trace.steps, trace.output_nodes),
+                Err(failed) => (&failed.log, failed.steps, 0),
+            };
+            if result.as_ref().map_or(true, |trace| table.keep(&call.request, trace, interface)) {
+                self.pipeline.emit(Event::Invocation(beskid_pipeline::Invocation {
+                    package: job.mod_id(),
+                    contract_id: job.contract().id(),
+                    type_id: job.registration.type_id.as_str(),
+                    target: call.target.map(Symbol::as_str),
+                    cached: reason.is_none(),
+                    reason: reason.as_deref(),
+                    steps,
+                    output_nodes,
+                    duration: if reason.is_some() { share } else { Duration::ZERO },
+                }));
+                if !log.is_empty() {
+                    self.pipeline.emit(Event::Log { package: job.mod_id(), text: log.trim_end_matches('\n') });
+                }
+            }
+            match result {
+                Ok(trace) => traces.push(trace),
+                Err(failed) => {
+                    stopped = Some(report::failure(
+                        &Reader::new(view.snapshot.semantics(), world, call.id),
+                        call,
+                        &failed.refusal,
+                    ));
+                    break;
+                }
+            }
+        }
+        if cache.is_none() {
+            self.results.leave_unsaved(job.key);
+        }
+        stopped.map_or(Ok(traces), Err)
+    }
+
+    pub(crate) fn reader<'r>(
+        &'r self,
+        semantics: Semantics<'r>,
+        stage: Stage,
+        job: &'r Job<'a>,
+        call: &Call,
+    ) -> Reader<'r> {
+        Reader::new(semantics, World { plan: self.plan, job, stage, consulted: &self.consulted }, call.id)
+    }
+}
+
+struct Failed {
+    refusal: output::Refusal,
+    log: String,
+    steps: u64,
+}
+
+/// The results up to and including the first failure.
+fn run(
+    invoker: &dyn crate::invoker::ContractInvoker,
+    view: &View,
+    world: World<'_>,
+    calls: &[&Call],
+) -> Vec<Result<Arc<Trace>, Box<Failed>>> {
+    let job = world.job;
+    let prepared = view.snapshot.par_map(calls, |semantics, call| {
+        let (reader, mut recorder) = (Reader::new(semantics, world, call.id), Recorder::default());
+        let prefetched =
+            call.prefetched(&reader).into_iter().map(|read| (read.clone(), recorder.answer(&reader, &read))).collect();
+        let invocation = Invocation {
+            type_id: job.registration.type_id,
+            entry: job.registration.entry,
+            id: call.id,
+            context: job.context.clone(),
+            request: call.request.clone(),
+            limits: job.loaded.planned.limits,
+            prefetched,
+        };
+        (invocation, recorder)
+    });
+    let (invocations, mut recorders): (Vec<_>, Vec<_>) = prepared.into_iter().unzip();
+    let semantics = view.snapshot.semantics();
+    let mut reads =
+        |index: usize, read: &Read| recorders[index].answer(&Reader::new(semantics, world, calls[index].id), read);
+    let outcomes = invoker.invoke(&job.loaded.image, &invocations, &mut reads);
+    drop(invocations);
+
+    let finished: Vec<_> = calls.iter().zip(outcomes).zip(recorders).collect();
+    view.snapshot.par_map_owned(finished, |semantics, ((call, outcome), recorder)| {
+        let Outcome { result, log, reported, steps } = outcome;
+        let output_nodes = result.as_ref().map_or(0, |output| output.size());
+        match output::accept(&Reader::new(semantics, world, call.id), &call.request, result, &reported) {
+            Ok(output) => Ok(Arc::new(Trace { reads: recorder.finish(), output, log, reported, steps, output_nodes })),
+            Err(refusal) => Err(Box::new(Failed { refusal, log, steps })),
+        }
+    })
+}

@@ -1,0 +1,82 @@
+//! The mods of one compilation, and what they work with.
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use beskid_analysis::{AttributeScope, Database, Program, Unit};
+use beskid_diagnostics::Diagnostic;
+use beskid_pipeline::Pipeline;
+use beskid_project::CompilePlan;
+use beskid_store::Cache;
+
+use crate::Results;
+use crate::invoker::ContractInvoker;
+use crate::job::Job;
+use crate::load::LoadedMod;
+
+/// The errors that ended the work of the mods. None of it was merged.
+#[derive(Debug)]
+pub struct Stopped(pub Vec<Diagnostic>);
+
+impl From<Diagnostic> for Stopped {
+    fn from(error: Diagnostic) -> Stopped {
+        Stopped(vec![error])
+    }
+}
+
+/// One state of the program: the sources, and the latest output of each generator.
+#[derive(Clone)]
+pub struct Generation {
+    pub number: u32,
+    pub program: Program,
+    pub(crate) units: Vec<Unit>,
+    pub(crate) attribute_scopes: Vec<AttributeScope>,
+    /// Tells this compilation's programs from others in the database.
+    pub(crate) name: String,
+}
+
+impl Generation {
+    /// Generation 0.
+    pub fn of_sources(database: &mut Database, name: String, units: Vec<Unit>) -> Generation {
+        let program = database.program(&name, units.clone(), Vec::new());
+        Generation { number: 0, program, units, attribute_scopes: Vec::new(), name }
+    }
+
+    /// `stage` must be the same in each build, so that a live process finds what it derived for it the last time.
+    pub(crate) fn with(&self, database: &mut Database, stage: &str, units: Vec<Unit>) -> Generation {
+        let program = database.program(&format!("{} {stage}", self.name), units.clone(), self.attribute_scopes.clone());
+        Generation { program, units, ..self.clone() }
+    }
+}
+
+pub struct Host<'a> {
+    pub(crate) plan: &'a CompilePlan,
+    /// In schedule order.
+    pub(crate) jobs: Vec<Job<'a>>,
+    pub(crate) invoker: &'a dyn ContractInvoker,
+    pub(crate) results: &'a mut Results,
+    pub(crate) cache: &'a Cache,
+    pub(crate) pipeline: Pipeline<'a>,
+    pub(crate) consulted: Mutex<BTreeSet<PathBuf>>,
+}
+
+impl<'a> Host<'a> {
+    pub fn new(
+        plan: &'a CompilePlan,
+        mods: &'a [LoadedMod],
+        invoker: &'a dyn ContractInvoker,
+        results: &'a mut Results,
+        cache: &'a Cache,
+        pipeline: Pipeline<'a>,
+    ) -> Host<'a> {
+        results.begin_build();
+        Host { plan, jobs: Job::all(plan, mods), invoker, results, cache, pipeline, consulted: Mutex::default() }
+    }
+
+    /// Stores the new results, and gives the files and directories that mods read or looked for.
+    pub fn finish(self) -> BTreeSet<PathBuf> {
+        self.results.save(self.cache);
+        self.consulted.into_inner().unwrap_or_else(PoisonError::into_inner)
+    }
+}

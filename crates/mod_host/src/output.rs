@@ -1,0 +1,137 @@
+//! Checks what a mod returned, and puts it in the form that is cached and merged.
+
+use std::sync::Arc;
+
+use beskid_analysis::{Module, Origin};
+use beskid_diagnostics::Code;
+use beskid_mod_abi::Capability;
+use beskid_mod_abi::protocol::{
+    self, Contribution, Failure, Fault, Fragment, ModDiagnostic, Output, Place, Provenance, Request,
+};
+use beskid_syntax::{Category, Class, Kind, NodeId, Symbol, Tree, TreeBuilder};
+use serde::{Deserialize, Serialize};
+
+use crate::reads::Reader;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Accepted {
+    Targets(Vec<Symbol>),
+    Items(Vec<Landing>),
+    Analysis { diagnostics: Vec<ModDiagnostic>, fixes: Vec<protocol::Fix> },
+    Rewritten(Result<Fragment, String>),
+}
+
+/// The items that one invocation puts into one module.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Landing {
+    /// Where the mod chose one.
+    pub(crate) module: Option<Module>,
+    /// A `SourceFile`.
+    pub(crate) tree: Arc<Tree>,
+    pub(crate) origins: Arc<[Origin]>,
+}
+
+pub(crate) enum Refusal {
+    Failed(Failure),
+    /// It returned, but what it made cannot be merged.
+    Malformed(String),
+    ForeignCode(String),
+}
+
+fn damaged(what: &str) -> Refusal {
+    Refusal::Failed(Failure::Damaged(format!("{what} names no node of the program")))
+}
+
+pub(crate) fn accept(
+    reader: &Reader<'_>,
+    request: &Request,
+    result: Result<Output, Failure>,
+    reported: &[ModDiagnostic],
+) -> Result<Accepted, Refusal> {
+    let output = result.map_err(Refusal::Failed)?;
+    check_diagnostics(reader, reported)?;
+    Ok(match output {
+        Output::Targets(mut ids) => {
+            ids.sort();
+            ids.dedup();
+            Accepted::Targets(ids)
+        }
+        Output::Items(items) => {
+            let class = if *request == Request::Attributes {
+                Class::Kind(Kind::AttributeDeclaration)
+            } else {
+                Class::Category(Category::Item)
+            };
+            Accepted::Items(landings(reader, &items, class)?)
+        }
+        Output::Analysis { diagnostics, fixes } => {
+            check_diagnostics(reader, &diagnostics)?;
+            if fixes.iter().any(|fix| reader.locate(fix.node).is_none()) {
+                return Err(damaged("a fix"));
+            }
+            Accepted::Analysis { diagnostics, fixes }
+        }
+        Output::Rewritten(result) => {
+            if let Ok(fragment) = &result {
+                check_tree(fragment, Class::Kind(fragment.tree.root().kind()))?;
+                origins(reader, fragment, 0).try_for_each(|origin| origin.map(drop))?;
+            }
+            Accepted::Rewritten(result)
+        }
+    })
+}
+
+fn check_diagnostics(reader: &Reader<'_>, diagnostics: &[ModDiagnostic]) -> Result<(), Refusal> {
+    for diagnostic in diagnostics {
+        if !reader.world.job.loaded.grant.allows(Capability::Diagnostics) {
+            return Err(Refusal::Failed(Failure::Refused(Fault::Capability(Capability::Diagnostics))));
+        }
+        // Scripts rely on a code of the compiler to mean what the registry says.
+        let code = &diagnostic.code;
+        let is_word = !code.is_empty() && code.chars().all(|c| c.is_ascii_alphanumeric() || "_-.".contains(c));
+        if !is_word || Code::custom(code.to_uppercase()).entry().is_some() {
+            return Err(Refusal::ForeignCode(code.clone()));
+        }
+        if matches!(diagnostic.place, Place::Node(address) if reader.locate(address).is_none()) {
+            return Err(damaged("a diagnostic"));
+        }
+    }
+    Ok(())
+}
+
+fn check_tree(fragment: &Fragment, class: Class) -> Result<(), Refusal> {
+    beskid_syntax::validate(fragment.tree.root(), class).map_err(|malformed| Refusal::Malformed(malformed.to_string()))
+}
+
+/// The origins of a fragment whose root gets the id `start`.
+fn origins(reader: &Reader<'_>, fragment: &Fragment, start: u32) -> impl Iterator<Item = Result<Origin, Refusal>> {
+    fragment.origins.iter().map(move |origin| {
+        let source = reader.anchor(origin.source).ok_or_else(|| damaged("an origin"))?;
+        Ok(Origin { node: NodeId(start + origin.node.0), source, is_copy: origin.provenance == Provenance::Copied })
+    })
+}
+
+fn landings(reader: &Reader<'_>, items: &[Contribution], class: Class) -> Result<Vec<Landing>, Refusal> {
+    let mut items: Vec<_> = items.iter().collect();
+    items.sort_by_key(|item| item.module);
+    let landing = |items: &[&Contribution]| {
+        let (mut builder, mut all_origins) = (TreeBuilder::default(), Vec::new());
+        builder.open(Kind::SourceFile, 0);
+        builder.open(Kind::List, 0);
+        for Contribution { fragment, .. } in items {
+            check_tree(fragment, class)?;
+            for origin in origins(reader, fragment, builder.next_id().0) {
+                all_origins.push(origin?);
+            }
+            builder.copy(fragment.tree.root());
+        }
+        builder.close();
+        builder.close();
+        Ok(Landing {
+            module: items[0].module.map(Module),
+            tree: Arc::new(builder.finish()),
+            origins: all_origins.into(),
+        })
+    };
+    items.chunk_by(|left, right| left.module == right.module).map(landing).collect()
+}

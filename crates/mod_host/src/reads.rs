@@ -1,0 +1,269 @@
+//! The one channel through which a mod learns anything. Each answer is checked against the mod's grant and recorded.
+
+mod pieces;
+mod semantic;
+mod sources;
+
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex};
+
+use beskid_analysis::{Def, Namespace, Semantics, Unit};
+use beskid_mod_abi::Capability;
+use beskid_mod_abi::protocol::{Answer, Fault, NodeAddress, Piece, Position, Read, Resolution, SourceSpan};
+use beskid_project::CompilePlan;
+use beskid_syntax::{NodeId, Symbol};
+use rustc_hash::FxHashSet;
+
+use crate::job::Job;
+use crate::results::{Digest, Recorded, short};
+
+/// Generated code may be the target of generators, whose code may be the target of others, for so many rounds.
+const MAX_LINEAGE: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Stage {
+    pub(crate) generation: u32,
+    pub(crate) is_checked: bool,
+}
+
+/// What the calls of one job share.
+#[derive(Clone, Copy)]
+pub(crate) struct World<'a> {
+    pub(crate) plan: &'a CompilePlan,
+    pub(crate) job: &'a Job<'a>,
+    pub(crate) stage: Stage,
+    pub(crate) consulted: &'a Mutex<BTreeSet<PathBuf>>,
+}
+
+/// The program as one invocation sees it.
+pub(crate) struct Reader<'a> {
+    pub(crate) semantics: Semantics<'a>,
+    pub(crate) world: World<'a>,
+    invocation: Symbol,
+}
+
+#[derive(Default)]
+pub(crate) struct Recorder {
+    reads: Vec<Recorded>,
+    seen: FxHashSet<Read>,
+}
+
+impl Recorder {
+    pub(crate) fn answer(&mut self, reader: &Reader<'_>, read: &Read) -> Answer {
+        // An address means something only while its piece stays the same.
+        if let Some(piece) = address_in(read).map(|address| Read::Piece(address.piece))
+            && self.seen.insert(piece.clone())
+        {
+            self.reads.push(Recorded {
+                answer: reader.digest(&piece),
+                is_volatile: reader.is_volatile(&piece),
+                read: piece,
+            });
+        }
+        let answer = reader.answer(read);
+        if self.seen.insert(read.clone()) {
+            let digest = reader.digest_without_answer(read).unwrap_or_else(|| digest_of(&answer));
+            self.reads.push(Recorded { read: read.clone(), answer: digest, is_volatile: reader.is_volatile(read) });
+        }
+        answer
+    }
+
+    pub(crate) fn finish(self) -> Vec<Recorded> {
+        self.reads
+    }
+}
+
+fn digest_of(answer: &Answer) -> Digest {
+    short(blake3::hash(&postcard::to_stdvec(answer).expect("an answer is plain data")))
+}
+
+fn address_in(read: &Read) -> Option<NodeAddress> {
+    match *read {
+        Read::Resolve(address)
+        | Read::Span(address)
+        | Read::DocComment(address)
+        | Read::IsGenerated(address)
+        | Read::TypeOf(address)
+        | Read::CallTarget(address)
+        | Read::References(address) => Some(address),
+        _ => None,
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub(crate) fn new(semantics: Semantics<'a>, world: World<'a>, invocation: Symbol) -> Reader<'a> {
+        Reader { semantics, world, invocation }
+    }
+
+    pub(crate) fn digest(&self, read: &Read) -> Digest {
+        self.digest_without_answer(read).unwrap_or_else(|| digest_of(&self.answer(read)))
+    }
+
+    /// A whole file is large, and the hashes of its units say as much.
+    fn digest_without_answer(&self, read: &Read) -> Option<Digest> {
+        let Read::Piece(Piece::File(path)) = read else { return None };
+        let mut hasher = blake3::Hasher::new();
+        for unit in self.file_units(*path) {
+            hasher
+                .update(self.semantics.tree_hash(unit).as_bytes())
+                .update(self.semantics.interface_hash(unit).as_bytes());
+        }
+        Some(short(hasher.finalize()))
+    }
+
+    fn is_volatile(&self, read: &Read) -> bool {
+        match read {
+            Read::Piece(piece) => !matches!(piece, Piece::Declaration(_)),
+            Read::WithAttribute(_) | Read::Attribute(_) | Read::HasAttribute { .. } | Read::Lookup(_) => false,
+            Read::Methods(_) | Read::Contracts(_) | Read::Resolve(_) | Read::TypeOf(_) | Read::CallTarget(_) => false,
+            Read::References(address) => !self.names_a_local(*address) || !matches!(address.piece, Piece::File(_)),
+            Read::Parent(_) | Read::Span(_) | Read::DocComment(_) | Read::Generation | Read::IsGenerated(_) => true,
+            Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots => true,
+        }
+    }
+
+    fn answer(&self, read: &Read) -> Answer {
+        self.try_answer(read).unwrap_or_else(Answer::Refused)
+    }
+
+    fn try_answer(&self, read: &Read) -> Result<Answer, Fault> {
+        match read.capability() {
+            Some(capability) if !self.world.job.loaded.grant.allows(capability) => {
+                return Err(Fault::Capability(capability));
+            }
+            Some(Capability::QuerySemanticSnapshot) if !self.world.stage.is_checked => return Err(Fault::BeforeGate),
+            _ => {}
+        }
+        let semantics = self.semantics;
+        let node = |address| self.locate(address).ok_or(Fault::Stale);
+        Ok(match *read {
+            Read::Piece(piece) => Answer::Syntax(self.syntax(piece).map(Arc::new)),
+            Read::Parent(piece) => Answer::Nodes(self.parent(piece).into_iter().collect()),
+            Read::WithAttribute(name) => Answer::Ids(self.with_attribute(name)),
+            Read::Attribute(name) => Answer::Resolution(self.declaration(self.attribute(name))),
+            Read::HasAttribute { declaration, attribute } => {
+                let mark = self.def(declaration).zip(self.attribute(attribute));
+                Answer::Flag(mark.is_some_and(|(declaration, attribute)| {
+                    semantics
+                        .declarations(declaration.unit)
+                        .marks
+                        .contains(&beskid_analysis::Mark { declaration, attribute })
+                }))
+            }
+            Read::Lookup(path) => {
+                let namespaces = [Namespace::Type, Namespace::Value, Namespace::Attribute, Namespace::Macro];
+                Answer::Resolution(self.declaration(
+                    namespaces.into_iter().find_map(|namespace| semantics.lookup(path.as_str(), namespace)),
+                ))
+            }
+            Read::Methods(id) => Answer::Ids(self.methods(id)),
+            Read::Contracts(id) => Answer::Ids(self.contracts(id)),
+            Read::Generation => Answer::Number(self.world.stage.generation),
+            Read::Resolve(address) => Answer::Resolution(self.resolve(node(address)?, address.piece)),
+            Read::Span(address) => Answer::Span(self.span(node(address)?).ok_or(Fault::NoSpan)?),
+            Read::DocComment(address) => Answer::Text(self.doc_comment(node(address)?).unwrap_or_default()),
+            Read::IsGenerated(address) => {
+                Answer::Flag(node(address).map(|(unit, node)| semantics.maker(unit, node).is_some())?)
+            }
+            Read::TypeOf(address) => Answer::Type(self.type_of(node(address)?)),
+            Read::CallTarget(address) => Answer::Resolution(self.call_target(node(address)?)),
+            Read::References(address) => Answer::Nodes(self.references(node(address)?, address.piece)),
+            Read::SourceText(ref path) => Answer::Source(self.source_text(path).map(|(_, text)| text.to_string())),
+            Read::SourceList(ref directory) => Answer::Paths(self.source_list(directory)),
+            Read::GrammarRoots => Answer::Paths(self.grammar_roots()),
+        })
+    }
+
+    /// An invocation never sees what came of its own output, or it could not reach a fixed point.
+    fn sees(&self, mut unit: Unit) -> bool {
+        let semantics = self.semantics;
+        for _ in 0..MAX_LINEAGE {
+            match semantics.header(unit).invocation {
+                Some(invocation) if invocation == self.invocation => return false,
+                Some(_) if !self.world.stage.is_checked => {}
+                _ => break,
+            }
+            let target = semantics
+                .origins(unit)
+                .makers
+                .first()
+                .and_then(|(_, maker)| semantics.def_by_id(maker.target?.as_str()));
+            let Some(target) = target else { break };
+            unit = semantics.unit_of(target);
+        }
+        true
+    }
+
+    fn sees_def(&self, def: Def) -> bool {
+        def.invocation.is_none() || self.sees(self.semantics.unit_of(def))
+    }
+
+    pub(crate) fn def(&self, id: Symbol) -> Option<Def> {
+        self.semantics.def_by_id(id.as_str()).filter(|&def| self.sees_def(def))
+    }
+
+    fn declaration(&self, def: Option<Def>) -> Resolution {
+        def.filter(|&def| self.sees_def(def)).map_or(Resolution::Nothing, |def| Resolution::Declaration(def.id))
+    }
+
+    pub(crate) fn own_attributes(&self) -> impl Iterator<Item = Symbol> + use<'a> {
+        let semantics = self.semantics;
+        let units = semantics.units_of(self.world.job.attribute_module());
+        units.iter().flat_map(move |&unit| &semantics.item_tree(unit).items).map(|item| item.def.name)
+    }
+
+    fn attribute(&self, name: Symbol) -> Option<Def> {
+        if name.as_str().contains('.') {
+            return self.semantics.lookup(name.as_str(), Namespace::Attribute);
+        }
+        self.semantics.declared_in(self.world.job.attribute_module(), Namespace::Attribute, name)
+    }
+
+    fn with_attribute(&self, name: Symbol) -> Vec<Symbol> {
+        let Some(attribute) = self.attribute(name) else { return Vec::new() };
+        let headers = self.semantics.user_units().map(|unit| self.semantics.header(unit));
+        let own = headers.filter(|header| header.package.id == self.world.job.package_id);
+        let marks = own.flat_map(|header| &self.semantics.declarations(header.key).marks);
+        let marked = marks.filter(|mark| mark.attribute == attribute && self.sees_def(mark.declaration));
+        let mut ids: Vec<_> = marked.map(|mark| mark.declaration.id).collect();
+        ids.sort();
+        ids.dedup();
+        ids
+    }
+
+    /// The declaration of a type, and its blocks.
+    fn holders(&self, id: Symbol) -> Vec<Def> {
+        let Some(def) = self.def(id).filter(|def| def.kind.is_type()) else { return Vec::new() };
+        let blocks = self.semantics.holders(self.semantics.type_info(def).ty).iter().copied();
+        [def].into_iter().chain(blocks.filter(|&holder| holder != def && self.sees_def(holder))).collect()
+    }
+
+    fn methods(&self, id: Symbol) -> Vec<Symbol> {
+        self.holders(id)
+            .into_iter()
+            .flat_map(|holder| &self.semantics.type_info(holder).methods)
+            .map(|method| method.id)
+            .collect()
+    }
+
+    fn contracts(&self, id: Symbol) -> Vec<Symbol> {
+        let listed = self.holders(id).into_iter().flat_map(|holder| &self.semantics.type_info(holder).contracts);
+        let all =
+            listed.flat_map(|&contract| self.semantics.supercontracts(contract)).filter_map(|contract| contract.def());
+        all.map(|def| def.id).collect::<BTreeSet<_>>().into_iter().collect()
+    }
+
+    fn span(&self, (unit, node): (Unit, NodeId)) -> Option<SourceSpan> {
+        let (file, span) = self.semantics.written_span(unit, node)?;
+        let [start, end] = [span.start, span.end].map(|offset| file.lines.position(&file.text, offset));
+        let [start, end] = [start, end].map(|position| Position { line: position.line, column: position.column });
+        Some(SourceSpan { file: file.path.to_string(), start, end })
+    }
+
+    fn doc_comment(&self, (unit, node): (Unit, NodeId)) -> Option<String> {
+        let (file, span) =
+            self.semantics.written_span(unit, node).filter(|_| self.semantics.maker(unit, node).is_none())?;
+        file.doc_comment(span)
+    }
+}

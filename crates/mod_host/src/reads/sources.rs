@@ -1,0 +1,116 @@
+//! `Beskid.Compiler.Sources`: the files under the roots of the package that a mod acts on, and no others.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, PoisonError};
+use std::{fs, io};
+
+use beskid_mod_abi::protocol::SourceError;
+use beskid_project::text::{self, ReadError};
+
+use super::Reader;
+
+impl Reader<'_> {
+    /// A path of the plan as a mod writes it: relative to the root project.
+    fn as_written(&self, path: &str) -> String {
+        let plan = self.world.plan;
+        let relative = beskid_project::relative(&plan.absolute(&plan.root().directory), &plan.absolute(path));
+        if relative == "." { String::new() } else { relative }
+    }
+
+    pub(super) fn grammar_roots(&self) -> Vec<String> {
+        self.world.job.package.grammar_roots.iter().map(|root| self.as_written(root)).collect()
+    }
+
+    /// The roots as they really are. A dependency's manifest cannot make one of a directory outside that dependency.
+    fn real_roots(&self) -> Vec<PathBuf> {
+        let (plan, package) = (self.world.plan, self.world.job.package);
+        let home = plan.absolute(&package.directory).canonicalize().ok();
+        let is_allowed =
+            |root: &PathBuf| package.id == plan.root().id || home.as_ref().is_some_and(|home| root.starts_with(home));
+        package
+            .readable_roots()
+            .iter()
+            .filter_map(|root| plan.absolute(root).canonicalize().ok())
+            .filter(is_allowed)
+            .collect()
+    }
+
+    /// The plan's path for one that a mod wrote, if that lies under a root. Hidden entries are nobody's sources.
+    fn admitted(&self, written: &str) -> Result<String, SourceError> {
+        let written = written.strip_prefix("./").unwrap_or(written).trim_end_matches('/');
+        let under = |root: String| {
+            let prefix = self.as_written(&root);
+            let rest = Path::new(written).strip_prefix(&prefix).ok().filter(|rest| rest.is_relative())?.to_str()?;
+            let path = [root.as_str(), rest].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("/");
+            (!rest.split('/').any(|part| part.starts_with('.'))).then_some(path)
+        };
+        self.world.job.package.readable_roots().into_iter().find_map(under).ok_or(SourceError::OutsideRoots)
+    }
+
+    /// Where a path really leads, if that is under a root.
+    fn follow(&self, path: &str, roots: &[PathBuf]) -> Result<PathBuf, SourceError> {
+        let absolute = self.world.plan.absolute(path);
+        self.world.consulted.lock().unwrap_or_else(PoisonError::into_inner).insert(absolute.clone());
+        let is_inside = |real: &Path| roots.iter().any(|root| real.starts_with(root));
+        match absolute.canonicalize() {
+            Ok(real) if is_inside(&real) => Ok(real),
+            Ok(_) => Err(SourceError::OutsideRoots),
+            // Even whether something exists outside the roots is not the mod's to know.
+            Err(_) if self.passes_a_link(&absolute, is_inside) => Err(SourceError::OutsideRoots),
+            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) => {
+                Err(SourceError::NotFound)
+            }
+            Err(_) => Err(SourceError::Unreadable),
+        }
+    }
+
+    fn passes_a_link(&self, path: &Path, is_inside: impl Fn(&Path) -> bool) -> bool {
+        let mut links = path
+            .ancestors()
+            .take_while(|ancestor| *ancestor != self.world.plan.workspace_root)
+            .filter(|ancestor| ancestor.is_symlink());
+        links.any(|link| !link.canonicalize().is_ok_and(|real| is_inside(&real)))
+    }
+
+    /// The plan's path of the file, and its text.
+    pub(crate) fn source_text(&self, written: &str) -> Result<(String, Arc<str>), SourceError> {
+        let path = self.admitted(written)?;
+        let real = self.follow(&path, &self.real_roots())?;
+        // The plan's text may be an editor's, which is not saved yet.
+        if let Some(source) = self.world.job.package.sources.iter().find(|source| *source.path == path) {
+            return Ok((path, source.text.clone()));
+        }
+        match real.is_file().then(|| text::read(&real)) {
+            Some(Ok(text)) => Ok((path, text)),
+            Some(Err(ReadError::Encoding { .. })) => Err(SourceError::NotUtf8),
+            Some(Err(_)) | None => Err(SourceError::Unreadable),
+        }
+    }
+
+    pub(super) fn source_list(&self, written: &str) -> Vec<String> {
+        let roots = self.real_roots();
+        let (mut files, mut visited) = (Vec::new(), Vec::new());
+        let mut pending = Vec::from_iter(self.admitted(written).ok());
+        let mut is_start = true;
+        while let Some(path) = pending.pop() {
+            let Ok(real) = self.follow(&path, &roots) else { continue };
+            if real.is_file() && !is_start {
+                files.push(self.as_written(&path));
+            } else if !visited.contains(&real) {
+                let names = fs::read_dir(&real)
+                    .into_iter()
+                    .flatten()
+                    .filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+                let mut names: Vec<_> = names.filter(|name| !name.starts_with('.')).collect();
+                names.sort_by(|left, right| right.cmp(left));
+                pending.extend(
+                    names.into_iter().map(|name| if path.is_empty() { name } else { format!("{path}/{name}") }),
+                );
+                visited.push(real);
+            }
+            is_start = false;
+        }
+        files.sort();
+        files
+    }
+}

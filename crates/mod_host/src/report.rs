@@ -1,0 +1,159 @@
+//! What mods report, and what goes wrong with them, as diagnostics.
+
+use beskid_analysis::Unit;
+use beskid_diagnostics::{Code, Diagnostic, LineIndex, Location, Severity, Span, codes};
+use beskid_mod_abi::Budget;
+use beskid_mod_abi::protocol::{Failure, Fault, ModDiagnostic, ModLine, Piece, Place, Position, Read, Request};
+use beskid_project::CompilePlan;
+use beskid_syntax::NodeId;
+
+use crate::Stopped;
+use crate::calls::Call;
+use crate::job::Job;
+use crate::output::Refusal;
+use crate::reads::Reader;
+
+/// What a read is about, for the reason of a rerun.
+pub(crate) fn subject(read: &Read) -> String {
+    let of = |piece| match piece {
+        Piece::Declaration(id) | Piece::File(id) => id.to_string(),
+        Piece::Body(id) => format!("the body of {id}"),
+    };
+    match *read {
+        Read::Piece(piece) => of(piece),
+        Read::Parent(piece) => format!("the place of {}", of(piece)),
+        Read::WithAttribute(name) => format!("what is marked [{name}]"),
+        Read::Attribute(name) | Read::Lookup(name) => format!("the meaning of {name}"),
+        Read::HasAttribute { declaration, .. } => format!("the attributes of {declaration}"),
+        Read::Methods(id) => format!("the methods of {id}"),
+        Read::Contracts(id) => format!("the contracts of {id}"),
+        Read::Span(address) => format!("a position in {}", of(address.piece)),
+        Read::DocComment(address) => format!("a doc comment in {}", of(address.piece)),
+        Read::Resolve(address)
+        | Read::IsGenerated(address)
+        | Read::TypeOf(address)
+        | Read::CallTarget(address)
+        | Read::References(address) => {
+            format!("the meaning of something in {}", of(address.piece))
+        }
+        Read::Generation => "the generation".to_owned(),
+        Read::SourceText(ref path) | Read::SourceList(ref path) => path.clone(),
+        Read::GrammarRoots => "the grammar roots".to_owned(),
+    }
+}
+
+/// "the Generator `describe.Describer` of mod `describe`".
+pub(crate) fn actor(job: &Job<'_>) -> String {
+    format!("the {} `{}` of mod `{}`", job.contract(), job.registration.type_id, job.mod_id())
+}
+
+pub(crate) fn rolled_back(what: &str, at: Option<Location>) -> Diagnostic {
+    Diagnostic::new(codes::E1839, format!("{what} was rolled back")).at(at)
+}
+
+impl Reader<'_> {
+    /// The user's code that a call is about, or else the place that brings the mod in.
+    fn place_of(&self, call: &Call) -> Option<Location> {
+        let node = match call.request {
+            Request::Rewrite { node } => self.locate(node),
+            Request::Analyze { file } => self.semantics.unit(file).map(|unit| (unit, NodeId(0))),
+            _ => call.target.and_then(|id| self.semantics.resolve_place(self.semantics.place_of(self.def(id)?))),
+        };
+        let mut location = node.and_then(|(unit, node)| self.semantics.location(unit, node));
+        if let (Request::Analyze { .. }, Some(location)) = (&call.request, &mut location) {
+            location.span = Span::default();
+        }
+        location.or_else(|| self.world.job.manifest())
+    }
+
+    /// Nothing, for a warning that is silenced where it stands.
+    pub(crate) fn diagnostic(&self, call: &Call, reported: &ModDiagnostic) -> Option<Diagnostic> {
+        let mut diagnostic =
+            Diagnostic::new(Code::custom(&reported.code), &reported.message).with_severity(reported.severity);
+        (diagnostic.notes, diagnostic.help) = (reported.notes.clone(), reported.help.clone());
+        let is_silenced = |(unit, node): (Unit, NodeId)| {
+            reported.severity == Severity::Warning && self.semantics.allows(unit, node, &reported.code)
+        };
+        let diagnostic = match &reported.place {
+            Place::Node(address) if let Some((unit, node)) = self.locate(*address) => {
+                (!is_silenced((unit, node))).then(|| self.semantics.locate(diagnostic, unit, node))?
+            }
+            Place::Source { path, position } if let Ok((file, text)) = self.source_text(path) => {
+                diagnostic.at(Location { file: file.into(), span: span_at(&text, *position) })
+            }
+            _ => diagnostic.at(self.place_of(call)),
+        };
+        Some(diagnostic.with_note(format!("reported by mod `{}`", self.world.job.mod_id())))
+    }
+}
+
+fn span_at(text: &str, position: Position) -> Span {
+    let start = LineIndex::new(text).line_start(position.line).map_or(text.len(), |start| start as usize);
+    let line = text[start..].lines().next().unwrap_or_default();
+    let (column, character) =
+        line.char_indices().nth(position.column.saturating_sub(1) as usize).unwrap_or((line.len(), '\0'));
+    let length = if character == '\0' { 0 } else { character.len_utf8() };
+    Span::new((start + column) as u32, (start + column + length) as u32)
+}
+
+/// The line in the source of a mod, or of a provider that it called.
+fn line_in_mod(plan: &CompilePlan, at: &ModLine) -> Option<Location> {
+    let mut sources = plan.mods.iter().flat_map(|planned| &planned.plan.packages).flat_map(|package| &package.sources);
+    let source = sources.find(|source| *source.path == at.file)?;
+    let start = LineIndex::new(&source.text).line_start(at.line)? as usize;
+    let line = source.text[start..].lines().next()?;
+    let span = Span::new((start + line.len() - line.trim_start().len()) as u32, (start + line.len()) as u32);
+    Some(Location { file: source.path.clone(), span })
+}
+
+fn code_of(failure: &Failure) -> Code {
+    match failure {
+        Failure::Panic { .. } | Failure::Died(_) | Failure::Damaged(_) => codes::E1840,
+        Failure::Budget(Budget::Steps) => codes::E1841,
+        Failure::Budget(Budget::MemoryMb) => codes::E1842,
+        Failure::Budget(Budget::Depth) => codes::E1843,
+        Failure::Budget(Budget::OutputNodes) => codes::E1844,
+        Failure::Budget(Budget::Seconds) => codes::E1845,
+        Failure::QueryBounds(_) => codes::E1880,
+        Failure::Refused(Fault::Capability(_)) => codes::E1831,
+        Failure::Refused(Fault::BeforeGate) => codes::E1846,
+        Failure::Refused(Fault::NoSpan) => codes::E1881,
+        Failure::Refused(Fault::Stale) => codes::E1884,
+        Failure::IllFormed(_) => codes::E1837,
+        Failure::SystemCall(_) => codes::E1833,
+        Failure::Unloadable(_) => codes::E1827,
+        Failure::NoSandbox(_) | Failure::CannotStart(_) => codes::E1835,
+    }
+}
+
+pub(crate) fn failure(reader: &Reader<'_>, call: &Call, refusal: &Refusal) -> Stopped {
+    let job = reader.world.job;
+    let target =
+        call.target.map_or_else(|| format!("the package `{}`", job.package_id), |target| format!("`{target}`"));
+    let at = reader.place_of(call);
+    let error = |code, cause: String| {
+        Diagnostic::new(code, format!("{} failed on {target}: {cause}", actor(job))).at(at.clone())
+    };
+    let error = match refusal {
+        Refusal::Malformed(problem) => {
+            let error = error(codes::E1837, format!("it made a tree that is not well-formed: {problem}"));
+            return Stopped(vec![error, rolled_back(&format!("the work of mod `{}`", job.mod_id()), at)]);
+        }
+        Refusal::ForeignCode(code) => error(codes::E1855, format!("it reported the code {code:?}"))
+            .with_help("a mod's code is one word, such as `DBL001`, and not one of the compiler's"),
+        Refusal::Failed(failure @ Failure::Budget(budget)) => {
+            let limit = job.loaded.planned.limits.get(*budget);
+            let help = format!("if it needs more, raise `limits {{ {budget} = ... }}` on the dependency");
+            error(code_of(failure), format!("{failure} of {limit}")).with_help(help)
+        }
+        Refusal::Failed(failure @ Failure::Panic { at: Some(line), .. }) => {
+            let error = error(code_of(failure), failure.to_string())
+                .with_note(format!("at {}:{}, in `{}`", line.file, line.line, line.function));
+            line_in_mod(reader.world.plan, line)
+                .into_iter()
+                .fold(error, |error, location| error.with_related(location, "it panicked here"))
+        }
+        Refusal::Failed(failure) => error(code_of(failure), failure.to_string()),
+    };
+    error.into()
+}

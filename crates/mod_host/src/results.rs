@@ -1,0 +1,139 @@
+//! The result cache: what each invocation gave, and what it read to get there.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use beskid_mod_abi::protocol::{ModDiagnostic, Read, Request};
+use beskid_store::Cache;
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::output::Accepted;
+
+/// Rounds see different programs, and people switch between branches.
+const TRACES_PER_REQUEST: usize = 4;
+const INTERFACES_PER_TRACE: usize = 4;
+/// How many requests that the build did not make a table may keep, besides as many as it did make.
+const SPARE_REQUESTS: usize = 64;
+
+pub(crate) type Digest = [u8; 16];
+
+pub(crate) fn short(hash: blake3::Hash) -> Digest {
+    *hash.as_bytes().first_chunk().expect("a hash is longer than a digest")
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Recorded {
+    pub(crate) read: Read,
+    pub(crate) answer: Digest,
+    /// Whether the answer can change while the program's interface and the other reads stay the same.
+    pub(crate) is_volatile: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Trace {
+    pub(crate) reads: Vec<Recorded>,
+    pub(crate) output: Accepted,
+    pub(crate) log: String,
+    pub(crate) reported: Vec<ModDiagnostic>,
+    pub(crate) steps: u64,
+    pub(crate) output_nodes: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Known {
+    pub(crate) trace: Arc<Trace>,
+    /// Interfaces of the program under which its reads were seen to hold, so that only the volatile ones need a look.
+    pub(crate) holds_under: VecDeque<Digest>,
+    /// The last build that used it.
+    #[serde(skip)]
+    used_in: u64,
+}
+
+/// The results of one job.
+#[derive(Default)]
+pub(crate) struct Table {
+    /// The most recently useful first.
+    requests: FxHashMap<Request, Vec<Known>>,
+    is_dirty: bool,
+    build: u64,
+}
+
+impl Table {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.requests.is_empty()
+    }
+
+    pub(crate) fn known(&self, request: &Request) -> &[Known] {
+        self.requests.get(request).map_or(&[], Vec::as_slice)
+    }
+
+    /// Notes that a trace holds under `interface`, and says whether this build had not used it yet.
+    pub(crate) fn keep(&mut self, request: &Request, trace: &Arc<Trace>, interface: Digest) -> bool {
+        if !self.requests.contains_key(request) {
+            self.requests.insert(request.clone(), Vec::new());
+        }
+        let Some(traces) = self.requests.get_mut(request) else { return true };
+        let index = traces.iter().position(|known| Arc::ptr_eq(&known.trace, trace)).unwrap_or_else(|| {
+            traces.truncate(TRACES_PER_REQUEST - 1);
+            traces.push(Known { trace: trace.clone(), holds_under: VecDeque::new(), used_in: 0 });
+            traces.len() - 1
+        });
+        traces[..=index].rotate_right(1);
+        let known = &mut traces[0];
+        if !known.holds_under.contains(&interface) {
+            known.holds_under.truncate(INTERFACES_PER_TRACE - 1);
+            known.holds_under.push_front(interface);
+            self.is_dirty = true;
+        }
+        std::mem::replace(&mut known.used_in, self.build) != self.build
+    }
+
+    fn forget_unused(&mut self) {
+        let build = self.build;
+        let is_used = |traces: &Vec<Known>| traces.iter().any(|known| known.used_in == build);
+        let used = self.requests.values().filter(|traces| is_used(traces)).count();
+        if self.requests.len() > 2 * used + SPARE_REQUESTS {
+            self.requests.retain(|_, traces| is_used(traces));
+        }
+    }
+}
+
+/// Kept in memory from one build of a live process to the next, and on disk between processes.
+#[derive(Default)]
+pub struct Results {
+    tables: FxHashMap<[u8; 32], Table>,
+    build: u64,
+}
+
+impl Results {
+    pub(crate) fn begin_build(&mut self) {
+        // A table that the last build had no use for belongs to a mod that has changed or gone.
+        self.tables.retain(|_, table| table.build == self.build);
+        self.build += 1;
+    }
+
+    /// Without a cache, the table lasts for this build only.
+    pub(crate) fn table(&mut self, key: [u8; 32], cache: Option<&Cache>) -> &mut Table {
+        let stored =
+            || Table { requests: cache.and_then(|cache| cache.load(&key)).unwrap_or_default(), ..Table::default() };
+        let table = self.tables.entry(key).or_insert_with(stored);
+        if cache.is_none() && table.build != self.build {
+            *table = Table::default();
+        }
+        table.build = self.build;
+        table
+    }
+
+    pub(crate) fn leave_unsaved(&mut self, key: [u8; 32]) {
+        self.tables.entry(key).or_default().is_dirty = false;
+    }
+
+    pub(crate) fn save(&mut self, cache: &Cache) {
+        for (key, table) in self.tables.iter_mut().filter(|(_, table)| table.is_dirty) {
+            table.forget_unused();
+            cache.save(key, &table.requests);
+            table.is_dirty = false;
+        }
+    }
+}

@@ -1,0 +1,201 @@
+//! `mod.rewrite`: replaces the nodes that fixes name, from the inside out.
+
+mod draft;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use beskid_analysis::{Anchor, Database, Semantics, Unit};
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_mod_abi::protocol::{Fragment, Piece, Provenance, Request};
+use beskid_syntax::{NodeId, Symbol};
+
+use self::draft::{Draft, Replacement, Source};
+use crate::calls::{Call, View};
+use crate::output::Accepted;
+use crate::reads::{Reader, Stage};
+use crate::{Fix, Generation, Host, Stopped, report};
+
+/// The units that are being rewritten, by key.
+type Drafts = BTreeMap<Symbol, Draft>;
+
+pub struct Rewritten {
+    /// It has yet to pass the gate.
+    pub generation: Generation,
+    /// What the Rewriters reported.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The fixes that were left out because their Rewriter gave a `FixError`, each with the error that says so.
+    pub declined: Vec<(Fix, Diagnostic)>,
+}
+
+impl<'a> Host<'a> {
+    /// `fixes` name nodes of `generation`, which has passed the gate.
+    pub fn rewrite(
+        &mut self,
+        database: &mut Database,
+        generation: &Generation,
+        fixes: &[Fix],
+    ) -> Result<Rewritten, Stopped> {
+        let mut rewritten = Rewritten { generation: generation.clone(), diagnostics: Vec::new(), declined: Vec::new() };
+        let mut drafts = Drafts::new();
+        let levels = self.levels(database.snapshot(generation.program).semantics(), fixes)?;
+        for (depth, level) in levels.iter().enumerate() {
+            let view = View::new(
+                database.snapshot(rewritten.generation.program),
+                Stage { generation: generation.number, is_checked: true },
+            );
+            let replacements = self.run_rewriters(&view, &drafts, level, &mut rewritten)?;
+            let semantics = view.snapshot.semantics();
+            for (key, replacements) in &replacements {
+                let original = semantics.unrewritten(semantics.unit(*key).expect("a fix names a unit of the program"));
+                let draft =
+                    drafts.entry(*key).or_insert_with(|| Draft::new(original, *key, semantics.tree(original).clone()));
+                draft
+                    .replace(replacements)
+                    .map_err(|(node, problem)| misfit(semantics, draft.original, node, &problem))?;
+            }
+            drop(view);
+            let replaced: Vec<_> = drafts
+                .values()
+                .map(|draft| {
+                    (draft.original, database.rewritten(draft.original, draft.tree.clone(), Arc::new(draft.origins())))
+                })
+                .collect();
+            let replaced: rustc_hash::FxHashMap<_, _> = replaced.into_iter().collect();
+            let units = generation.units.iter().map(|unit| *replaced.get(unit).unwrap_or(unit)).collect();
+            let stage = if depth + 1 == levels.len() { "rewritten".to_owned() } else { format!("rewriting {depth}") };
+            rewritten.generation =
+                Generation { number: generation.number + 1, ..generation.with(database, &stage, units) };
+        }
+        Ok(rewritten)
+    }
+
+    /// The fixes in the order in which they apply: each after all that lie inside it.
+    fn levels(&self, semantics: Semantics<'_>, fixes: &[Fix]) -> Result<Vec<Vec<Fix>>, Stopped> {
+        let mut sorted = fixes.to_vec();
+        sorted.sort_by_key(|fix| (semantics.header(fix.unit).key, fix.node, fix.rewriter));
+        let clashes = sorted.windows(2).filter(|pair| (pair[0].unit, pair[0].node) == (pair[1].unit, pair[1].node));
+        let conflict = |pair: &[Fix]| {
+            let [first, second] = [pair[0], pair[1]].map(|fix| self.jobs[fix.rewriter].registration.type_id);
+            let error = Diagnostic::new(codes::E1883, format!("`{first}` and `{second}` both rewrite this node"));
+            semantics.locate(
+                error.with_help("only one fix can replace a node; take one of the mods or marks away"),
+                pair[0].unit,
+                pair[0].node,
+            )
+        };
+        let conflicts: Vec<_> = clashes.map(conflict).collect();
+        if !conflicts.is_empty() {
+            return Err(Stopped(conflicts));
+        }
+        let mut levels: Vec<Vec<Fix>> = Vec::new();
+        let mut outermost: Vec<(Fix, usize)> = Vec::new();
+        for &fix in sorted.iter().rev() {
+            let node = semantics.tree(fix.unit).node(fix.node);
+            let mut level = 0;
+            while let Some((_, inner)) =
+                outermost.pop_if(|(other, _)| other.unit == fix.unit && node.contains(other.node))
+            {
+                level = level.max(inner + 1);
+            }
+            outermost.push((fix, level));
+            levels.resize_with(levels.len().max(level + 1), Vec::new);
+            levels[level].push(fix);
+        }
+        levels.iter_mut().for_each(|level| level.reverse());
+        Ok(levels)
+    }
+
+    fn run_rewriters(
+        &mut self,
+        view: &View,
+        drafts: &Drafts,
+        level: &[Fix],
+        rewritten: &mut Rewritten,
+    ) -> Result<BTreeMap<Symbol, Vec<Replacement>>, Stopped> {
+        let semantics = view.snapshot.semantics();
+        let mut level = level.to_vec();
+        level.sort_by_key(|fix| fix.rewriter);
+        let mut replacements: BTreeMap<Symbol, Vec<Replacement>> = BTreeMap::new();
+        for fixes in level.chunk_by(|left, right| left.rewriter == right.rewriter) {
+            let job = self.jobs[fixes[0].rewriter].clone();
+            let now = |fix: &Fix| {
+                let key = semantics.header(fix.unit).key;
+                (
+                    key,
+                    semantics.unit(key).unwrap_or(fix.unit),
+                    drafts.get(&key).map_or(fix.node, |draft| draft.moved(fix.node)),
+                )
+            };
+            let locator = self.reader(semantics, view.stage, &job, &Call::new(&job, Request::Collect, None));
+            let call = |fix| {
+                let (key, unit, node) = now(fix);
+                // By its declaration, so that an edit elsewhere in the file reruns nothing.
+                let address =
+                    locator.address(unit, node, Piece::Body(key)).expect("a node of the program has an address");
+                let (Piece::Declaration(name) | Piece::Body(name) | Piece::File(name)) = address.piece;
+                let id = job.invocation_id(Some(Symbol::new(&format!("{:?} {}", address.piece, address.offset))));
+                Call { request: Request::Rewrite { node: address }, target: Some(name), id }
+            };
+            let calls: Vec<_> = fixes.iter().map(call).collect();
+            let traces = self.call(view, &job, &calls)?;
+            for ((fix, call), trace) in fixes.iter().zip(&calls).zip(traces) {
+                let reader = self.reader(semantics, view.stage, &job, call);
+                rewritten
+                    .diagnostics
+                    .extend(trace.reported.iter().filter_map(|reported| reader.diagnostic(call, reported)));
+                let (key, _, node) = now(fix);
+                match &trace.output {
+                    Accepted::Rewritten(Ok(fragment)) => {
+                        let maker = job.maker(
+                            semantics.enclosing(fix.unit, fix.node).map(|def| def.id),
+                            Some(Anchor::Node { unit: key, node: fix.node }),
+                        );
+                        let (tree, sources) = (fragment.tree.clone(), sources(&reader, drafts, fragment));
+                        replacements.entry(key).or_default().push(Replacement {
+                            node,
+                            original: fix.node,
+                            tree,
+                            sources,
+                            maker,
+                        });
+                    }
+                    Accepted::Rewritten(Err(reason)) => {
+                        let error = Diagnostic::new(
+                            codes::E1839,
+                            format!("the rewrite was rolled back, since {} declined: {reason}", report::actor(&job)),
+                        );
+                        rewritten.declined.push((*fix, semantics.locate(error, fix.unit, fix.node)));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(replacements)
+    }
+}
+
+/// For each node of a fragment, the node that it stands for in the program before any rewriting.
+fn sources(reader: &Reader<'_>, drafts: &Drafts, fragment: &Fragment) -> Vec<Option<Source>> {
+    let mut sources = vec![None; fragment.tree.root().size() as usize];
+    for origin in &fragment.origins {
+        let Some((unit, root)) = reader.locate(origin.source) else { continue };
+        let (from, to) = (reader.semantics.tree(unit).node(root), fragment.tree.node(origin.node));
+        let key = reader.semantics.header(unit).key;
+        let is_copy = origin.provenance == Provenance::Copied && from.same_syntax(to);
+        for offset in 0..if is_copy { to.size() } else { 1 } {
+            let node = NodeId(root.0 + offset);
+            let source =
+                drafts.get(&key).map_or(Some(Source { unit: key, node, is_copy: true }), |draft| draft.source(node));
+            sources[origin.node.index() + offset as usize] =
+                source.map(|source| Source { is_copy: is_copy && source.is_copy, ..source });
+        }
+    }
+    sources
+}
+
+fn misfit(semantics: Semantics<'_>, unit: Unit, node: NodeId, problem: &str) -> Stopped {
+    let error = semantics.locate(Diagnostic::new(codes::E1838, problem), unit, node);
+    let at = error.location.clone();
+    Stopped(vec![error, report::rolled_back("the rewrite", at)])
+}
