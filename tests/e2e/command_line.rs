@@ -199,3 +199,33 @@ fn parse_reports_syntax_errors_only() {
     project.run("parse --tree Good.bd").succeeds().says("Unknown");
     project.json("parse Good.bd Bad.bd Absent.bd").reports(&["Absent.bd:1: E3010", "Bad.bd:2: E0102"]);
 }
+
+/// A program whose mod prints `greeting`.
+fn with_greeter(greeting: &str) -> Project {
+    let project = Project::program(MAIN);
+    let block =
+        format!("dependency \"greeter\" {{ source = path  path = Mod  options {{ greeting = \"{greeting}\" }} }}");
+    project.copy("fixtures/mods/greeter", "Mod").append("app.bproj", &block);
+    project
+}
+
+#[test]
+fn every_line_that_a_mod_prints_is_labelled_and_harmless() {
+    with_greeter("\x1b[2Jone\nerror: two").run("check").succeeds().says("[greeter] ␛[2Jone\n[greeter] error: two\n");
+}
+
+#[test]
+fn timings_count_a_mods_calls_and_cache_hits() {
+    let project = with_greeter("hello");
+    let calls_and_hits = || {
+        let outcome = project.run("check --timings");
+        let row = outcome.succeeds().stderr.lines().find_map(|line| line.strip_prefix("greeter.Greeter Generator "));
+        let mut numbers =
+            row.unwrap_or_else(|| panic!("{outcome}")).split_whitespace().map(|cell| cell.parse::<u32>().unwrap());
+        (numbers.next().unwrap(), numbers.next().unwrap())
+    };
+    let (calls, hits) = calls_and_hits();
+    assert_eq!(calls - hits, 1);
+    let (calls, hits) = calls_and_hits();
+    assert!(calls > 0 && calls == hits, "{hits} of {calls}");
+}

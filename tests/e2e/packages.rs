@@ -9,9 +9,10 @@ use beskid_archive::Entries;
 
 use crate::support::Project;
 
-/// A program that needs `units` from a registry, in this version, with the sources of `units` beside it.
+/// A program that needs `units` from a registry, in this version, and exits with ten more than the major version that
+/// it got. The sources of `units` are beside it.
 fn shop(version: &str) -> Project {
-    let project = Project::program("use Units;\n\ni32 Main() { return Units.Major(); }\n");
+    let project = Project::program("use Units;\n\ni32 Main() { return 10 + Units.Major(); }\n");
     project.append("app.bproj", &format!("dependency \"units\" {{ source = registry  version = \"{version}\" }}\n"));
     write_units(&project, "1.0.0");
     project

@@ -28,7 +28,7 @@ fn commit(project: &Project) -> String {
 fn a_branch_is_pinned_to_its_commit_until_update() {
     let project = with_repository();
     let first = commit(&project);
-    project.json("check").reports(&[]);
+    project.run("run").exits(11);
     write_units(&project, "2.0.0");
     let second = commit(&project);
 
@@ -36,7 +36,7 @@ fn a_branch_is_pinned_to_its_commit_until_update() {
     assert!(project.read(&format!(".beskid/packages/units/{first}/Src/Units.bd")).contains("return 1"));
     project.json("update").reports(&[]);
     assert!(project.read("Project.lock").contains(&second));
-    project.remove("../units").json("check --frozen").reports(&[]);
+    project.remove("../units").run("run --frozen").exits(12);
 }
 
 #[test]

@@ -6,22 +6,26 @@ use beskid_archive::Entries;
 
 use super::servers::{Fault, Nginx, Server, answer};
 use super::{at_dependency, entries, publish, shop};
-use crate::support::{Project, files_below};
+use crate::support::{Outcome, Project, files_below};
 
 const ARCHIVE: &str = "../registry/api/packages/units/versions/2.0.0/download";
 const VERSIONS: &str = "../registry/api/packages/units/versions/index.html";
 
 #[test]
-fn a_directory_behind_nginx_is_a_registry() {
-    let project = shop("*");
-    publish(&project, &["1.0.0"]);
-    let Some(nginx) = Nginx::start(&project) else {
+fn a_mod_behind_nginx_is_fetched_built_once_and_then_works_offline() {
+    let project = Project::program("i32 Main() {\n    Core.Output.WriteLine(Greeting());\n    return 0;\n}\n");
+    project.append("app.bproj", "dependency \"greeter\" { source = registry  version = \"*\" }\n");
+    project.copy("fixtures/mods/greeter", "../greeter");
+    project.run("package --project ../greeter --registry-dir ../registry").succeeds();
+    let Some(nginx) = Nginx::start(project.remove("../greeter")) else {
         // Past the test runner, which would hide what a passing test prints.
         return writeln!(std::io::stderr(), "skipped: nginx is not installed").unwrap();
     };
-    project.beskid("fetch").env("BESKID_PCKG_URL", &nginx.url).run().succeeds().says("fetched `units`, version 1.0.0");
+    let built = |outcome: Outcome| Vec::from_iter(outcome.reports(&[]).artifacts().iter().map(|found| found.built));
+    assert_eq!(built(project.beskid("check").env("BESKID_PCKG_URL", &nginx.url).json()), [true]);
     drop(nginx);
-    project.json("check --frozen").reports(&[]);
+    assert_eq!(built(project.json("check --frozen")), [false]);
+    project.run("run --frozen").succeeds().prints("hello\n");
 }
 
 #[test]
