@@ -141,10 +141,12 @@ impl<'a> Planner<'a> {
         limit_overrides.into_iter().for_each(|(budget, value)| limits.set(budget, value));
 
         let acts_on = self.dependants(scope, id).map(|(package, user)| {
-            let related = |from: NodeId| {
-                from == user || self.nodes[from].brings.contains(&user) || self.nodes[user].brings.contains(&from)
+            // Only the blocks on a way from the root through this package to the mod, or that bypass a part of one.
+            let in_line = |other: NodeId| {
+                other == user || self.nodes[other].brings.contains(&user) || self.nodes[user].brings.contains(&other)
             };
-            let edges: Vec<_> = edges.iter().copied().filter(|&(from, _)| related(from)).collect();
+            let edges: Vec<_> =
+                edges.iter().copied().filter(|(from, edge)| in_line(*from) && in_line(edge.to)).collect();
             ModUse { package, options: merge(scope, &edges).options }
         });
         let acts_on = acts_on.collect();

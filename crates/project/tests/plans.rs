@@ -155,12 +155,22 @@ fn options_and_limits_pass_down_and_the_root_wins() {
         .library("b", &[&on("m", "options = { y = 3 }")])
         .a_mod("m", &[])
         .plan();
-    assert_eq!(
-        uses(&plan),
-        [r#"a {"x": "root", "y": "a"}"#, r#"b {"x": "root", "y": "3"}"#, r#"app {"x": "root", "y": "3"}"#]
-    );
+    assert_eq!(uses(&plan), [r#"a {"x": "root", "y": "a"}"#, r#"b {"y": "3"}"#, r#"app {"x": "root", "y": "3"}"#]);
     let limits = plan.mods[0].limits;
     assert_eq!((limits.steps, limits.depth, limits.seconds), (7, 2, 60));
+}
+
+#[test]
+fn the_roots_options_on_a_shared_dependency_hold_for_all_its_users() {
+    for shared in ["m", "json"] {
+        let plan = Packages::new()
+            .library("app", &[&on("a", ""), &on(shared, "options { x = root }")])
+            .library("a", &[&on("json", "options { x = a }")])
+            .library("json", &[&on("m", "")])
+            .a_mod("m", &[])
+            .plan();
+        assert_eq!(uses(&plan), [r#"json {"x": "root"}"#, r#"a {"x": "root"}"#, r#"app {"x": "root"}"#]);
+    }
 }
 
 #[test]
