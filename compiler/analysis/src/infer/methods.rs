@@ -8,6 +8,7 @@ use super::calls::Callable;
 use super::paths::Meaning;
 use crate::finding::quoted_list;
 use crate::ir::{ExprId, ExprKind};
+use crate::members::Head;
 use crate::names::{Name, Target};
 use crate::{Def, DefKind, Instance, Namespace, Ty, TyKind};
 
@@ -77,11 +78,28 @@ impl<'db> Checker<'db> {
     /// The methods of that name that `ty` declares, or that its bounds promise.
     pub(super) fn declared_methods(&self, ty: Ty, name: Name<'_>) -> Vec<Instance> {
         if !matches!(ty.kind(), TyKind::Parameter(..) | TyKind::Contract(..)) {
-            return self.semantics.methods_named(ty, name.text).collect();
+            let methods: Vec<_> = self.semantics.methods_named(ty, name.text).collect();
+            let is_foreign = ty.def().is_none_or(|def| def.package.is_sdk);
+            return if methods.is_empty() && is_foreign { self.methods_beside_contracts(ty, name) } else { methods };
         }
         let requirements =
             self.prover().promised(ty).into_iter().flat_map(|contract| self.semantics.requirements(ty, contract));
         requirements.filter(|requirement| requirement.def.name == name.text).take(1).collect()
+    }
+
+    /// What the contracts of `sdk/` that are in scope give to a primitive, an array or another type of `sdk/`.
+    fn methods_beside_contracts(&self, ty: Ty, name: Name<'_>) -> Vec<Instance> {
+        let semantics = self.semantics;
+        let visible = self.resolver.visible(Namespace::Type, name.hygiene);
+        let mut contracts: Vec<_> = visible.filter(|def| def.kind == DefKind::Contract && def.package.is_sdk).collect();
+        contracts.sort_by_key(|contract| contract.unit);
+        contracts.dedup_by_key(|contract| contract.unit);
+        let blocks = Head::of(ty)
+            .into_iter()
+            .flat_map(|head| contracts.iter().flat_map(move |&contract| semantics.sdk_blocks(contract, head)));
+        let named =
+            blocks.flat_map(|block| &semantics.type_info(block).methods).filter(|method| method.name == name.text);
+        named.filter_map(|&method| semantics.method_of(ty, method)).collect()
     }
 
     /// A function of the module that declares `ty`, whose first parameter takes it.
