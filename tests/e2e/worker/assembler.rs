@@ -1,5 +1,6 @@
 //! Objects that no compiler would write, made of a few x86-64 instructions.
 
+use beskid_mod_abi::protocol::{Reply, encode_frame};
 use object::write::{Object, Relocation, StandardSection, Symbol, SymbolSection};
 use object::{Architecture, BinaryFormat, Endianness, RelocationFlags, SymbolFlags, SymbolKind, SymbolScope, elf};
 
@@ -125,4 +126,9 @@ impl Code {
         }
         object
     }
+}
+
+/// The bytes that a worker would send.
+pub(super) fn frame(reply: &Reply) -> Vec<u8> {
+    encode_frame(reply, &mut [0; 1024]).unwrap().to_vec()
 }

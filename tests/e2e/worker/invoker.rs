@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use beskid_mod_abi::protocol::{
     Answer, Contribution, Failure, Fault, Fix, FixMode, Fragment, Invocation, NodeAddress, Origin, Output, Piece,
-    Provenance, Read, Reply, Request, encode_frame,
+    Provenance, Read, Reply, Request,
 };
 use beskid_mod_abi::{Budget, Limits};
 use beskid_mod_host::invoker::{ContractInvoker, ModImage, NativeContractInvoker};
@@ -14,7 +14,7 @@ use object::{Architecture, BinaryFormat, Endianness, RelocationFlags, SectionFla
 use seccompiler::{BpfProgram, SeccompAction, SeccompFilter, TargetArch};
 
 use super::assembler::Argument::{Bytes, Number};
-use super::assembler::Code;
+use super::assembler::{Code, frame};
 
 const ENTRY: &str = "entry";
 const NO_TARGETS: Result<Output, Failure> = Ok(Output::Targets(Vec::new()));
@@ -54,10 +54,6 @@ fn result(image: &ModImage, call: Invocation) -> Result<Output, Failure> {
 
 fn collect(code: Code) -> Result<Output, Failure> {
     result(&assembled(code), invocation(Request::Collect))
-}
-
-fn frame(reply: &Reply) -> Vec<u8> {
-    encode_frame(reply, &mut [0; 1024]).unwrap().to_vec()
 }
 
 #[test]
