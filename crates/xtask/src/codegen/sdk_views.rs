@@ -7,6 +7,8 @@ use crate::Result;
 
 /// `Kind` starts with `Absent` and `List`, which mods never see.
 const FIRST_KIND: usize = 2;
+/// That of `beskid fmt`.
+const LINE_WIDTH: usize = 120;
 
 pub(super) fn views(grammar: &Grammar) -> Result<String> {
     let mut out = String::new();
@@ -33,7 +35,9 @@ pub(super) fn views(grammar: &Grammar) -> Result<String> {
         }
         writeln!(out, "[Handle]\npub type {} : {} {{", kind.name, categories_of(grammar, kind))?;
         for (signature, body) in methods(grammar, kind, FIRST_KIND + index) {
-            writeln!(out, "    pub {signature} => {body};")?;
+            let (head, tail) = (format!("    pub {signature} =>"), format!("{body};"));
+            let gap = if head.len() + tail.len() < LINE_WIDTH { " " } else { "\n        " };
+            writeln!(out, "{head}{gap}{tail}")?;
         }
         writeln!(out, "}}")?;
     }
@@ -157,7 +161,7 @@ fn constructor(grammar: &Grammar, kind: &NodeKind, number: usize) -> Option<(Str
     }
     let operator = kind.operator.iter().map(|operator| (operator.enum_name, &operator.label));
     let required = kind.slots.iter().filter(|slot| slot.arity == Arity::Required);
-    let (mut parameters, mut body) = (Vec::new(), format!("View<{own}>(__node_new({number}, \"\"))"));
+    let (mut parameters, mut body) = (Vec::new(), format!("Blank<{own}>({number})"));
     for (ty, label) in operator.chain(required.map(|slot| (view_of(grammar, slot), &slot.label))) {
         let name = if label == "type" { "typeName" } else { label };
         parameters.push(format!("{ty} {name}"));
