@@ -4,7 +4,7 @@ use core::fmt::{self, LowerExp, Write};
 use core::ops::RangeInclusive;
 use core::str::FromStr;
 
-use crate::text::Str;
+use crate::text::{self, Str};
 
 /// Enough for every digit of the smallest float.
 const MAX_DECIMALS: i64 = 1100;
@@ -17,18 +17,17 @@ pub(crate) unsafe extern "C" fn append_unsigned(text: Str, value: u64) -> Str {
     append_integer(text, value, false)
 }
 
-unsafe fn append_integer(text: Str, mut magnitude: u64, negative: bool) -> Str {
-    let mut digits = [b'-'; 21];
-    let mut start = digits.len();
-    loop {
-        start -= 1;
-        digits[start] = b'0' + (magnitude % 10) as u8;
-        magnitude /= 10;
-        if magnitude == 0 {
-            break;
-        }
+#[inline(always)]
+unsafe fn append_integer(text: Str, magnitude: u64, negative: bool) -> Str {
+    let text = if negative { text::append_byte(text, b'-') } else { text };
+    let len = magnitude.checked_ilog10().map_or(1, |power| power as usize + 1);
+    let (text, digits) = text.lengthen(len);
+    let mut rest = magnitude;
+    for index in (0..len).rev() {
+        *digits.add(index) = b'0' + (rest % 10) as u8;
+        rest /= 10;
     }
-    text.append(&digits[start - usize::from(negative)..])
+    text
 }
 
 /// A way to write floats.

@@ -55,27 +55,33 @@ impl Str {
 
     #[inline(always)]
     pub(crate) unsafe fn append(self, more: &[u8]) -> Str {
-        let len = self.len + more.len();
+        let (longer, room) = self.lengthen(more.len());
+        copy_bytes(more.as_ptr(), room, more.len());
+        longer
+    }
+
+    /// The string followed by `more` bytes, and where the caller writes those.
+    #[inline(always)]
+    pub(crate) unsafe fn lengthen(self, more: usize) -> (Str, *mut u8) {
+        let len = self.len + more;
         let end = self.ptr as usize + self.len;
         let buffer = if self.len == 0 { None } else { heap::text_buffer(self.ptr as usize) };
-        match buffer.filter(|buffer| *(buffer.start as *const usize) == end) {
-            Some(buffer) if end + more.len() <= buffer.end => {
-                *(buffer.start as *mut usize) = end + more.len();
-                copy_bytes(more.as_ptr(), end as *mut u8, more.len());
-                Str { ptr: self.ptr, len }
+        let start = match buffer.filter(|buffer| *(buffer.start as *const usize) == end) {
+            Some(buffer) if end + more <= buffer.end => {
+                *(buffer.start as *mut usize) = end + more;
+                self.ptr.cast_mut()
             }
-            Some(_) => self.join(more, len.max(self.len * 2)),
-            None => self.join(more, len.max(MIN_JOINED)),
-        }
+            Some(_) => self.relocate(len, len.max(self.len * 2)),
+            None => self.relocate(len, len.max(MIN_JOINED)),
+        };
+        (Str { ptr: start, len }, start.add(self.len))
     }
 
     #[inline(never)]
-    unsafe fn join(self, more: &[u8], capacity: usize) -> Str {
-        let len = self.len + more.len();
+    unsafe fn relocate(self, len: usize, capacity: usize) -> *mut u8 {
         let start = new_buffer(len, capacity);
         copy_bytes(self.ptr, start, self.len);
-        copy_bytes(more.as_ptr(), start.add(self.len), more.len());
-        Str { ptr: start, len }
+        start
     }
 
     /// The string followed by what `write` writes.

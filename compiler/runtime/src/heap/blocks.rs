@@ -83,6 +83,51 @@ pub(super) struct Found {
     pub(super) bytes: Range<usize>,
 }
 
+/// Leads from addresses to objects. A copy, which the marking loop can keep in registers.
+#[derive(Clone, Copy)]
+pub(super) struct Map {
+    memory: usize,
+    len: usize,
+    table: *mut Block,
+}
+
+impl Map {
+    fn address(self, index: usize) -> usize {
+        self.memory + index * BLOCK_SIZE
+    }
+
+    unsafe fn get<'a>(self, index: usize) -> &'a mut Block {
+        &mut *self.table.add(index)
+    }
+
+    /// How far into the heap `address` lies, if it does.
+    #[inline]
+    pub(super) fn offset(self, address: usize) -> Option<usize> {
+        Some(address.wrapping_sub(self.memory)).filter(|&offset| offset < self.len)
+    }
+
+    #[inline(always)]
+    pub(super) unsafe fn find(self, address: usize) -> Option<Found> {
+        let offset = self.offset(address)?;
+        let index = offset / BLOCK_SIZE;
+        let block = self.get(index);
+        if block.usage == Use::Cells {
+            let (cell, size) = (block.cell_at(offset % BLOCK_SIZE), block.extent as usize);
+            let start = self.address(index) + cell * size;
+            // The size of a cell need not divide that of a block.
+            return ((cell + 1) * size <= BLOCK_SIZE).then_some(Found { block, cell, bytes: start..start + size });
+        }
+        let index = match block.usage {
+            Use::Head => index,
+            Use::Tail => index - block.extent as usize,
+            _ => return None,
+        };
+        let head = self.get(index);
+        let bytes = self.address(index)..self.address(index + head.extent as usize);
+        Some(Found { block: head, cell: 0, bytes })
+    }
+}
+
 pub(super) struct Blocks {
     memory: Region,
     table: Region,
@@ -110,39 +155,16 @@ impl Blocks {
         self.count
     }
 
+    pub(super) fn map(&self) -> Map {
+        Map { memory: self.memory.base() as usize, len: self.count * BLOCK_SIZE, table: self.table.base().cast() }
+    }
+
     pub(super) fn address(&self, index: usize) -> usize {
-        self.memory.base() as usize + index * BLOCK_SIZE
+        self.map().address(index)
     }
 
     pub(super) unsafe fn get<'a>(&self, index: usize) -> &'a mut Block {
-        &mut *self.table.base().cast::<Block>().add(index)
-    }
-
-    /// How far into the heap `address` lies, if it does.
-    #[inline]
-    pub(super) fn offset(&self, address: usize) -> Option<usize> {
-        Some(address.wrapping_sub(self.address(0))).filter(|&offset| offset < self.count * BLOCK_SIZE)
-    }
-
-    #[inline(always)]
-    pub(super) unsafe fn find(&self, address: usize) -> Option<Found> {
-        let offset = self.offset(address)?;
-        let index = offset / BLOCK_SIZE;
-        let block = self.get(index);
-        if block.usage == Use::Cells {
-            let (cell, size) = (block.cell_at(offset % BLOCK_SIZE), block.extent as usize);
-            let start = self.address(index) + cell * size;
-            // The size of a cell need not divide that of a block.
-            return ((cell + 1) * size <= BLOCK_SIZE).then_some(Found { block, cell, bytes: start..start + size });
-        }
-        let index = match block.usage {
-            Use::Head => index,
-            Use::Tail => index - block.extent as usize,
-            _ => return None,
-        };
-        let head = self.get(index);
-        let bytes = self.address(index)..self.address(index + head.extent as usize);
-        Some(Found { block: head, cell: 0, bytes })
+        self.map().get(index)
     }
 
     /// The first of `span` free blocks in a row. The caller gives them their new use.

@@ -47,15 +47,17 @@ impl Heap {
 
     /// Marks all that the words in `roots` reach. Fails if there is no memory for the work list.
     unsafe fn mark(&mut self, roots: Range<usize>) -> Option<()> {
+        let map = self.blocks.map();
         let work_list = self.mark_stack.base().cast::<Range<usize>>();
         let mut pending = 0;
         let mut words = roots;
         loop {
-            // Backwards, so that an object's first field is followed first, in the order of allocation.
-            while words.end > words.start {
-                words.end -= size_of::<usize>();
+            // An object is allocated just after what its last field holds, so following that first walks memory in order.
+            while words.start < words.end {
+                let word = words.start as *const usize;
+                words.start += size_of::<usize>();
                 // Volatile, because a stack has slots that were never written.
-                let Some(found) = self.blocks.find(ptr::read_volatile(words.end as *const usize)) else { continue };
+                let Some(found) = map.find(ptr::read_volatile(word)) else { continue };
                 let block = &mut *found.block;
                 let (marks, bit) = (block.marks.get_unchecked_mut(found.cell / 64), 1 << (found.cell % 64));
                 if *marks & bit != 0 {

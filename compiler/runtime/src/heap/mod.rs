@@ -163,12 +163,12 @@ pub(crate) unsafe extern "C" fn allocate_record(shape: Shape) -> *mut u8 {
 /// The bounds of the text buffer that `address` points into, if it is one.
 #[inline]
 pub(crate) unsafe fn text_buffer(address: usize) -> Option<Range<usize>> {
-    HEAP.get().blocks.find(address).filter(|found| (*found.block).kind == Kind::Text).map(|found| found.bytes)
+    HEAP.get().blocks.map().find(address).filter(|found| (*found.block).kind == Kind::Text).map(|found| found.bytes)
 }
 
 /// A number for an object that does not depend on where the system put the heap, so that hashes repeat.
 pub(crate) unsafe extern "C" fn identity(object: usize) -> usize {
-    HEAP.get().blocks.offset(object).unwrap_or(0)
+    HEAP.get().blocks.map().offset(object).unwrap_or(0)
 }
 
 /// Points the class's cursor at a new run, and takes the first cell of it.
