@@ -1,5 +1,6 @@
 //! The repository's own commands: `cargo xtask COMMAND`.
 
+mod bench;
 mod codegen;
 
 use std::path::{Path, PathBuf};
@@ -7,11 +8,12 @@ use std::process::ExitCode;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const USAGE: &str = "usage: cargo xtask codegen";
+const USAGE: &str = "usage: cargo xtask codegen | bench [SUITE...]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let outcome = match arguments.first().map(String::as_str) {
+        Some("bench") => bench::run(&arguments[1..]),
         Some("codegen") => codegen::write_all(),
         _ => Err(USAGE.into()),
     };
