@@ -1,9 +1,11 @@
 //! Tests that drive the real binary through several steps. What one run can show is a fixture instead.
 
 mod command_line;
+mod corelib;
 mod formatting;
 mod packages;
 mod projects;
+mod serialization;
 #[path = "../support/mod.rs"]
 pub mod support;
 mod worker;
