@@ -6,6 +6,15 @@ use crate::Array;
 use crate::heap::{CLASSES, Cursor, Kind};
 use crate::machine::Meter;
 
+/// The modules of corelib that touch the world outside the process, each with the prefix of its intrinsics' symbols.
+pub const WORLD_MODULES: [(&str, &str); 5] = [
+    ("Core.Environment", "beskid_env_"),
+    ("Core.FS", "beskid_fs_"),
+    ("Core.Input", "beskid_input_"),
+    ("Core.Process", "beskid_process_"),
+    ("Core.Time", "beskid_time_"),
+];
+
 pub const ARRAY_DATA: i32 = offset_of!(Array, data) as i32;
 pub const ARRAY_LEN: i32 = offset_of!(Array, len) as i32;
 pub const ARRAY_WRITABLE_LEN: i32 = offset_of!(Array, writable_len) as i32;

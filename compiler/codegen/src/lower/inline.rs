@@ -2,6 +2,7 @@
 
 use beskid_analysis::ir::{Body, ExprKind};
 use beskid_analysis::{Def, Instance, Ty};
+use beskid_runtime::abi::WORLD_MODULES;
 
 use super::{Flow, Lowering, Words};
 
@@ -29,6 +30,10 @@ impl Lowering<'_, '_> {
     pub(super) fn should_inline(&mut self, def: Def) -> bool {
         let is_sdk = def.package.is_sdk;
         if !(is_sdk || self.options.optimize) || self.inlining.len() > MAX_DEPTH || self.inlining.contains(&def) {
+            return false;
+        }
+        // A mod that reaches one of these is refused, and the message takes the function's name from its symbol.
+        if self.options.metered && WORLD_MODULES.iter().any(|&(module, _)| def.module.path() == module) {
             return false;
         }
         if !is_sdk {

@@ -6,6 +6,7 @@ use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::protocol::host_service;
 use beskid_mod_abi::{Capabilities, Capability};
 use beskid_project::PlannedMod;
+use beskid_runtime::abi::WORLD_MODULES;
 
 use super::Problems;
 use super::artifact::{Artifact, requested_at};
@@ -32,41 +33,6 @@ impl Grant {
         self.0
     }
 }
-
-/// A part of corelib that touches the world outside the build.
-struct Forbidden {
-    import_prefix: &'static str,
-    module: &'static str,
-    way_out: &'static str,
-}
-
-const FORBIDDEN: [Forbidden; 5] = [
-    Forbidden {
-        import_prefix: "beskid_fs_",
-        module: "Core.FS",
-        way_out: "read the project's files through `Beskid.Compiler.Sources`",
-    },
-    Forbidden {
-        import_prefix: "beskid_env_",
-        module: "Core.Environment",
-        way_out: "take settings from the dependency's `options`, through `context.Option`",
-    },
-    Forbidden {
-        import_prefix: "beskid_time_",
-        module: "Core.Time",
-        way_out: "a mod gives the same result whenever it runs; pass a date in through `options`",
-    },
-    Forbidden {
-        import_prefix: "beskid_input_",
-        module: "Core.Input",
-        way_out: "take input from `options` or through `Beskid.Compiler.Sources`",
-    },
-    Forbidden {
-        import_prefix: "beskid_process_",
-        module: "Core.Process",
-        way_out: "run other programs before the build, and report failure with `Diagnostics.Report`",
-    },
-];
 
 /// The capability that a mod needs in order to import this symbol.
 pub(super) fn needed_for(import: &str) -> Option<Capability> {
@@ -138,12 +104,13 @@ fn describe_uses<'a>(object: &'a Object, import: &'a str) -> impl Iterator<Item 
 /// For an import that no capability covers.
 fn check_import(planned: &PlannedMod, object: &Object, import: &str, problems: &mut Problems) {
     let (name, at) = (planned.id(), planned.package().manifest.clone());
-    if let Some(forbidden) = FORBIDDEN.iter().find(|forbidden| import.starts_with(forbidden.import_prefix)) {
+    if let Some(&(module, _)) = WORLD_MODULES.iter().find(|(_, prefix)| import.starts_with(prefix)) {
         for Use { through, by } in object.uses(import, |function| function.starts_with("Core.")) {
-            let function = through.unwrap_or(forbidden.module);
+            let function = through.unwrap_or(module);
             let from = by.map(|caller| format!(" from `{caller}`")).unwrap_or_default();
             let message = format!("mod `{name}` can reach `{function}`{from}, which no mod may use");
-            problems.push(Diagnostic::new(codes::E1833, message).at(at.clone()).with_help(forbidden.way_out));
+            let help = "a mod's inputs are the program, its `options`, and the files of `Beskid.Compiler.Sources`";
+            problems.push(Diagnostic::new(codes::E1833, message).at(at.clone()).with_help(help));
         }
     } else if !is_provided(import) {
         let (code, what) = if import.starts_with("beskid_") {
