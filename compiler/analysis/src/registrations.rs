@@ -87,14 +87,15 @@ impl Semantics<'_> {
                     .help("declare it `pub`");
                 continue;
             }
-            let twin = registered.iter().find(|other| other.def.name == def.name);
-            let factory = match twin {
-                Some(twin) => {
-                    Err(format!("`{}` would have the same type id, which holds no module path", twin.def.path()))
-                }
-                None => self.factory(def, &contracts),
-            };
-            let factory = match factory {
+            if let Some(twin) = registered.iter().find(|other| other.def.name == def.name) {
+                let message =
+                    format!("`{}` and `{}` would both be `{package}.{}`", twin.def.path(), def.path(), def.name);
+                findings
+                    .report(codes::E1829, self.place_of(def), message)
+                    .help("rename one of them: a type id holds no module path");
+                continue;
+            }
+            let factory = match self.factory(def, &contracts) {
                 Ok(factory) => factory,
                 Err(reason) => {
                     findings.report(
