@@ -97,6 +97,10 @@ Examples:
     #[command(after_help = "Example:\n  beskid explain E3007")]
     Explain { code: String },
 
+    /// List, rebuild, clean, pack and install mods
+    #[command(subcommand, after_help = "Examples:\n  beskid mod list\n  beskid mod pack --output team.bmod")]
+    Mod(crate::commands::ModCommand),
+
     /// Fetch the dependencies of every target, and pin them in Project.lock
     #[command(after_help = "Example:\n  beskid fetch --locked && beskid check --frozen")]
     Fetch,

@@ -3,12 +3,14 @@
 mod build;
 mod check;
 mod help;
+mod mods;
 mod packages;
 mod syntax;
 mod test;
 
 use std::process::ExitCode;
 
+pub(crate) use self::mods::ModCommand;
 use crate::args::Command;
 use crate::session::Session;
 
@@ -23,6 +25,7 @@ pub(crate) fn run(command: &Command, session: &Session) -> ExitCode {
         Command::Parse { files, tree } => syntax::parse(session, files, *tree),
         Command::Fmt { paths, check } => syntax::format(session, paths, *check),
         Command::Explain { code } => help::explain(code),
+        Command::Mod(command) => mods::run(session, command),
         Command::Fetch => packages::fetch(session),
         Command::Update { names } => packages::update(session, names),
         Command::Package { output, registry_dir } => {

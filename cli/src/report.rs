@@ -21,6 +21,7 @@ use beskid_pipeline::{Event, PhaseState, PipelineObserver, Texts};
 use beskid_project::{Files, text};
 
 use self::human::Human;
+pub(crate) use self::json::to_line as json_line;
 use self::places::Places;
 use self::progress::Progress;
 use self::sarif::Sarif;

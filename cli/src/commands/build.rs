@@ -13,12 +13,7 @@ use crate::session::Session;
 use crate::terminal;
 
 pub(super) fn build(session: &Session, path: Option<&Path>, flags: &BuildFlags) -> ExitCode {
-    let target = flags.target_triple.as_deref().map_or(Target::HOST, |triple| {
-        let known = || Target::ALL.map(Target::triple).join(", ");
-        Target::from_triple(triple).unwrap_or_else(|| {
-            usage_error(format!("no code can be made for `{triple}`; the triples are {}", known())).exit()
-        })
-    });
+    let target = flags.target_triple.as_deref().map_or(Target::HOST, machine);
     if target != Target::HOST && flags.kind != Some(ProductKind::Object) {
         usage_error(format!(
             "programs are linked only for this machine; for `{}` add `--kind object`",
@@ -97,4 +92,12 @@ pub(super) fn run(
         text::describe(&error)
     )));
     ExitCode::FAILURE
+}
+
+/// What a `--target-triple` names.
+pub(super) fn machine(triple: &str) -> Target {
+    Target::from_triple(triple).unwrap_or_else(|| {
+        let known = Target::ALL.map(Target::triple).join(", ");
+        usage_error(format!("no code can be made for `{triple}`; the triples are {known}")).exit()
+    })
 }

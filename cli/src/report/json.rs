@@ -135,7 +135,7 @@ pub(super) fn finished(success: bool) -> Vec<u8> {
     to_line(&Line::Finished { success })
 }
 
-pub(super) fn to_line(value: &impl Serialize) -> Vec<u8> {
+pub(crate) fn to_line(value: &impl Serialize) -> Vec<u8> {
     let mut line = serde_json::to_vec(value).expect("every key is a string");
     line.push(b'\n');
     line

@@ -9,7 +9,7 @@ use beskid_diagnostics::Diagnostic;
 use beskid_mod_host::Results;
 use beskid_mod_host::invoker::NativeContractInvoker;
 use beskid_mod_host::load::Loader;
-use beskid_pipeline::{Event, Pipeline, Texts};
+use beskid_pipeline::{Event, Phase, Pipeline, Texts};
 use beskid_project::{CompilePlan, Files};
 use beskid_store::{Cache, Store};
 
@@ -74,11 +74,34 @@ impl Compiler {
         pipeline: Pipeline<'_>,
         work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
     ) -> Option<T> {
-        self.consulted = plan.bundles.iter().map(|bundle| plan.absolute(&bundle.path)).collect();
+        self.consulted = beskid_mod_host::bundle::files(plan).collect();
         let report = |problems: Vec<Diagnostic>| {
             problems.iter().for_each(|diagnostic| pipeline.emit(Event::Diagnostic { diagnostic, texts: files }))
         };
         let plan = &beskid_mod_host::bundle::open_all(plan, pipeline).map_err(report).ok()?;
+        self.compile_opened(plan, files, pipeline, work)
+    }
+
+    /// For the `mod` commands, which work on artifacts and compile no program. Reports the errors of `work`.
+    pub fn with_loader<T>(
+        &mut self,
+        plan: &Arc<CompilePlan>,
+        files: &Files,
+        pipeline: Pipeline<'_>,
+        work: impl FnOnce(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
+    ) -> Option<T> {
+        self.compile_opened(plan, files, pipeline, |compilation| {
+            compilation.reported(pipeline.phase(Phase::ModLoad, || work(compilation.loader)))
+        })
+    }
+
+    fn compile_opened<T>(
+        &mut self,
+        plan: &Arc<CompilePlan>,
+        files: &Files,
+        pipeline: Pipeline<'_>,
+        work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
+    ) -> Option<T> {
         let store = Store::new(&plan.workspace_root);
         let build = Build {
             cache: store.cache(COMPILER_VERSION),

@@ -15,6 +15,7 @@ mod threads;
 mod toolchain;
 
 pub use beskid_codegen::Target;
+pub use beskid_mod_host::{bundle, load};
 pub use check::Checked;
 pub use compiler::{Compilation, Compiler, Settings};
 pub use gate::Purpose;

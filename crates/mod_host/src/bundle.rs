@@ -8,10 +8,10 @@ mod merge;
 mod open;
 mod pack;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, codes};
-use beskid_mod_abi::HOST_TRIPLE;
 use beskid_pipeline::{Event, Pipeline};
 use beskid_project::{BundleDependency, CompilePlan, Overrides};
 use beskid_store::{Store, folder_name};
@@ -24,7 +24,7 @@ use crate::load::Loader;
 
 /// The plan with its bundles opened: those that it depends on, and the one installed for its target.
 pub fn open_all(plan: &Arc<CompilePlan>, pipeline: Pipeline<'_>) -> Result<Arc<CompilePlan>, Vec<Diagnostic>> {
-    let path = format!("{}/{}", beskid_store::FOLDER, installed_path(plan));
+    let path = installed_file(plan);
     let installed = plan.root().manifest.clone().filter(|_| plan.absolute(&path).is_file());
     let installed = installed.map(|at| Bundle::read(&plan.absolute(&path), &path, Some(at))).transpose()?;
     expand(plan, installed.as_ref(), pipeline)
@@ -32,23 +32,28 @@ pub fn open_all(plan: &Arc<CompilePlan>, pipeline: Pipeline<'_>) -> Result<Arc<C
 
 /// Checks `bundle`, of which one target has been chosen, together with the project's own mods. If all is well, every
 /// later build of the plan's target uses it. Gives the names of its mods.
-pub fn install(
-    bundle: &Bundle,
-    plan: &Arc<CompilePlan>,
-    loader: &Loader<'_>,
-    pipeline: Pipeline<'_>,
-) -> Result<Vec<String>, Vec<Diagnostic>> {
+pub fn install(bundle: &Bundle, plan: &Arc<CompilePlan>, loader: &Loader<'_>) -> Result<Vec<String>, Vec<Diagnostic>> {
     let path = installed_path(plan);
     // Reading back what will be stored checks exactly what later builds will see.
     let bytes = bundle.to_bytes();
     let stored = Bundle::decode(&bytes, &bundle.name, plan.root().manifest.clone())?;
-    loader.load(&*expand(plan, Some(&stored), pipeline)?)?;
+    loader.load(&*expand(plan, Some(&stored), loader.pipeline)?)?;
     Store::new(&plan.workspace_root).write_file(&path, &bytes).map_err(|error| {
         let message = format!("bundle `{}` cannot be installed: {error}", bundle.name);
         let help = format!("make the folder `{}` at the workspace root writable", beskid_store::FOLDER);
         vec![Diagnostic::new(codes::E3013, message).with_help(help)]
     })?;
     Ok(stored.mod_names())
+}
+
+/// The files that [`open_all`] reads or looks for.
+pub fn files(plan: &CompilePlan) -> impl Iterator<Item = PathBuf> {
+    let paths = plan.bundles.iter().map(|bundle| bundle.path.clone());
+    paths.chain([installed_file(plan)]).map(|path| plan.absolute(&path))
+}
+
+fn installed_file(plan: &CompilePlan) -> String {
+    format!("{}/{}", beskid_store::FOLDER, installed_path(plan))
 }
 
 /// Inside the store's folder.
@@ -103,7 +108,7 @@ fn add(
     dependency: &BundleDependency,
     pipeline: Pipeline<'_>,
 ) -> Result<(), Vec<Diagnostic>> {
-    if let Some(note) = bundle.check_runs_on(HOST_TRIPLE)? {
+    if let Some(note) = bundle.rebuild_note() {
         pipeline.emit(Event::Note { text: &note });
     }
     draft.add(plan, bundle, dependency)?;

@@ -83,9 +83,9 @@ impl LoadedRegistration {
 /// Serves one compilation and the builds of its mods, so that no mod is built or reported twice.
 pub struct Loader<'a> {
     store: &'a Store,
-    compiler_version: &'a str,
+    pub(crate) compiler_version: &'a str,
     builder: &'a dyn ModBuilder,
-    pipeline: Pipeline<'a>,
+    pub(crate) pipeline: Pipeline<'a>,
     may_build: bool,
     /// By the path of the artifact's folder.
     obtained: Mutex<BTreeMap<String, Obtained>>,
@@ -107,10 +107,6 @@ impl<'a> Loader<'a> {
     /// Without building, an absent artifact is an error and `artifactPolicy` is of no account.
     pub fn may_build(self, may_build: bool) -> Loader<'a> {
         Loader { may_build, ..self }
-    }
-
-    pub(crate) fn compiler_version(&self) -> &str {
-        self.compiler_version
     }
 
     /// The plan's mods in schedule order, or every problem with any of them.

@@ -1,19 +1,21 @@
 //! Reads a bundle, and trusts nothing in it until it has checked it.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::{Component, Path};
+use std::{fs, io};
 
 use beskid_archive::Entries;
 use beskid_diagnostics::{Code, Diagnostic, Location, codes};
-use beskid_mod_abi::ABI_VERSION;
+use beskid_mod_abi::{ABI_VERSION, HOST_TRIPLE};
+use beskid_project::text;
 
 use super::format::{
     ANY_TARGET, FORMAT_VERSION, Graph, INDEX_FILE, Index, ModDetails, PACKAGES_FOLDER, PASSPORT_KEY, PackageEntry,
+    Passport,
 };
 use crate::load::{DESCRIPTOR_FILE, OBJECT_FILE, digest, quoted};
 
-/// A bundle that is whole: every position in its index is in range, and every file that it names is there.
+/// A bundle that this compiler can use. Every position in its index is in range, and every file that it names is there.
 #[derive(Debug)]
 pub struct Bundle {
     /// Its path, as messages give it.
@@ -39,9 +41,14 @@ fn damaged(name: &str, why: &str) -> Diagnostic {
 impl Bundle {
     /// `at` is the place in a manifest that names it.
     pub fn read(path: &Path, name: &str, at: Option<Location>) -> Result<Bundle, Vec<Diagnostic>> {
-        let bytes = fs::read(path).map_err(|error| {
+        // Asked before opening, which would block on a named pipe.
+        let is_file = |found: fs::Metadata| found.is_file().then_some(()).ok_or(io::Error::other("it is not a file"));
+        let bytes = fs::metadata(path).and_then(is_file).and_then(|()| fs::read(path)).map_err(|error| {
             let help = "check the path; `beskid mod pack --output FILE` makes a bundle";
-            vec![refusal(codes::E3008, name, &format!("cannot be read: {error}"), help).at(at.clone())]
+            vec![
+                refusal(codes::E3008, name, &format!("cannot be read: {}", text::describe(&error)), help)
+                    .at(at.clone()),
+            ]
         })?;
         Bundle::decode(&bytes, name, at)
     }
@@ -54,7 +61,10 @@ impl Bundle {
         bundle.check_whole().map_err(|why| placed(damaged(name, &why)))?;
         let missing: Vec<_> =
             bundle.index.targets.iter().filter_map(|target| bundle.check_components(target)).collect();
-        if missing.is_empty() { Ok(bundle) } else { Err(missing) }
+        if !missing.is_empty() {
+            return Err(missing);
+        }
+        bundle.check_runs_here().map(|()| bundle)
     }
 
     /// The bundle with only the target that serves the one of this name. Without a name, it must have only one.
@@ -93,25 +103,38 @@ impl Bundle {
         self.index.passport.abi_version == ABI_VERSION
     }
 
-    /// Gives a note for the user if its mods must be rebuilt.
-    pub(super) fn check_runs_on(&self, triple: &str) -> Result<Option<String>, Vec<Diagnostic>> {
-        let passport = &self.index.passport;
-        let versions = format!(
-            "is for ABI version {} (compiler {}), and this compiler has ABI version {ABI_VERSION}",
-            passport.abi_version, passport.compiler_version
-        );
-        if self.is_for_this_abi() && self.index.triples.iter().any(|held| held == triple) {
-            Ok(None)
-        } else if self.is_for_this_abi() {
-            let held = quoted(self.index.triples.iter().map(String::as_str)).unwrap_or("none".to_owned());
-            let why = format!("has no mods for this machine's triple `{triple}`; it has {held}");
-            Err(self.refuse(codes::E1816, &why, &format!("pack it again with `--target-triple {triple}`")))
-        } else if self.index.packages.iter().flat_map(|package| &package.as_mod).all(|found| found.build.is_some()) {
-            Ok(Some(format!("bundle `{}` {versions}, so its mods are rebuilt from its sources", self.name)))
-        } else {
+    /// What to tell the user if its mods must be rebuilt.
+    pub(super) fn rebuild_note(&self) -> Option<String> {
+        let note =
+            || format!("bundle `{}` {}, so its mods are rebuilt from its sources", self.name, self.abi_versions());
+        (!self.is_for_this_abi()).then(note)
+    }
+
+    fn abi_versions(&self) -> String {
+        let Passport { abi_version, compiler_version, .. } = &self.index.passport;
+        format!("is for ABI version {abi_version} (compiler {compiler_version}), and this compiler has {ABI_VERSION}")
+    }
+
+    fn check_runs_here(&self) -> Result<(), Vec<Diagnostic>> {
+        let mut mods = self.index.packages.iter().flat_map(|package| &package.as_mod);
+        if !self.is_for_this_abi() && mods.any(|details| details.build.is_none()) {
             let help = "pack it again with this compiler; without `--no-sources` it outlasts the ABI";
-            Err(self.refuse(codes::E1815, &format!("{versions}; it holds no sources to rebuild from"), help))
+            return Err(self.refuse(
+                codes::E1815,
+                &format!("{}; it has no sources to rebuild from", self.abi_versions()),
+                help,
+            ));
         }
+        if self.is_for_this_abi() && self.index.triples.iter().all(|held| held != HOST_TRIPLE) {
+            let held = quoted(self.index.triples.iter().map(String::as_str)).unwrap_or("none".to_owned());
+            let why = format!("has no mods for this machine's triple `{HOST_TRIPLE}`; it has {held}");
+            return Err(self.refuse(
+                codes::E1816,
+                &why,
+                &format!("pack it again with `--target-triple {HOST_TRIPLE}`"),
+            ));
+        }
+        Ok(())
     }
 
     pub(super) fn to_bytes(&self) -> Vec<u8> {

@@ -8,6 +8,7 @@ use std::{fs, io};
 use beskid_archive::Entries;
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::{ABI_VERSION, Capability, HOST_TRIPLE};
+use beskid_pipeline::Event;
 use beskid_project::{CompilePlan, Package, PackageKind, PlannedMod, relative};
 
 use super::format::{ANY_TARGET, FORMAT_VERSION, Graph, Index, ModDetails, ModEntry, PackageEntry, Passport, UseEntry};
@@ -33,7 +34,7 @@ pub fn pack(
     }
     let passport = Passport {
         format: FORMAT_VERSION.to_owned(),
-        compiler_version: loader.compiler_version().to_owned(),
+        compiler_version: loader.compiler_version.to_owned(),
         abi_version: ABI_VERSION,
     };
     let index = Index { passport, triples, targets: BTreeMap::new(), packages: Vec::new(), files: BTreeMap::new() };
@@ -51,6 +52,10 @@ pub fn pack(
         packer.index.targets.insert(name.to_owned(), graph);
     }
 
+    if !options.with_sources {
+        let text = &format!("without sources, the bundle is tied to ABI version {ABI_VERSION}");
+        loader.pipeline.emit(Event::Note { text });
+    }
     let Packer { mut index, files, .. } = packer;
     index.files = files.iter().map(|(path, bytes)| (path.clone(), blake3::hash(bytes).to_string())).collect();
     Ok(index.to_archive(files))
