@@ -3,6 +3,7 @@
 mod command_line;
 mod corelib;
 mod formatting;
+mod loading;
 mod packages;
 mod projects;
 mod serialization;
