@@ -1,6 +1,6 @@
 //! One item to bytes and relocations.
 
-use beskid_analysis::{Def, Semantics};
+use beskid_analysis::Semantics;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{ExternalName, SourceLoc};
@@ -22,7 +22,6 @@ pub(crate) struct Piece {
     pub(crate) references: Vec<Item>,
     pub(crate) relocations: Vec<Relocation>,
     pub(crate) lines: Vec<LineRow>,
-    pub(crate) consulted: Vec<Def>,
 }
 
 pub(crate) struct Relocation {
@@ -47,7 +46,7 @@ impl Piece {
             });
             bytes.extend([0; WORD_SIZE as usize]);
         }
-        Piece { item, bytes, code_len: 0, references: addresses, relocations, lines: Vec::new(), consulted: Vec::new() }
+        Piece { item, bytes, code_len: 0, references: addresses, relocations, lines: Vec::new() }
     }
 }
 
@@ -85,7 +84,7 @@ impl<'a, 'db> Compiler<'a, 'db> {
     fn compile_code(&mut self, item: &Item) -> Result<Piece, String> {
         self.context.clear();
         let builder = FunctionBuilder::new(&mut self.context.func, &mut self.builder_context);
-        let Lowered { references, literals, sites, consulted } =
+        let Lowered { references, literals, sites } =
             lower::lower(item, self.semantics, &mut self.layouts, self.options, builder, self.isa.frontend_config())?;
         self.context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
         let buffer = &self.context.compiled_code().ok_or("no code was produced")?.buffer;
@@ -121,6 +120,6 @@ impl<'a, 'db> Compiler<'a, 'db> {
 
         let starts = locations.iter().map(|location| (location.start, location.loc));
         let lines = if self.options.debug_info { sites.rows(starts) } else { Vec::new() };
-        Ok(Piece { item: item.clone(), bytes, code_len, references, relocations, lines, consulted })
+        Ok(Piece { item: item.clone(), bytes, code_len, references, relocations, lines })
     }
 }

@@ -15,8 +15,8 @@ mod lower;
 mod method_table;
 mod target;
 
-use beskid_analysis::{Def, Instance, Semantics, Snapshot};
-use beskid_syntax::Symbol;
+use beskid_analysis::{Def, Instance, Snapshot};
+use cranelift_codegen::isa::TargetIsa;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -25,7 +25,8 @@ use crate::item::{Entry, Item};
 pub use crate::target::Target;
 
 /// Enough to share out the cost of a [`Compiler`]'s caches, and few enough to keep all threads busy.
-const ITEMS_PER_JOB: usize = 16;
+const ITEMS_PER_JOB: usize = 32;
+const MIN_JOBS: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Options {
@@ -56,22 +57,10 @@ pub struct Request<'a> {
     pub follow: &'a (dyn Fn(&Instance) -> bool + Sync),
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Object {
     pub bytes: Vec<u8>,
     /// What other objects must define.
     pub undefined: Vec<Instance>,
-    /// The functions outside `sdk/` that were inlined or considered for it, so that their bodies shaped the bytes.
-    pub consulted: Vec<Def>,
-    pub imports: Vec<Import>,
-}
-
-/// A symbol of the runtime or of a host.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Import {
-    pub symbol: Symbol,
-    /// The first function that needs it.
-    pub user: Option<Instance>,
 }
 
 /// A fault of the compiler, not of the program.
@@ -89,32 +78,23 @@ impl Error {
     }
 }
 
-/// Compiles one object on this thread.
-pub fn compile(semantics: Semantics<'_>, request: &Request<'_>, options: Options) -> Result<Object, Error> {
-    let isa = target::isa(options)?;
-    let mut compiler = Compiler::new(semantics, &*isa, options);
-    assemble(request, options, |items| items.iter().map(|item| compiler.compile(item)).collect())
-}
-
-/// Gives the same object as [`compile`], using all threads.
-pub fn compile_parallel(snapshot: &Snapshot, request: &Request<'_>, options: Options) -> Result<Object, Error> {
-    let isa = target::isa(options)?;
-    assemble(request, options, |items| {
-        let jobs: Vec<_> = items.chunks(items.len().div_ceil(8).min(ITEMS_PER_JOB)).collect();
-        let pieces = snapshot.par_map(&jobs, |semantics, items| {
-            let mut compiler = Compiler::new(semantics, &*isa, options);
-            items.iter().map(|item| compiler.compile(item)).collect::<Vec<_>>()
-        });
-        pieces.into_iter().flatten().collect()
-    })
+fn compile_wave(
+    snapshot: &Snapshot,
+    isa: &dyn TargetIsa,
+    options: Options,
+    items: &[Item],
+) -> Result<Vec<Piece>, Error> {
+    let jobs: Vec<_> = items.chunks(items.len().div_ceil(MIN_JOBS).min(ITEMS_PER_JOB)).collect();
+    let pieces = snapshot.par_map(&jobs, |semantics, items| {
+        let mut compiler = Compiler::new(semantics, isa, options);
+        items.iter().map(|item| compiler.compile(item)).collect::<Vec<_>>()
+    });
+    pieces.into_iter().flatten().collect()
 }
 
 /// Compiles what is asked for, then in waves what that refers to.
-fn assemble(
-    request: &Request<'_>,
-    options: Options,
-    mut compile_wave: impl FnMut(&[Item]) -> Result<Vec<Piece>, Error>,
-) -> Result<Object, Error> {
+pub fn compile_parallel(snapshot: &Snapshot, request: &Request<'_>, options: Options) -> Result<Object, Error> {
+    let isa = target::isa(options)?;
     let roots = request.roots.iter().map(|root| match root {
         Root::Export { instance, .. } => Item::Function(instance.clone()),
         Root::Main(main) => Item::Start(Entry::Main(main.clone())),
@@ -124,9 +104,9 @@ fn assemble(
     let mut wave: Vec<Item> = request.instances.iter().cloned().map(Item::Function).chain(roots).collect();
     wave.retain(|item| seen.insert(item.clone()));
 
-    let (mut pieces, mut undefined, mut imports) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut pieces, mut undefined) = (Vec::new(), Vec::new());
     while !wave.is_empty() {
-        for piece in compile_wave(&std::mem::take(&mut wave))? {
+        for piece in compile_wave(snapshot, &*isa, options, &std::mem::take(&mut wave))? {
             for reference in &piece.references {
                 if seen.contains(reference) {
                     continue;
@@ -134,9 +114,7 @@ fn assemble(
                 seen.insert(reference.clone());
                 match reference {
                     Item::Function(instance) if !(request.follow)(instance) => undefined.push(instance.clone()),
-                    Item::Import(symbol) => {
-                        imports.push(Import { symbol: *symbol, user: piece.item.source().cloned() })
-                    }
+                    Item::Import(_) => {}
                     _ => wave.push(reference.clone()),
                 }
             }
@@ -144,8 +122,5 @@ fn assemble(
         }
     }
 
-    let mut consulted: Vec<Def> = pieces.iter().flat_map(|piece| piece.consulted.iter().copied()).collect();
-    consulted.sort_by_key(|def| def.id);
-    consulted.dedup();
-    Ok(Object { bytes: elf::write(&pieces, request.roots, options)?, undefined, consulted, imports })
+    Ok(Object { bytes: elf::write(&pieces, request.roots, isa)?, undefined })
 }

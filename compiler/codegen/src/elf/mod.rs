@@ -3,7 +3,7 @@
 mod dwarf;
 
 use cranelift_codegen::ir::Signature;
-use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::isa::{CallConv, OwnedTargetIsa};
 use cranelift_module::{DataDescription, FuncOrDataId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use cranelift_object::{ObjectBuilder, ObjectModule, ObjectProduct};
 use object::write::{Symbol, SymbolId};
@@ -13,13 +13,13 @@ use rustc_hash::FxHashMap;
 use crate::compiler::{Piece, Relocation};
 use crate::item::{Item, Visibility};
 use crate::layout::WORD_SIZE;
-use crate::{Error, Options, Root, target};
+use crate::{Error, Root};
 
 const CODE_ALIGNMENT: u64 = 16;
 
-pub(crate) fn write(pieces: &[Piece], roots: &[Root], options: Options) -> Result<Vec<u8>, Error> {
+pub(crate) fn write(pieces: &[Piece], roots: &[Root], isa: OwnedTargetIsa) -> Result<Vec<u8>, Error> {
     let libcalls = cranelift_module::default_libcall_names();
-    let mut builder = ObjectBuilder::new(target::isa(options)?, "beskid", libcalls).map_err(Error::new)?;
+    let mut builder = ObjectBuilder::new(isa, "beskid", libcalls).map_err(Error::new)?;
     builder.per_function_section(true).per_data_object_section(true);
     let mut writer = Writer { module: ObjectModule::new(builder), ids: FxHashMap::default() };
     for piece in pieces {

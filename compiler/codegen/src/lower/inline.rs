@@ -36,9 +36,6 @@ impl Lowering<'_, '_> {
         if self.options.metered && WORLD_MODULES.iter().any(|&(module, _)| def.module.path() == module) {
             return false;
         }
-        if !is_sdk {
-            self.output.consulted.push(def);
-        }
         let body = self.semantics.body(def);
         if is_wrapper(body) {
             return true;

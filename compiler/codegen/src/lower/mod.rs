@@ -57,7 +57,6 @@ pub(crate) struct Lowered {
     pub(crate) references: Vec<Item>,
     pub(crate) literals: Vec<u8>,
     pub(crate) sites: Sites,
-    pub(crate) consulted: Vec<Def>,
 }
 
 struct Lowering<'a, 'db> {
