@@ -4,6 +4,7 @@ mod command_line;
 mod corelib;
 mod formatting;
 mod loading;
+mod native;
 mod packages;
 mod projects;
 mod serialization;

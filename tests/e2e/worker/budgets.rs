@@ -124,7 +124,9 @@ fn what_a_mod_prints_is_a_bounded_log() {
         Event::Log { package, text } if package == "odd" => Some(text.as_str()),
         _ => None,
     });
-    let [out, err, long, cut] = lines.flat_map(str::lines).collect::<Vec<_>>()[..] else { panic!("expected four lines") };
+    let [out, err, long, cut] = lines.flat_map(str::lines).collect::<Vec<_>>()[..] else {
+        panic!("expected four lines")
+    };
     assert_eq!([out, err, cut], ["out", "err -1", "(the rest of this log is left out)"]);
     assert!(long.len() < 1 << 20);
 }
