@@ -2,6 +2,7 @@
 
 use beskid_mod_abi::protocol::{Failure, Fault, NodeAddress, Piece, Read};
 use beskid_syntax::{Class, Kind, NodeId, Symbol, literal};
+use rustc_hash::FxHashSet;
 
 use crate::nodes::Handle;
 use crate::session::{Result, Session, ask, panic};
@@ -152,9 +153,10 @@ impl Session {
     }
 
     pub(crate) fn node_same_syntax(&mut self, left: Handle, right: Handle) -> Result<bool> {
-        let mut pending = vec![(left, right)];
+        // Made nodes may share children, which would otherwise be compared once for each way down to them.
+        let (mut pending, mut compared) = (vec![(left, right)], FxHashSet::default());
         while let Some((left, right)) = pending.pop() {
-            if left == right {
+            if left == right || (self.nodes.built(left).is_some() && !compared.insert((left, right))) {
                 continue;
             }
             let (left, right) = (self.open(left)?, self.open(right)?);

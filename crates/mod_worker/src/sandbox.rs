@@ -43,10 +43,11 @@ fn byte_count(result: isize) -> io::Result<usize> {
 
 /// Ties this process's life to the host's. Should the host be gone already, the first read of the channel says so.
 pub(crate) fn detach() {
-    // SAFETY: these calls take no pointers. The standard library's handlers for a fault would make calls that the
-    // filter forbids, so that a crash would pass for a violation.
+    // SAFETY: the only pointer is to a C string.
     unsafe {
+        libc::prctl(libc::PR_SET_NAME, c"beskid-mod".as_ptr());
         libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL);
+        // The standard library's handlers make calls that the filter forbids: a crash would pass for a violation.
         libc::signal(libc::SIGSEGV, libc::SIG_DFL);
         libc::signal(libc::SIGBUS, libc::SIG_DFL);
     }
