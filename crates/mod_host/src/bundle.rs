@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, codes};
 use beskid_pipeline::{Event, Pipeline};
-use beskid_project::{BundleDependency, CompilePlan, Overrides};
+use beskid_project::{BundleDependency, CompilePlan, Overrides, text};
 use beskid_store::{Store, folder_name};
 
 use self::format::ANY_TARGET;
@@ -39,7 +39,7 @@ pub fn install(bundle: &Bundle, plan: &Arc<CompilePlan>, loader: &Loader<'_>) ->
     let stored = Bundle::decode(&bytes, &bundle.name, plan.root().manifest.clone())?;
     loader.load(&*expand(plan, Some(&stored), loader.pipeline)?)?;
     Store::new(&plan.workspace_root).write_file(&path, &bytes).map_err(|error| {
-        let message = format!("bundle `{}` cannot be installed: {error}", bundle.name);
+        let message = format!("bundle `{}` cannot be installed: {}", bundle.name, text::describe(&error));
         let help = format!("make the folder `{}` at the workspace root writable", beskid_store::FOLDER);
         vec![Diagnostic::new(codes::E3013, message).with_help(help)]
     })?;

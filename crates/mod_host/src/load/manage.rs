@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, codes, nearest};
 use beskid_mod_abi::{Capabilities, Dependency, HOST_TRIPLE};
-use beskid_project::{CompilePlan, PlannedMod};
+use beskid_project::{CompilePlan, PlannedMod, text};
 use serde::Serialize;
 
 use super::artifact::requested_at;
@@ -167,7 +167,10 @@ impl Loader<'_> {
 }
 
 fn store_refused(planned: &PlannedMod, action: &str, error: &std::io::Error) -> Diagnostic {
-    Diagnostic::new(codes::E3013, format!("the artifact of mod `{}` cannot be {action}: {error}", planned.id()))
-        .at(requested_at(planned))
-        .with_help(format!("make the folder `{}` at the workspace root writable", beskid_store::FOLDER))
+    Diagnostic::new(
+        codes::E3013,
+        format!("the artifact of mod `{}` cannot be {action}: {}", planned.id(), text::describe(error)),
+    )
+    .at(requested_at(planned))
+    .with_help(format!("make the folder `{}` at the workspace root writable", beskid_store::FOLDER))
 }
