@@ -1,5 +1,6 @@
 //! `cargo xtask bench [SUITE...]`: our toolchain beside Rust's, as ratios taken in one run.
 
+mod json;
 mod programs;
 
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use crate::{Result, repository_root};
 
 type Suite = fn(&Bench) -> Result<()>;
 
-const SUITES: &[(&str, Suite)] = &[("programs", programs::run)];
+const SUITES: &[(&str, Suite)] = &[("programs", programs::run), ("json", json::run)];
 
 /// What a suite works with.
 struct Bench {
