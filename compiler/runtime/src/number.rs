@@ -42,9 +42,42 @@ const TEXT: Style = Style { plain: -7..=20, after_whole_number: "", positive_exp
 const JSON_64: Style = Style { plain: -5..=15, after_whole_number: ".0", positive_exponent: "+" };
 const JSON_32: Style = Style { plain: -6..=12, ..JSON_64 };
 
-trait Float: Copy + PartialEq + LowerExp + FromStr + Into<f64> {}
+trait Float: Copy + PartialEq + LowerExp + FromStr + Into<f64> {
+    /// The shortest digits that read back as the magnitude, and how many of them follow the point. Only for values
+    /// that every style writes without an exponent, and for which this is quicker than `shortest`.
+    fn everyday_digits(self) -> Option<(u64, u32)> {
+        None
+    }
+}
+
 impl Float for f32 {}
-impl Float for f64 {}
+
+impl Float for f64 {
+    /// From 2^-16 up to 2^52, exact arithmetic fits 128 bits.
+    fn everyday_digits(self) -> Option<(u64, u32)> {
+        let bits = self.to_bits();
+        let mantissa = u128::from(bits & ((1 << 52) - 1) | 1 << 52);
+        let shift = 1075_u32.checked_sub((bits >> 52 & 0x7FF) as u32).filter(|shift| (1..=68).contains(shift))?;
+        // With this many decimals, neighbouring floats are from 1 to 10 apart in the last digit. So the nearest
+        // number reads back, and at most one multiple of ten does, which is then the shortest.
+        let mut decimals = ((shift * 78_913) >> 18) + 1;
+        let gap = u128::from(5_u64.pow(decimals)) << decimals;
+        let scaled = mantissa * gap;
+        let tens = ((scaled + gap / 2) >> shift) as u64 / 10;
+        if u128::from(tens * 10) << shift < scaled - gap / 2 {
+            let round_to_even = (1 << (shift - 1)) - 1 + (scaled >> shift & 1);
+            return Some((((scaled + round_to_even) >> shift) as u64, decimals));
+        }
+        let mut digits = tens;
+        decimals -= 1;
+        for (zeros, power) in [(16, 10_u64.pow(16)), (8, 100_000_000), (4, 10_000), (2, 100), (1, 10)] {
+            if decimals >= zeros && digits.is_multiple_of(power) {
+                (digits, decimals) = (digits / power, decimals - zeros);
+            }
+        }
+        Some((digits, decimals))
+    }
+}
 
 /// Room for any float in its shortest form.
 #[derive(Default)]
@@ -88,8 +121,30 @@ fn shortest<F: Float>(value: F) -> Result<ShortText, fmt::Error> {
     Ok(text)
 }
 
+fn write_decimal(out: &mut impl Write, negative: bool, mut digits: u64, decimals: u32) -> fmt::Result {
+    let mut bytes = [b'-'; 32];
+    let mut start = bytes.len();
+    let mut written = 0;
+    while digits > 0 || written <= decimals {
+        start -= 1;
+        bytes[start] = b'0' + (digits % 10) as u8;
+        digits /= 10;
+        written += 1;
+        if written == decimals {
+            start -= 1;
+            bytes[start] = b'.';
+        }
+    }
+    // SAFETY: every byte is ASCII.
+    out.write_str(unsafe { str::from_utf8_unchecked(&bytes[start - usize::from(negative)..]) })
+}
+
 fn write_float(out: &mut impl Write, value: impl Float, style: &Style) -> fmt::Result {
     const ZEROS: &str = "00000000000000000000";
+    if let Some((digits, decimals)) = value.everyday_digits() {
+        write_decimal(out, value.into() < 0.0, digits, decimals)?;
+        return if decimals == 0 { out.write_str(style.after_whole_number) } else { Ok(()) };
+    }
     let text = shortest(value)?;
     let Some((mantissa, exponent)) = text.as_str().split_once('e') else { return out.write_str(text.as_str()) };
     let power: i32 = exponent.parse().map_err(|_| fmt::Error)?;
@@ -180,7 +235,10 @@ mod tests {
             state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
             // Few significant bits and a moderate exponent make the ties.
             let short = (state >> (11 + round % 53)) as f64 / (1_u64 << (round % 61)) as f64;
-            for value in [f64::from_bits(state), short, -short].into_iter().filter(|value| value.is_finite()) {
+            let everyday = f64::from_bits(state >> 12 | (1000 + round % 80) << 52);
+            let round_number = (state >> (14 + round % 50)) as f64 / 10_f64.powi(round as i32 % 21);
+            let values = [f64::from_bits(state), short, -short, everyday, round_number];
+            for value in values.into_iter().filter(|value| value.is_finite()) {
                 assert_eq!(written(value, &JSON_64), serde_json::to_string(&value).unwrap());
                 if (value as f32).is_finite() {
                     assert_eq!(written(value as f32, &JSON_32), serde_json::to_string(&(value as f32)).unwrap());
