@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use beskid_analysis::{Def, Namespace, Semantics, Unit};
+use beskid_analysis::{Def, Module, Namespace, Semantics, Unit};
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{Answer, Fault, NodeAddress, Piece, Position, Read, Resolution, SourceSpan};
 use beskid_project::CompilePlan;
@@ -119,7 +119,7 @@ impl<'a> Reader<'a> {
             Read::Methods(_) | Read::Contracts(_) | Read::Resolve(_) | Read::TypeOf(_) | Read::CallTarget(_) => false,
             Read::References(address) => !self.names_a_local(*address) || !matches!(address.piece, Piece::File(_)),
             Read::Parent(_) | Read::Span(_) | Read::DocComment(_) | Read::Generation | Read::IsGenerated(_) => true,
-            Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots => true,
+            Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots | Read::IsModule(_) => true,
         }
     }
 
@@ -157,6 +157,7 @@ impl<'a> Reader<'a> {
                     namespaces.into_iter().find_map(|namespace| semantics.lookup(path.as_str(), namespace)),
                 ))
             }
+            Read::IsModule(path) => Answer::Flag(semantics.has_module(Module::new(path.as_str()))),
             Read::Methods(id) => Answer::Ids(self.methods(id)),
             Read::Contracts(id) => Answer::Ids(self.contracts(id)),
             Read::Generation => Answer::Number(self.world.stage.generation),

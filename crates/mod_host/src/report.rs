@@ -23,7 +23,7 @@ pub(crate) fn subject(read: &Read) -> String {
         Read::Piece(piece) => of(piece),
         Read::Parent(piece) => format!("the place of {}", of(piece)),
         Read::WithAttribute(name) => format!("what is marked [{name}]"),
-        Read::Attribute(name) | Read::Lookup(name) => format!("the meaning of {name}"),
+        Read::Attribute(name) | Read::Lookup(name) | Read::IsModule(name) => format!("the meaning of {name}"),
         Read::HasAttribute { declaration, .. } => format!("the attributes of {declaration}"),
         Read::Methods(id) => format!("the methods of {id}"),
         Read::Contracts(id) => format!("the contracts of {id}"),

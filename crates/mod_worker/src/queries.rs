@@ -121,6 +121,10 @@ impl Session {
         Ok(ask!(self, Read::WithAttribute(name), Ids))
     }
 
+    pub(crate) fn host_is_module(&mut self, path: Symbol) -> Result<bool> {
+        Ok(ask!(self, Read::IsModule(path), Flag))
+    }
+
     pub(crate) fn host_has_attribute(&mut self, declaration: Symbol, attribute: Symbol) -> Result<bool> {
         Ok(ask!(self, Read::HasAttribute { declaration, attribute }, Flag))
     }

@@ -206,6 +206,7 @@ services! {
     host_generation() -> i64;
     host_declaration(id: Symbol) -> Handle;
     host_lookup(path: Symbol) -> Symbol;
+    host_is_module(path: Symbol) -> bool;
     host_with_attribute(name: Symbol) -> Vec<Symbol>;
     host_has_attribute(declaration: Symbol, attribute: Symbol) -> bool;
     host_methods(id: Symbol) -> Vec<Symbol>;

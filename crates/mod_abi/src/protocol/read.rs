@@ -38,6 +38,8 @@ pub enum Read {
     HasAttribute { declaration: Symbol, attribute: Symbol },
     /// `Resolution`: what a dotted path means, from the root.
     Lookup(Symbol),
+    /// `Flag`: whether a module has this full path.
+    IsModule(Symbol),
     /// `Resolution`: what a type, attribute, name, member expression or variant refers to.
     Resolve(NodeAddress),
     /// `Nodes`: the node that holds the root of this piece, if any.
