@@ -3,6 +3,7 @@
 mod command_line;
 mod corelib;
 mod formatting;
+mod grammar;
 mod loading;
 mod native;
 mod packages;
@@ -10,4 +11,5 @@ mod projects;
 mod serialization;
 #[path = "../support/mod.rs"]
 pub mod support;
+mod trace;
 mod worker;
