@@ -2,7 +2,7 @@
 
 use std::ffi::OsString;
 use std::num::NonZeroU16;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use beskid_driver::Profile;
 use clap::error::ErrorKind;
@@ -30,6 +30,19 @@ pub(crate) struct Arguments {
 
 #[derive(Subcommand)]
 pub(crate) enum Command {
+    /// Make a project that builds and passes its tests
+    #[command(after_help = "Examples:\n  beskid new shop\n  beskid new describe --mod")]
+    New {
+        /// The directory to make, after which the project is named
+        name: PathBuf,
+        /// A library, not a program
+        #[arg(long)]
+        lib: bool,
+        /// A mod, not a program
+        #[arg(long = "mod", conflicts_with = "lib")]
+        is_mod: bool,
+    },
+
     /// Find the errors in a project without building it
     #[command(after_help = "\
 Examples:
@@ -68,9 +81,36 @@ Examples:
         arguments: Vec<OsString>,
     },
 
-    /// Run the `test` items of a project, each in a process of its own
-    #[command(after_help = "Examples:\n  beskid test parses\n  beskid test Stack.bd --exclude-tag slow")]
+    /// Run the `test` items of a project, and the files in the Tests/ of a mod or a library
+    #[command(after_help = "\
+Examples:
+  beskid test parses
+  beskid test Stack.bd --exclude-tag slow
+  beskid test Tests/Records.bd --bless")]
     Test(TestFlags),
+
+    /// Print the code that mods generate and rewrite
+    #[command(
+        after_help = "Examples:\n  beskid expand\n  beskid expand Shop.Point\n  beskid expand --out ../shop-expanded"
+    )]
+    Expand {
+        /// A project or one .bd file, then the mod, target or item to print; either may be left out
+        #[arg(value_name = "[PATH] NAME", num_args = 0..=2)]
+        words: Vec<String>,
+        /// Write a whole project that needs no mod
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+
+    /// Apply the fixes that mods suggest to the source files
+    #[command(after_help = "Examples:\n  beskid fix --diff\n  beskid fix --allow DBL001")]
+    Fix {
+        #[command(flatten)]
+        subject: Subject,
+        /// Change nothing, and print the changes as a unified diff
+        #[arg(long)]
+        diff: bool,
+    },
 
     /// Find the syntax errors in source files
     #[command(after_help = "Examples:\n  beskid parse Src/*.bd\n  beskid parse --tree Src/Main.bd")]
@@ -185,6 +225,9 @@ pub(crate) struct TestFlags {
     /// Run only the tests of this group and of those below it
     #[arg(long, value_name = "GROUP")]
     pub group: Option<String>,
+    /// Write the snapshots of the files in Tests/, in place of comparing them
+    #[arg(long)]
+    pub bless: bool,
     #[command(flatten)]
     pub optimization: Optimization,
 }
@@ -252,6 +295,18 @@ pub(crate) enum MessageFormat {
     Json,
     /// One SARIF 2.1.0 log, on stdout
     Sarif,
+}
+
+/// Takes `[PATH] WORD` apart. One word alone is the path only if it looks like one, and exists.
+pub(crate) fn path_and_word(words: &[String]) -> (Option<&Path>, Option<&str>) {
+    let names_subject = |word: &String| {
+        word.ends_with(".bd") || word.ends_with("proj") || word.ends_with(".bws") || word.contains('/') || word == "."
+    };
+    match words {
+        [path, word] => (Some(Path::new(path)), Some(word)),
+        [path] if names_subject(path) && Path::new(path).exists() => (Some(Path::new(path)), None),
+        words => (None, words.first().map(String::as_str)),
+    }
 }
 
 /// A fault in the arguments that clap cannot see by itself. Its `exit` gives status 2.

@@ -2,13 +2,18 @@
 
 mod build;
 mod check;
+mod expand;
+mod fix;
 mod help;
 mod mods;
+mod new;
 mod packages;
 mod syntax;
 mod test;
 
 use std::process::ExitCode;
+
+use beskid_driver::Template;
 
 pub(crate) use self::mods::ModCommand;
 use crate::args::Command;
@@ -22,6 +27,11 @@ pub(crate) fn run(command: &Command, session: &Session) -> ExitCode {
             build::run(session, subject.path.as_deref(), *optimization, arguments)
         }
         Command::Test(flags) => test::test(session, flags),
+        Command::Expand { words, out } => expand::expand(session, words, out.as_deref()),
+        Command::Fix { subject, diff } => fix::fix(session, subject.path.as_deref(), *diff),
+        Command::New { name, lib: true, .. } => new::new(session, name, Template::Library),
+        Command::New { name, is_mod: true, .. } => new::new(session, name, Template::Mod),
+        Command::New { name, .. } => new::new(session, name, Template::Program),
         Command::Parse { files, tree } => syntax::parse(session, files, *tree),
         Command::Fmt { paths, check } => syntax::format(session, paths, *check),
         Command::Explain { code } => help::explain(code),

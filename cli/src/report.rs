@@ -114,6 +114,18 @@ impl Reporter {
         }
     }
 
+    /// Prints what a command was asked for, such as a diff.
+    pub(crate) fn output(&self, text: &str) {
+        self.state().progress.clear();
+        match self.format {
+            _ if text.is_empty() => {}
+            MessageFormat::Json => terminal::write_stdout(json::output(text)),
+            MessageFormat::Sarif => terminal::write_stderr(&*printable(text)),
+            _ if std::io::stdout().is_terminal() => terminal::write_stdout(&*printable(text)),
+            _ => terminal::write_stdout(text),
+        }
+    }
+
     /// Writes all that waits for the end, and starts afresh.
     pub(crate) fn finish(&self, ending: Ending<'_>) -> ExitCode {
         let mut state = self.state();

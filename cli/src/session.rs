@@ -1,13 +1,13 @@
 //! What every command has at hand: the shared flags, and the reporter that they configure.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use beskid_diagnostics::{Code, Diagnostic};
 use beskid_driver::{Compilation, Compiler, Settings};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
 use beskid_pipeline::{Event, Pipeline, Texts};
-use beskid_project::{Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
+use beskid_project::{CompilePlan, Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
 
 use crate::args::{Shared, usage_error};
 use crate::report::{Ending, Reporter};
@@ -48,6 +48,27 @@ impl Session {
             toolchain: beskid_driver::TOOLCHAIN,
             ..Request::default()
         }
+    }
+
+    /// Plans `file` as a program that depends on the root of `plan`.
+    pub(crate) fn request_as_client(&self, plan: &CompilePlan, file: PathBuf) -> Request {
+        let manifest = plan.root().manifest.as_ref().map(|manifest| plan.absolute(&manifest.file));
+        Request {
+            client: Some(file),
+            target: TargetChoice::Library,
+            ..self.request(manifest.as_deref(), TargetChoice::Library)
+        }
+    }
+
+    /// The request for a file in the `Tests/` of a mod or a library, if it is one.
+    pub(crate) fn client_request(&self, file: &Path) -> Option<Request> {
+        let directory = std::path::absolute(file).ok()?.parent()?.canonicalize().ok()?;
+        let project = directory.parent().filter(|_| directory.ends_with(beskid_driver::CLIENT_DIRECTORY))?;
+        let request = self.request(Some(project), TargetChoice::Library);
+        let plan = beskid_project::resolve(&request, &mut self.fetcher(Refresh::Nothing), Pipeline::new(&())).plan?;
+        let client =
+            beskid_driver::clients(&plan).ok()?.into_iter().find(|client| client.file_name() == file.file_name())?;
+        Some(self.request_as_client(&plan, client))
     }
 
     pub(crate) fn fetcher(&self, refresh: Refresh) -> PackageFetcher<'_> {

@@ -1,43 +1,66 @@
 //! `test`.
 
-use std::path::Path;
 use std::process::ExitCode;
 
-use beskid_driver::{Purpose, TestOutcome, TestResult, TestSelection};
-use beskid_project::TargetChoice;
+use beskid_driver::{Compiler, Purpose, TestOutcome, TestResult, TestRun, TestSelection};
+use beskid_project::{Request, Resolution, TargetChoice};
 
-use crate::args::TestFlags;
+use crate::args::{TestFlags, path_and_word};
 use crate::report::Ending;
 use crate::session::Session;
 
 pub(super) fn test(session: &Session, flags: &TestFlags) -> ExitCode {
-    // One word is a filter, unless it names a file or a project.
-    let names_subject = |word: &String| {
-        word.ends_with(".bd") || word.ends_with("proj") || word.ends_with(".bws") || word.contains('/') || word == "."
-    };
-    let (path, filter) = match &flags.words[..] {
-        [path, filter] => (Some(path), Some(filter)),
-        [path] if names_subject(path) && Path::new(path).exists() => (Some(path), None),
-        words => (None, words.first()),
-    };
+    let (path, filter) = path_and_word(&flags.words);
     let selection = TestSelection {
-        filter: filter.cloned(),
+        filter: filter.map(str::to_owned),
         tags: flags.tag.clone(),
         excluded_tags: flags.exclude_tag.clone(),
         group: flags.group.clone(),
     };
-    let mut compiler = session.compiler();
-    let mut results = Vec::new();
-    for resolution in session.resolve_members(path.map(Path::new), TargetChoice::Tests) {
-        let found = session.compile(&mut compiler, &resolution, |compilation| {
-            let checked = compilation.check(Purpose::Test)?;
-            compilation.run_tests(&checked, flags.optimization.profile(), &selection)
-        });
-        session.reporter.tests(found.as_deref().unwrap_or_default());
-        results.extend(found.into_iter().flatten());
+    let run = TestRun { selection, profile: flags.optimization.profile(), bless: flags.bless };
+    let mut tester = Tester { session, compiler: session.compiler(), run, results: Vec::new() };
+    match path.and_then(|file| session.client_request(file)) {
+        Some(client) => tester.client(&client),
+        None => session.resolve_members(path, TargetChoice::Tests).for_each(|resolution| tester.project(&resolution)),
     }
-    compiler.shut_down();
-    finish(session, &results)
+    tester.compiler.shut_down();
+    finish(session, &tester.results)
+}
+
+struct Tester<'a> {
+    session: &'a Session,
+    compiler: Compiler,
+    run: TestRun,
+    results: Vec<TestResult>,
+}
+
+impl Tester<'_> {
+    /// Its own tests, then its clients. If it does not compile, they would all say just that.
+    fn project(&mut self, resolution: &Resolution) {
+        let found = self.session.compile(&mut self.compiler, resolution, |compilation| {
+            let checked = compilation.check(Purpose::Test)?;
+            compilation.run_tests(&checked, self.run.profile, &self.run.selection)
+        });
+        let Some((found, plan)) = found.zip(resolution.plan.as_ref()) else { return };
+        self.record(found);
+        match beskid_driver::clients(plan) {
+            Ok(clients) => {
+                clients.into_iter().for_each(|file| self.client(&self.session.request_as_client(plan, file)))
+            }
+            Err(error) => self.session.report([&*error], &resolution.files),
+        }
+    }
+
+    fn client(&mut self, request: &Request) {
+        let Resolution { plan: Some(plan), files, .. } = self.session.resolve(request) else { return };
+        let found = self.compiler.test_client(&plan, &files, self.session.pipeline(), &self.run);
+        self.record(found);
+    }
+
+    fn record(&mut self, results: Vec<TestResult>) {
+        self.session.reporter.tests(&results);
+        self.results.extend(results);
+    }
 }
 
 fn finish(session: &Session, results: &[TestResult]) -> ExitCode {

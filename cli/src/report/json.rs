@@ -56,6 +56,9 @@ enum Line<'a> {
         /// What a failed test printed, or why a test was skipped.
         text: Option<&'a str>,
     },
+    Output {
+        text: &'a str,
+    },
     Finished {
         success: bool,
     },
@@ -129,6 +132,10 @@ pub(super) fn test(result: &TestResult) -> Vec<u8> {
         TestOutcome::Skipped(reason) => ("skipped", Some(reason.as_str())),
     };
     to_line(&Line::Test { name: &result.name, file: &result.file, line: result.line, outcome, text })
+}
+
+pub(super) fn output(text: &str) -> Vec<u8> {
+    to_line(&Line::Output { text })
 }
 
 pub(super) fn finished(success: bool) -> Vec<u8> {

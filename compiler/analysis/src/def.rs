@@ -29,6 +29,11 @@ impl Module {
         self.path().rsplit('.').next().unwrap_or_default()
     }
 
+    /// Whether this is where a mod's own attributes are declared, which no path can name.
+    pub fn holds_mod_attributes(self) -> bool {
+        self.path().starts_with('<')
+    }
+
     pub fn parent(self) -> Option<Module> {
         (!self.is_root()).then(|| Module::new(self.path().rsplit_once('.').map_or("", |(parent, _)| parent)))
     }

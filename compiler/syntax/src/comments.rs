@@ -11,6 +11,15 @@ pub fn comments(text: &str, node: Span) -> Vec<Span> {
     inside.into_iter().map(|comment| Span::new(node.start + comment.start, node.start + comment.end)).collect()
 }
 
+/// The tokens of a text whose white space is a part of their value, as that of a string is.
+pub fn literals(text: &str) -> Vec<Span> {
+    let tokens = lex(text).tokens.into_iter();
+    tokens
+        .filter(|token| matches!(token.kind, T::String | T::StringText | T::Code | T::Clif))
+        .map(|token| token.span)
+        .collect()
+}
+
 /// The documentation of one declaration. To ask about many in a file, use [`DocComments`].
 pub fn doc_comment(text: &str, declaration: Span) -> Option<String> {
     DocComments::new(text).text(declaration)

@@ -25,7 +25,7 @@ mod tree;
 mod validate;
 pub mod wire;
 
-pub use comments::{DocComments, comments, doc_comment};
+pub use comments::{DocComments, comments, doc_comment, literals};
 pub use concrete::ConcreteTree;
 pub use error::SyntaxError;
 pub use format::format;

@@ -26,8 +26,30 @@ pub struct Checked {
     pub main: Option<Def>,
 }
 
+/// How far a check got.
+#[derive(Default)]
+pub struct Attempt {
+    /// The program with all that mods had made of it when the check ended. It need not pass the gate.
+    pub latest: Option<Generation>,
+    /// It is there in spite of the errors that Analyzers report, and of warnings that the user has raised.
+    pub checked: Option<Checked>,
+    /// Whether no error was reported.
+    pub is_clean: bool,
+}
+
 impl Compilation<'_> {
     pub fn check(&mut self, purpose: Purpose) -> Option<Checked> {
+        let Attempt { checked, is_clean, .. } = self.attempt(purpose);
+        let checked = checked.filter(|_| is_clean)?;
+        self.pipeline.phase(Phase::LowerReady, || Some(checked))
+    }
+
+    /// As [`Compilation::check`], for those who have a use for a program with errors.
+    pub fn attempt(&mut self, purpose: Purpose) -> Attempt {
+        self.run_phases(purpose).unwrap_or_default()
+    }
+
+    fn run_phases(&mut self, purpose: Purpose) -> Option<Attempt> {
         let sources = self.parse()?;
         let mods = if self.plan.mods.is_empty() {
             Vec::new()
@@ -38,17 +60,17 @@ impl Compilation<'_> {
         let Memory { database, results, verdicts } = &mut *self.memory;
         let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
         let gate = Gate::new(self.plan, purpose, verdicts, &self.build.cache);
-        let mut front = Front { plan: self.plan, database, gate, pipeline: self.pipeline, diagnostics: Vec::new() };
+        let mut front =
+            Front { plan: self.plan, database, gate, pipeline: self.pipeline, diagnostics: Vec::new(), latest: None };
         let outcome = front.run(Some(&mut host).filter(|_| !mods.is_empty()), sources);
-        let mut diagnostics = front.diagnostics;
+        let Front { mut diagnostics, latest, .. } = front;
         self.build.consulted.lock().unwrap_or_else(PoisonError::into_inner).append(&mut host.finish());
 
         diagnostics.sort();
         diagnostics.dedup();
         let checked = outcome.map_err(|Stopped(errors)| diagnostics.extend(errors));
         let is_clean = self.report(diagnostics);
-        let checked = checked.ok().filter(|_| is_clean)?;
-        self.pipeline.phase(Phase::LowerReady, || Some(Checked { mods, ..checked }))
+        Some(Attempt { latest, checked: checked.ok().map(|checked| Checked { mods, ..checked }), is_clean })
     }
 
     pub fn snapshot(&self, generation: &Generation) -> Snapshot {
@@ -99,6 +121,7 @@ struct Front<'a> {
     gate: Gate<'a>,
     pipeline: Pipeline<'a>,
     diagnostics: Vec<Diagnostic>,
+    latest: Option<Generation>,
 }
 
 impl Front<'_> {
@@ -107,6 +130,7 @@ impl Front<'_> {
         if let Some(host) = &mut host {
             let reported;
             (analyzed, reported) = host.generate(self.database, &analyzed)?;
+            self.latest = Some(analyzed.clone());
             // A generator that reports an error has left out code, whose absence would be the next hundred errors.
             self.proceed_after(reported)?;
         }
@@ -132,6 +156,7 @@ impl Front<'_> {
             );
             if !analysis.always.is_empty() {
                 generation = self.pipeline.phase(Phase::SyntaxGeneration, || rewritten.generation);
+                self.latest = Some(generation.clone());
                 let mut found;
                 (main, found) = self.pass_gate(&generation);
                 found.retain(|diagnostic| self.blocks(diagnostic));

@@ -121,8 +121,6 @@ impl<'a> Gate<'a> {
     fn is_the_users(&self, semantics: Semantics<'_>, finding: &Finding) -> bool {
         let package = semantics.unit(finding.place.unit).map(|unit| semantics.header(unit).package.id);
         let package = self.plan.packages.iter().find(|planned| package.is_some_and(|id| id == planned.id.as_str()));
-        package.is_some_and(|package| {
-            !package.is_embedded() && package.pin.is_none() && !package.directory.starts_with(beskid_store::FOLDER)
-        })
+        package.is_some_and(|package| package.is_the_users())
     }
 }

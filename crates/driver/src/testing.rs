@@ -23,6 +23,11 @@ pub struct TestSelection {
 }
 
 impl TestSelection {
+    /// Whether it takes what is tested of a file as a whole, which has no tag and no group.
+    pub(crate) fn takes_file(&self, path: &str) -> bool {
+        self.filter.as_ref().is_none_or(|filter| path.contains(filter)) && self.tags.is_empty() && self.group.is_none()
+    }
+
     fn takes(&self, test: &Test) -> bool {
         let has_any = |tags: &[String]| tags.iter().any(|tag| test.tags.contains(tag));
         let is_in = |group: &String| {

@@ -71,6 +71,18 @@ impl<'a> Host<'a> {
         pipeline: Pipeline<'a>,
     ) -> Host<'a> {
         results.begin_build();
+        Host::resume(plan, mods, invoker, results, cache, pipeline)
+    }
+
+    /// For more work in a build whose host has finished.
+    pub fn resume(
+        plan: &'a CompilePlan,
+        mods: &'a [LoadedMod],
+        invoker: &'a dyn ContractInvoker,
+        results: &'a mut Results,
+        cache: &'a Cache,
+        pipeline: Pipeline<'a>,
+    ) -> Host<'a> {
         Host { plan, jobs: Job::all(plan, mods), invoker, results, cache, pipeline, consulted: Mutex::default() }
     }
 

@@ -131,6 +131,11 @@ impl Package {
         self.directory.starts_with(crate::TOOLCHAIN_PREFIX)
     }
 
+    /// Whether the user can change it: it was not fetched or bundled, and did not come with the compiler.
+    pub fn is_the_users(&self) -> bool {
+        !self.is_embedded() && self.pin.is_none() && !self.directory.starts_with(crate::STORE_DIRECTORY)
+    }
+
     /// The directories in which `Beskid.Compiler.Sources` may read. They need not exist.
     pub fn readable_roots(&self) -> Vec<String> {
         let generated = crate::paths::generated_root(&self.directory, &self.source_root);

@@ -42,6 +42,11 @@ impl SeverityPolicy {
         Ok(())
     }
 
+    /// The codes that it names.
+    pub fn levels(&self) -> impl Iterator<Item = (&Code, Level)> {
+        self.levels.iter().map(|(code, &level)| (code, level))
+    }
+
     /// Makes an error of every warning.
     pub fn deny_warnings(&mut self) {
         self.deny_warnings = true;

@@ -85,6 +85,17 @@ pub fn write_output(path: &Path, bytes: &[u8]) -> Result<(), Box<Diagnostic>> {
     write_atomically(path, bytes).map_err(|error| unwritable(path, &error))
 }
 
+/// As `write_output`, and makes the directories on the way to it.
+pub fn write_new(path: &Path, bytes: impl AsRef<[u8]>) -> Result<(), Box<Diagnostic>> {
+    path.parent().map_or(Ok(()), fs::create_dir_all).map_err(|error| unwritable(path, &error))?;
+    write_output(path, bytes.as_ref())
+}
+
+/// Whether nothing is at `path`, or an empty directory.
+pub fn is_vacant(path: &Path) -> bool {
+    path.symlink_metadata().is_err() || fs::read_dir(path).is_ok_and(|mut entries| entries.next().is_none())
+}
+
 pub fn unwritable(path: &Path, error: &io::Error) -> Box<Diagnostic> {
     Box::new(Diagnostic::new(codes::E3013, format!("cannot write `{}`: {}", path.display(), describe(error))))
 }

@@ -1,0 +1,65 @@
+//! `expand`.
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use beskid_driver::Purpose;
+use beskid_project::{Request, TargetChoice};
+
+use crate::args::{path_and_word, usage_error};
+use crate::report::Ending;
+use crate::session::Session;
+use crate::terminal::count;
+
+pub(super) fn expand(session: &Session, words: &[String], out: Option<&Path>) -> ExitCode {
+    let (path, name) = path_and_word(words);
+    let request = path
+        .and_then(|file| session.client_request(file))
+        .unwrap_or_else(|| session.request(path, TargetChoice::Default));
+    match (out, name) {
+        (None, _) => print(session, &request, name),
+        (Some(directory), None) => write(session, &request, directory),
+        (Some(_), Some(name)) => {
+            usage_error(format!("`--out` writes the whole project, so it takes no name: `{name}`")).exit()
+        }
+    }
+}
+
+fn print(session: &Session, request: &Request, name: Option<&str>) -> ExitCode {
+    let mut compiler = session.compiler();
+    let found = session.compile(&mut compiler, &session.resolve(request), |compilation| {
+        let latest = compilation.attempt(Purpose::Check).latest?;
+        Some(compilation.expansion(&latest))
+    });
+    compiler.shut_down();
+    let items = found.iter().flatten().filter(|item| name.is_none_or(|name| item.matches(name)));
+    let items: Vec<_> = items.map(ToString::to_string).collect();
+    session.reporter.output(&items.join("\n"));
+    match name {
+        Some(name) if items.is_empty() && session.reporter.error_codes().is_empty() => {
+            session.reporter.finish(Ending::Failed(&format!("no mod, target or item called `{name}` has an expansion")))
+        }
+        _ => session.finish(&format!("expanded {}", count(items.len(), "item"))),
+    }
+}
+
+fn write(session: &Session, request: &Request, directory: &Path) -> ExitCode {
+    let mut compiler = session.compiler();
+    let written = session.compile(&mut compiler, &session.resolve(request), |compilation| {
+        let checked = compilation.check(Purpose::Check)?;
+        compilation.write_expanded(&checked, directory)
+    });
+    // A few things that hygiene allows cannot be said in text, and then the copy must not pass for sound.
+    let copy = Request { path: Some(directory.to_owned()), toolchain: request.toolchain, ..Request::default() };
+    let fault = written.and_then(|()| {
+        let resolution = session.resolve(&copy);
+        compiler.first_error(resolution.plan.as_ref()?, &resolution.files, session.pipeline())
+    });
+    compiler.shut_down();
+    match fault {
+        Some(fault) => session
+            .reporter
+            .finish(Ending::Failed(&format!("wrote `{}`, but it does not check: {fault}", directory.display()))),
+        None => session.finish(&format!("wrote `{}`", directory.display())),
+    }
+}

@@ -1,0 +1,55 @@
+//! For compilations whose diagnostics are judged rather than shown.
+
+use std::sync::{Mutex, PoisonError};
+
+use beskid_diagnostics::{Diagnostic, LineIndex};
+use beskid_pipeline::{Event, Pipeline, PipelineObserver};
+
+/// Keeps the diagnostics, and passes all other events on.
+pub(crate) struct Recorder<'a> {
+    outer: Pipeline<'a>,
+    shows_logs: bool,
+    found: Mutex<Vec<Recorded>>,
+}
+
+pub(crate) struct Recorded {
+    pub(crate) diagnostic: Diagnostic,
+    /// Of its location, if it has one.
+    pub(crate) line: Option<u32>,
+}
+
+impl<'a> Recorder<'a> {
+    pub(crate) fn new(outer: Pipeline<'a>) -> Recorder<'a> {
+        Recorder { outer, shows_logs: true, found: Mutex::default() }
+    }
+
+    /// For a trial, whose mods would only repeat what they print in the real build.
+    pub(crate) fn without_logs(self) -> Recorder<'a> {
+        Recorder { shows_logs: false, ..self }
+    }
+
+    pub(crate) fn pipeline(&self) -> Pipeline<'_> {
+        Pipeline::new(self)
+    }
+
+    /// What has been reported since the last call.
+    pub(crate) fn take(&self) -> Vec<Recorded> {
+        std::mem::take(&mut self.found.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+impl PipelineObserver for Recorder<'_> {
+    fn event(&self, event: Event<'_>) {
+        match event {
+            Event::Diagnostic { diagnostic, texts } => {
+                let line = diagnostic.location.as_ref().map(|location| {
+                    LineIndex::new(&texts.text(&location.file).unwrap_or_default()).line(location.span.start)
+                });
+                let recorded = Recorded { diagnostic: diagnostic.clone(), line };
+                self.found.lock().unwrap_or_else(PoisonError::into_inner).push(recorded);
+            }
+            Event::Log { .. } if !self.shows_logs => {}
+            _ => self.outer.emit(event),
+        }
+    }
+}
