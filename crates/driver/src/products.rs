@@ -82,7 +82,7 @@ impl Compilation<'_> {
             own.flat_map(|unit| own_functions(semantics, unit)).collect()
         });
         let bytes = self.whole_object(&snapshot, &instances, &roots, profile.options(target))?;
-        self.reported(text::write_output(output, &bytes).map_err(|error| [*error]))
+        self.reported(text::write_new(output, &bytes).map_err(|error| [*error]))
     }
 
     pub fn executable_to_run(&self, checked: &Checked, profile: Profile) -> Option<Executable> {
