@@ -183,6 +183,11 @@ impl<'db> Checker<'db> {
         }
         if def.kind == DefKind::Function {
             self.resolver.usage.private_items.push(def);
+        } else if def.package.is_sdk
+            && def.owner.is_some_and(|owner| owner.kind == DefKind::Impl)
+            && ty.def().is_none_or(|ty| ty.unit != def.unit)
+        {
+            self.resolver.note_contracts_beside(def, name.hygiene);
         }
         self.resolver.refer(name, Target::Def(def));
         Some(candidates.swap_remove(0))

@@ -176,6 +176,15 @@ impl<'db> Resolver<'db> {
         }
     }
 
+    /// A method that a file of `sdk/` gives to a type of another file is found through the imports of its contracts.
+    pub(crate) fn note_contracts_beside(&mut self, method: Def, hygiene: Hygiene) {
+        let entries = self.levels(hygiene).flat_map(|names| names.items.values());
+        let is_beside = |def: Def| def.kind == crate::DefKind::Contract && def.unit == method.unit;
+        let mut entries: Vec<_> = entries.filter(|entry| is_beside(entry.target)).collect();
+        entries.sort_by_key(|entry| entry.import.map(|import| (import.unit, import.node)));
+        entries.into_iter().for_each(|entry| self.note_use(entry));
+    }
+
     /// Records that `name` refers to `entry`.
     pub(crate) fn take(&mut self, name: Name<'_>, entry: Entry<Def>) -> Def {
         self.note_use(&entry);
