@@ -29,11 +29,10 @@ fn print(session: &Session, request: &Request, name: Option<&str>) -> ExitCode {
     let mut compiler = session.compiler();
     let found = session.compile(&mut compiler, &session.resolve(request), |compilation| {
         let latest = compilation.attempt(Purpose::Check).latest?;
-        Some(compilation.expansion(&latest))
+        Some(compilation.expansion(&latest, name))
     });
     compiler.shut_down();
-    let items = found.iter().flatten().filter(|item| name.is_none_or(|name| item.matches(name)));
-    let items: Vec<_> = items.map(ToString::to_string).collect();
+    let items: Vec<_> = found.iter().flatten().map(ToString::to_string).collect();
     session.reporter.output(&items.join("\n"));
     match name {
         Some(name) if items.is_empty() && session.reporter.error_codes().is_empty() => {

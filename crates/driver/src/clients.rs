@@ -73,8 +73,10 @@ impl Compiler {
         let tests = self.compile(plan, files, recorder.pipeline(), |compilation| {
             let attempt = compilation.attempt(Purpose::Test);
             if let Some(latest) = attempt.latest.filter(|_| has_snapshot) {
-                let own =
-                    compilation.expansion(&latest).into_iter().filter(|item| item.package == plan.root().id.as_str());
+                let own = compilation
+                    .expansion(&latest, None)
+                    .into_iter()
+                    .filter(|item| item.package == plan.root().id.as_str());
                 expansion = Vec::from_iter(own.map(|item| item.to_string())).join("\n");
             }
             has_offers = attempt.checked.as_ref().is_some_and(|checked| !checked.suggestions.is_empty());

@@ -5,7 +5,7 @@ mod project;
 
 use std::fmt;
 
-use beskid_analysis::{Maker, Module, Plain, Semantics, Unit};
+use beskid_analysis::{Maker, Module, Semantics, Unit};
 use beskid_mod_host::Generation;
 use beskid_syntax::{Category, Node, Symbol};
 
@@ -16,18 +16,8 @@ use crate::{Compilation, edit};
 /// An item that mods made or changed. It prints as its text under a comment that says where it came from.
 pub struct Expanded {
     pub(crate) package: Symbol,
-    /// What it may be asked for by: the paths of its mods, its targets and what it declares.
-    names: Vec<String>,
     heading: String,
     text: String,
-}
-
-impl Expanded {
-    /// `name` is a mod, a mod's type, a target or an item, by any whole parts of its path.
-    pub fn matches(&self, name: &str) -> bool {
-        let dotted = |path: &str| format!(".{}.", path.split('#').next().unwrap_or(path));
-        self.names.iter().any(|path| dotted(path).contains(&dotted(name)))
-    }
 }
 
 impl fmt::Display for Expanded {
@@ -37,29 +27,32 @@ impl fmt::Display for Expanded {
 }
 
 impl Compilation<'_> {
-    /// File by file: what was rewritten in it, then what was generated into its module.
-    pub fn expansion(&self, generation: &Generation) -> Vec<Expanded> {
+    /// File by file: what was rewritten in it, then what was generated into its module. With a `name`, only the
+    /// items of that mod, mod's type, target or item, which any whole parts of its path may stand for.
+    pub fn expansion(&self, generation: &Generation, name: Option<&str>) -> Vec<Expanded> {
         let snapshot = self.snapshot(generation);
         let semantics = snapshot.semantics();
         let is_touched =
             |&unit: &Unit| semantics.text(unit).is_none() && !semantics.header(unit).module.holds_mod_attributes();
         let units: Vec<_> = semantics.groups().all.iter().flatten().copied().filter(is_touched).collect();
         let expanded = snapshot.par_map(&units, |semantics, &unit| match semantics.header(unit).invocation {
-            Some(_) => generated(semantics, unit, &semantics.plain(unit)),
-            None => rewritten(semantics, unit, &semantics.plain(unit)),
+            Some(_) => generated(semantics, unit, name),
+            None => rewritten(semantics, unit, name),
         });
         expanded.into_iter().flatten().collect()
     }
 }
 
-fn generated(semantics: Semantics<'_>, unit: Unit, plain: &Plain) -> Vec<Expanded> {
+fn generated(semantics: Semantics<'_>, unit: Unit, name: Option<&str>) -> Vec<Expanded> {
     let header = semantics.header(unit);
-    let mut imports: String = plain.imports.iter().map(|(_, import)| format!("{import}\n")).collect();
+    let mut plain = None;
     let item = |item: Node<'_>| {
-        let printed = beskid_syntax::print(plain.tree(item, &[])?.root());
-        let text = std::mem::take(&mut imports) + &printed;
         let (heading, makers) = generated_heading(semantics, unit, item, header.module);
-        Some(Expanded { package: header.package.id, names: names(&makers, item), heading, text })
+        is_called(name, &makers, item).then_some(())?;
+        let plain = plain.get_or_insert_with(|| semantics.plain(unit));
+        let printed = beskid_syntax::print(plain.tree(item, &[])?.root());
+        let imports = std::mem::take(&mut plain.imports).into_iter().map(|(_, import)| import + "\n");
+        Some(Expanded { package: header.package.id, heading, text: imports.chain([printed]).collect() })
     };
     semantics.tree(unit).root().list(0).filter_map(item).collect()
 }
@@ -84,13 +77,16 @@ fn generated_heading<'db>(
     (heading, makers)
 }
 
-fn rewritten(semantics: Semantics<'_>, unit: Unit, plain: &Plain) -> Vec<Expanded> {
+fn rewritten(semantics: Semantics<'_>, unit: Unit, name: Option<&str>) -> Vec<Expanded> {
     let Some(file) = semantics.parsed(semantics.unrewritten(unit)) else { return Vec::new() };
-    let mut replacements = replacements(semantics, unit, plain);
+    let mut replacements = replacements(semantics, unit, &semantics.plain(unit));
     replacements.retain(|replacement| !replacement.edits.is_empty());
     let mut expanded = Vec::new();
     for group in replacements.chunk_by(|left, right| item_of(left.original).id() == item_of(right.original).id()) {
         let item = item_of(group[0].original);
+        if !is_called(name, &Vec::from_iter(group.iter().map(|replacement| replacement.maker)), item) {
+            continue;
+        }
         let span = file.spans[item.id().index()];
         let text = edit::apply(&file.text, span, group.iter().flat_map(|replacement| &replacement.edits));
         let mut lines = Vec::from_iter(group.iter().map(|replacement| {
@@ -100,7 +96,6 @@ fn rewritten(semantics: Semantics<'_>, unit: Unit, plain: &Plain) -> Vec<Expande
         lines.dedup();
         expanded.push(Expanded {
             package: semantics.header(unit).package.id,
-            names: names(&Vec::from_iter(group.iter().map(|replacement| replacement.maker)), item),
             heading: lines.concat(),
             text: edit::reindent(&text, edit::indentation(&file.text, span.start), ""),
         });
@@ -121,9 +116,11 @@ fn origin(deed: &str, maker: &Maker, place: &str) -> String {
     lines.map(|line| format!("// {}\n", line.replace(char::is_control, " "))).collect()
 }
 
-fn names(makers: &[&Maker], item: Node<'_>) -> Vec<String> {
+fn is_called(name: Option<&str>, makers: &[&Maker], item: Node<'_>) -> bool {
+    let Some(name) = name else { return true };
+    let dotted = |path: &str| format!(".{}.", path.split('#').next().unwrap_or(path));
     let of_makers = makers.iter().flat_map(|maker| [Some(maker.type_id), maker.target]);
     let inner = ["members", "items"].into_iter().flat_map(|slot| item.named_list(slot));
     let declared = [item].into_iter().chain(item.named_slot("target")).chain(inner).map(Node::name);
-    of_makers.chain(declared).flatten().map(|name| name.to_string()).collect()
+    of_makers.chain(declared).flatten().any(|path| dotted(path.as_str()).contains(&dotted(name)))
 }

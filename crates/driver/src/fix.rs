@@ -46,12 +46,11 @@ impl Change {
 impl Fixed {
     /// Writes all files, or none: one fix may span several.
     pub fn write(&self, files: &Files) -> Result<(), Vec<Diagnostic>> {
-        let write =
-            |file: &str, old, new| text::write_back(&files.absolute(file), file, old, new).map_err(|error| *error);
+        let write = |file: &str, old, new| text::write_back(&files.absolute(file), file, old, new);
         for (done, Change { file, old, new }) in self.changes.iter().enumerate() {
             if let Err(error) = write(file, old, new) {
                 let undone = self.changes[..done].iter().map(|Change { file, old, new }| write(file, new, old));
-                return Err([error].into_iter().chain(undone.filter_map(Result::err)).collect());
+                return Err([error].into_iter().chain(undone.filter_map(Result::err)).map(|error| *error).collect());
             }
         }
         Ok(())
