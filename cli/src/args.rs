@@ -169,6 +169,19 @@ Examples:
     Completions { shell: clap_complete::Shell },
 }
 
+impl Command {
+    pub(crate) fn can_repeat(&self) -> bool {
+        matches!(
+            self,
+            Command::Check { .. }
+                | Command::Build { .. }
+                | Command::Run { .. }
+                | Command::Test(_)
+                | Command::Expand { .. }
+        )
+    }
+}
+
 #[derive(Args)]
 pub(crate) struct Subject {
     /// A project's directory or manifest, or one .bd file [default: as --project]
@@ -249,6 +262,9 @@ pub(crate) struct Shared {
     /// Both --locked and --offline
     #[arg(long, global = true, help_heading = PROJECT)]
     pub frozen: bool,
+    /// Run again whenever a source, a manifest or a file that a mod read changes
+    #[arg(long, global = true, help_heading = PROJECT)]
+    pub watch: bool,
     /// How many threads to use [default: one for each core]
     #[arg(long, short, global = true, value_name = "N", help_heading = PROJECT)]
     pub jobs: Option<NonZeroU16>,

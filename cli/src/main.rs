@@ -6,6 +6,7 @@ mod crash;
 mod report;
 mod session;
 mod terminal;
+mod watch;
 
 use std::process::ExitCode;
 
@@ -24,5 +25,12 @@ fn main() -> ExitCode {
     let Arguments { command, shared } = Arguments::parse();
     let session = Session::new(shared).unwrap_or_else(|usage| usage.exit());
     let jobs = session.flags.jobs.map(|jobs| jobs.get().into());
-    crash::guard(jobs, || commands::run(&command, &session)).unwrap_or_else(|crash| session.fail(&crash))
+    if session.flags.watch && !command.can_repeat() {
+        args::usage_error("`--watch` goes with `check`, `build`, `run`, `test` and `expand`").exit();
+    }
+    let run = || commands::run(&command, &session);
+    let status = crash::guard(jobs, || if session.flags.watch { watch::repeat(&session, run) } else { run() })
+        .unwrap_or_else(|crash| session.fail(&crash));
+    session.shut_down_compiler();
+    status
 }

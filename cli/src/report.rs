@@ -100,6 +100,11 @@ impl Reporter {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// The time spent waiting for a change is no part of the next run.
+    pub(crate) fn restart_clock(&self) {
+        self.state().round.started = Instant::now();
+    }
+
     pub(crate) fn error_codes(&self) -> BTreeSet<String> {
         self.state().round.error_codes.clone()
     }

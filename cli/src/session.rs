@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use beskid_diagnostics::{Code, Diagnostic};
 use beskid_driver::{Compilation, Compiler, Settings};
@@ -11,11 +12,13 @@ use beskid_project::{CompilePlan, Files, Level, Request, Resolution, SeverityPol
 
 use crate::args::{Shared, usage_error};
 use crate::report::{Ending, Reporter};
+use crate::watch::Carried;
 
 pub(crate) struct Session {
     pub flags: Shared,
     pub reporter: Reporter,
     severity: SeverityPolicy,
+    carried: Mutex<Carried>,
 }
 
 impl Session {
@@ -32,7 +35,7 @@ impl Session {
                 }
             }
         }
-        Ok(Session { reporter: Reporter::new(&flags), flags, severity })
+        Ok(Session { reporter: Reporter::new(&flags), flags, severity, carried: Mutex::default() })
     }
 
     pub(crate) fn pipeline(&self) -> Pipeline<'_> {
@@ -95,23 +98,40 @@ impl Session {
         [first].into_iter().chain(others.map(move |member| self.resolve(&self.request(Some(&member), target.clone()))))
     }
 
-    pub(crate) fn compiler(&self) -> Compiler {
-        Compiler::new(Settings { no_mod_build: self.flags.no_mod_build, no_sandbox: self.flags.no_sandbox })
+    pub(crate) fn carried(&self) -> MutexGuard<'_, Carried> {
+        self.carried.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// One compiler serves all that a command compiles, and under `--watch` every run.
+    pub(crate) fn with_compiler<T>(&self, work: impl FnOnce(&mut Compiler) -> T) -> T {
+        let settings = Settings { no_mod_build: self.flags.no_mod_build, no_sandbox: self.flags.no_sandbox };
+        let kept = self.carried().compiler.take();
+        let mut compiler = kept.unwrap_or_else(|| Compiler::new(settings));
+        let result = work(&mut compiler);
+        let mut carried = self.carried();
+        carried.inputs.of_mods.extend(compiler.consulted().iter().cloned());
+        carried.compiler = Some(compiler);
+        result
     }
 
     /// Nothing, if resolving or `work` has reported an error.
     pub(crate) fn compile<T>(
         &self,
-        compiler: &mut Compiler,
         resolution: &Resolution,
         work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
     ) -> Option<T> {
-        compiler.compile(resolution.plan.as_ref()?, &resolution.files, self.pipeline(), work)
+        let plan = resolution.plan.as_ref()?;
+        self.with_compiler(|compiler| compiler.compile(plan, &resolution.files, self.pipeline(), work))
+    }
+
+    pub(crate) fn shut_down_compiler(&self) {
+        self.carried().compiler.take().into_iter().for_each(Compiler::shut_down);
     }
 
     pub(crate) fn resolve_with(&self, request: &Request, fetcher: &mut PackageFetcher<'_>) -> Resolution {
         let resolution = beskid_project::resolve(request, fetcher, self.pipeline());
         self.report(&resolution.diagnostics, &resolution.files);
+        self.carried().inputs.of_project.extend(resolution.files.consulted().iter().cloned());
         resolution
     }
 

@@ -21,15 +21,13 @@ pub(super) fn build(session: &Session, path: Option<&Path>, flags: &BuildFlags) 
         ))
         .exit();
     }
-    let mut compiler = session.compiler();
     let mut built = Vec::new();
     // One `--output` cannot hold the products of several members.
     for resolution in
         session.resolve_members(path, TargetChoice::Default).take(if flags.output.is_some() { 1 } else { usize::MAX })
     {
-        built.extend(session.compile(&mut compiler, &resolution, |compilation| product(compilation, flags, target)));
+        built.extend(session.compile(&resolution, |compilation| product(compilation, flags, target)));
     }
-    compiler.shut_down();
     session.finish(&format!("built {}", built.join(", ")))
 }
 
@@ -63,13 +61,11 @@ pub(super) fn run(
     optimization: Optimization,
     arguments: &[OsString],
 ) -> ExitCode {
-    let mut compiler = session.compiler();
     let resolution = session.resolve(&session.request(path, TargetChoice::Default));
-    let executable = session.compile(&mut compiler, &resolution, |compilation| {
+    let executable = session.compile(&resolution, |compilation| {
         let checked = compilation.check(Purpose::Build)?;
         compilation.executable_to_run(&checked, optimization.profile())
     });
-    compiler.shut_down();
     let status = session.finish(&format!(
         "built {}",
         executable.as_ref().map(|executable| shown(executable.path.clone())).unwrap_or_default()
@@ -80,7 +76,17 @@ pub(super) fn run(
     command.args(arguments);
     // Becoming the program passes on its status and its signals exactly, but would leave a scratch folder behind.
     let error = match scratch.map(|_scratch| command.status()) {
-        None => command.exec(),
+        None if session.flags.watch => match command.spawn() {
+            Ok(program) => {
+                session.carried().program = Some(program);
+                return status;
+            }
+            Err(error) => error,
+        },
+        None => {
+            session.shut_down_compiler();
+            command.exec()
+        }
         Some(Ok(status)) => {
             return ExitCode::from(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8);
         }

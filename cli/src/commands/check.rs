@@ -11,13 +11,11 @@ use crate::report::Ending;
 use crate::session::Session;
 
 pub(super) fn check(session: &Session, path: Option<&Path>, expect: &[String]) -> ExitCode {
-    let mut compiler = session.compiler();
     let mut names = Vec::new();
     for resolution in session.resolve_members(path, TargetChoice::Default) {
-        session.compile(&mut compiler, &resolution, |compilation| compilation.check(Purpose::Check));
+        session.compile(&resolution, |compilation| compilation.check(Purpose::Check));
         names.extend(resolution.plan.map(|plan| plan.root().id.clone()));
     }
-    compiler.shut_down();
     if expect.is_empty() { session.finish(&format!("checked {}", names.join(", "))) } else { compare(session, expect) }
 }
 

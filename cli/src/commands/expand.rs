@@ -26,12 +26,10 @@ pub(super) fn expand(session: &Session, words: &[String], out: Option<&Path>) ->
 }
 
 fn print(session: &Session, request: &Request, name: Option<&str>) -> ExitCode {
-    let mut compiler = session.compiler();
-    let found = session.compile(&mut compiler, &session.resolve(request), |compilation| {
+    let found = session.compile(&session.resolve(request), |compilation| {
         let latest = compilation.attempt(Purpose::Check).latest?;
         Some(compilation.expansion(&latest, name))
     });
-    compiler.shut_down();
     let items: Vec<_> = found.iter().flatten().map(ToString::to_string).collect();
     session.reporter.output(&items.join("\n"));
     match name {
@@ -43,8 +41,7 @@ fn print(session: &Session, request: &Request, name: Option<&str>) -> ExitCode {
 }
 
 fn write(session: &Session, request: &Request, directory: &Path) -> ExitCode {
-    let mut compiler = session.compiler();
-    let written = session.compile(&mut compiler, &session.resolve(request), |compilation| {
+    let written = session.compile(&session.resolve(request), |compilation| {
         let checked = compilation.check(Purpose::Check)?;
         compilation.write_expanded(&checked, directory)
     });
@@ -52,9 +49,9 @@ fn write(session: &Session, request: &Request, directory: &Path) -> ExitCode {
     let copy = Request { path: Some(directory.to_owned()), toolchain: request.toolchain, ..Request::default() };
     let fault = written.and_then(|()| {
         let resolution = session.resolve(&copy);
-        compiler.first_error(resolution.plan.as_ref()?, &resolution.files, session.pipeline())
+        let plan = resolution.plan.as_ref()?;
+        session.with_compiler(|compiler| compiler.first_error(plan, &resolution.files, session.pipeline()))
     });
-    compiler.shut_down();
     match fault {
         Some(fault) => session
             .reporter

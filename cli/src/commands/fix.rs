@@ -12,11 +12,13 @@ use crate::session::Session;
 use crate::terminal::count;
 
 pub(super) fn fix(session: &Session, path: Option<&Path>, only_show: bool) -> ExitCode {
-    let mut compiler = session.compiler();
     let (mut applied, mut changed) = (0, BTreeSet::new());
     for mut resolution in session.resolve_members(path, TargetChoice::Default) {
         let Some(plan) = resolution.plan.clone() else { continue };
-        let Some(fixed) = compiler.fix(&plan, &resolution.files, session.pipeline()) else { continue };
+        let Some(fixed) = session.with_compiler(|compiler| compiler.fix(&plan, &resolution.files, session.pipeline()))
+        else {
+            continue;
+        };
         if !only_show && !fixed.changes.is_empty() {
             if let Err(errors) = fixed.write(&resolution.files) {
                 session.report(&errors, &resolution.files);
@@ -26,7 +28,7 @@ pub(super) fn fix(session: &Session, path: Option<&Path>, only_show: bool) -> Ex
             resolution = session.resolve(&session.request(manifest.as_deref().or(path), TargetChoice::Default));
         }
         // What is left, and why.
-        session.compile(&mut compiler, &resolution, |compilation| compilation.check(Purpose::Check));
+        session.compile(&resolution, |compilation| compilation.check(Purpose::Check));
         fixed.withheld.iter().for_each(|text| session.pipeline().emit(Event::Note { text }));
         applied += fixed.applied;
         // The members of a workspace share libraries.
@@ -34,7 +36,6 @@ pub(super) fn fix(session: &Session, path: Option<&Path>, only_show: bool) -> Ex
             session.reporter.output(&change.diff());
         }
     }
-    compiler.shut_down();
     let verb = if only_show { "would make" } else { "made" };
     session.finish(&format!("{verb} {} in {}", count(applied, "change"), count(changed.len(), "file")))
 }

@@ -228,7 +228,7 @@ impl<'a> Plans<'a> {
         plan: &Arc<CompilePlan>,
         work: impl FnOnce(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
     ) -> Option<T> {
-        self.session.compiler().with_loader(plan, &self.files, self.session.pipeline(), work)
+        self.session.with_compiler(|compiler| compiler.with_loader(plan, &self.files, self.session.pipeline(), work))
     }
 
     fn reported<T>(&self, result: Result<T, Vec<Diagnostic>>) -> Option<T> {

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use beskid_driver::{Compiler, Purpose, TestOutcome, TestResult, TestRun, TestSelection};
+use beskid_driver::{Purpose, TestOutcome, TestResult, TestRun, TestSelection};
 use beskid_project::{Request, Resolution, TargetChoice};
 
 use crate::args::{TestFlags, path_and_word};
@@ -18,18 +18,16 @@ pub(super) fn test(session: &Session, flags: &TestFlags) -> ExitCode {
         group: flags.group.clone(),
     };
     let run = TestRun { selection, profile: flags.optimization.profile(), bless: flags.bless };
-    let mut tester = Tester { session, compiler: session.compiler(), run, results: Vec::new() };
+    let mut tester = Tester { session, run, results: Vec::new() };
     match path.and_then(|file| session.client_request(file)) {
         Some(client) => tester.client(&client),
         None => session.resolve_members(path, TargetChoice::Tests).for_each(|resolution| tester.project(&resolution)),
     }
-    tester.compiler.shut_down();
     finish(session, &tester.results)
 }
 
 struct Tester<'a> {
     session: &'a Session,
-    compiler: Compiler,
     run: TestRun,
     results: Vec<TestResult>,
 }
@@ -37,7 +35,7 @@ struct Tester<'a> {
 impl Tester<'_> {
     /// Its own tests, then its clients. If it does not compile, they would all say just that.
     fn project(&mut self, resolution: &Resolution) {
-        let found = self.session.compile(&mut self.compiler, resolution, |compilation| {
+        let found = self.session.compile(resolution, |compilation| {
             let checked = compilation.check(Purpose::Test)?;
             compilation.run_tests(&checked, self.run.profile, &self.run.selection)
         });
@@ -53,7 +51,9 @@ impl Tester<'_> {
 
     fn client(&mut self, request: &Request) {
         let Resolution { plan: Some(plan), files, .. } = self.session.resolve(request) else { return };
-        let found = self.compiler.test_client(&plan, &files, self.session.pipeline(), &self.run);
+        let found = self
+            .session
+            .with_compiler(|compiler| compiler.test_client(&plan, &files, self.session.pipeline(), &self.run));
         self.record(found);
     }
 
