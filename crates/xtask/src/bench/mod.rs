@@ -1,7 +1,10 @@
 //! `cargo xtask bench [SUITE...]`: our toolchain beside Rust's, as ratios taken in one run.
 
+mod compile;
 mod json;
+mod memory;
 mod programs;
+mod workload;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -12,7 +15,7 @@ use crate::{Result, repository_root};
 
 type Suite = fn(&Bench) -> Result<()>;
 
-const SUITES: &[(&str, Suite)] = &[("programs", programs::run), ("json", json::run)];
+const SUITES: &[(&str, Suite)] = &[("compile", compile::run), ("programs", programs::run), ("json", json::run)];
 
 /// What a suite works with.
 struct Bench {
