@@ -10,6 +10,9 @@ const EXECUTABLE: &str = "program";
 
 const FLAGS: &[&str] = &["-Wl,--gc-sections", "-Wl,--as-needed", "-Wl,--build-id=none", "-lm", "-ldl"];
 
+/// Tried first, since it takes half the time of the default linker. Not every system has it.
+const USE_GOLD: &[&str] = &["-fuse-ld=gold", "-fno-use-linker-plugin"];
+
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum LinkError {
     #[error("cannot write `{}`: {source}", path.display())]
@@ -28,14 +31,19 @@ pub(crate) fn link(objects: &[&[u8]], output: &Path) -> Result<(), LinkError> {
     fs::create_dir_all(folder).map_err(cannot_write)?;
     let scratch = tempfile::Builder::new().prefix(".link").tempdir_in(folder).map_err(cannot_write)?;
 
-    let mut command = Command::new(LINKER);
-    for (index, bytes) in objects.iter().chain([&RUNTIME]).enumerate() {
-        let name = format!("{index}.o");
-        fs::write(scratch.path().join(&name), bytes).map_err(cannot_write)?;
-        command.arg(name);
+    let names: Vec<_> = (0..=objects.len()).map(|index| format!("{index}.o")).collect();
+    for (name, bytes) in names.iter().zip(objects.iter().chain([&RUNTIME])) {
+        fs::write(scratch.path().join(name), bytes).map_err(cannot_write)?;
     }
-    command.args(FLAGS).args(["-o", EXECUTABLE]).current_dir(scratch.path()).env("LC_ALL", "C").stdin(Stdio::null());
-    let finished = command.output().map_err(LinkError::NoLinker)?;
+    let run = |choice: &[&str]| {
+        let mut command = Command::new(LINKER);
+        command.args(choice).args(&names).args(FLAGS).args(["-o", EXECUTABLE]);
+        command.current_dir(&scratch).env("LC_ALL", "C").stdin(Stdio::null()).output().map_err(LinkError::NoLinker)
+    };
+    let mut finished = run(USE_GOLD)?;
+    if !finished.status.success() {
+        finished = run(&[])?;
+    }
     if !finished.status.success() {
         return Err(LinkError::Failed(String::from_utf8_lossy(&finished.stderr).trim_end().to_owned()));
     }

@@ -3,6 +3,7 @@
 use std::process::Command;
 
 use super::{Built, PROFILES};
+use crate::support::Project;
 
 const SOURCE: &str = "type Tank {
     i64 litres,
@@ -59,4 +60,13 @@ fn an_object_for_another_machine_leaves_the_runtime_undefined() {
         let report = object.under("readelf", &["--wide", "--file-header", "--syms"]).run();
         report.succeeds().says("AArch64").says(" Main.Main\n").says("UND beskid_syscall_write");
     }
+}
+
+#[test]
+fn a_system_without_gold_links_with_its_default_linker() {
+    let project = Project::program(SOURCE);
+    project.write("tools/cc", "#!/bin/sh\ncase \"$*\" in *gold*) exit 1; esac\nPATH=${PATH#*:} exec cc \"$@\"\n");
+    project.tool("chmod").arguments(["+x", "tools/cc"]).run().succeeds();
+    let path = format!("{}:{}", project.path("tools").display(), std::env::var("PATH").unwrap());
+    project.beskid("run").env("PATH", path).run().succeeds().prints("left: 2\n");
 }

@@ -12,7 +12,7 @@ fn each_failure_names_its_message_function_and_line() {
         Some((line, parts))
     });
     let cases: Vec<_> = cases.collect();
-    assert_eq!(cases.len(), 20);
+    assert_eq!(cases.len(), 21);
     for profile in PROFILES {
         let program = Built::new(SOURCE, profile);
         for &(line, [how, function, message]) in &cases {
