@@ -121,6 +121,7 @@ impl Compiler {
             pipeline,
             is_for_dependency: false,
         });
+        self.consulted.append(&mut loader.into_consulted());
         self.consulted.append(&mut build.consulted.lock().unwrap_or_else(PoisonError::into_inner));
         result
     }

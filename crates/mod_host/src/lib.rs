@@ -19,6 +19,7 @@ mod reads;
 mod report;
 mod results;
 mod rewrite;
+mod sources;
 
 pub use analyze::{Analysis, Fix, Suggestion};
 pub use host::{Generation, Host, Stopped};

@@ -11,6 +11,7 @@ mod registrations;
 mod wiring;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use beskid_diagnostics::Diagnostic;
@@ -89,6 +90,7 @@ pub struct Loader<'a> {
     may_build: bool,
     /// By the path of the artifact's folder.
     obtained: Mutex<BTreeMap<String, Obtained>>,
+    consulted: Mutex<BTreeSet<PathBuf>>,
 }
 
 /// An artifact, sound or not, or the reasons why there is none.
@@ -101,12 +103,25 @@ impl<'a> Loader<'a> {
         builder: &'a dyn ModBuilder,
         pipeline: Pipeline<'a>,
     ) -> Loader<'a> {
-        Loader { store, compiler_version, builder, pipeline, may_build: true, obtained: Mutex::default() }
+        Loader {
+            store,
+            compiler_version,
+            builder,
+            pipeline,
+            may_build: true,
+            obtained: Mutex::default(),
+            consulted: Mutex::default(),
+        }
     }
 
     /// Without building, an absent artifact is an error and `artifactPolicy` is of no account.
     pub fn may_build(self, may_build: bool) -> Loader<'a> {
         Loader { may_build, ..self }
+    }
+
+    /// The files and directories that the keys of artifacts cover, beyond those of the plan.
+    pub fn into_consulted(self) -> BTreeSet<PathBuf> {
+        self.consulted.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// The plan's mods in schedule order, or every problem with any of them.

@@ -2,7 +2,6 @@
 
 mod pieces;
 mod semantic;
-mod sources;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -17,6 +16,7 @@ use rustc_hash::FxHashSet;
 
 use crate::job::Job;
 use crate::results::{Digest, Recorded, short};
+use crate::sources::Sources;
 
 /// Generated code may be the target of generators, whose code may be the target of others, for so many rounds.
 const MAX_LINEAGE: usize = 256;
@@ -96,6 +96,10 @@ impl<'a> Reader<'a> {
         Reader { semantics, world, invocation }
     }
 
+    pub(crate) fn sources(&self) -> Sources<'a> {
+        Sources { plan: self.world.plan, package: self.world.job.package, consulted: self.world.consulted }
+    }
+
     pub(crate) fn digest(&self, read: &Read) -> Digest {
         self.digest_without_answer(read).unwrap_or_else(|| digest_of(&self.answer(read)))
     }
@@ -170,9 +174,9 @@ impl<'a> Reader<'a> {
             Read::TypeOf(address) => Answer::Type(self.type_of(node(address)?)),
             Read::CallTarget(address) => Answer::Resolution(self.call_target(node(address)?)),
             Read::References(address) => Answer::Nodes(self.references(node(address)?, address.piece)),
-            Read::SourceText(ref path) => Answer::Source(self.source_text(path).map(|(_, text)| text.to_string())),
-            Read::SourceList(ref directory) => Answer::Paths(self.source_list(directory)),
-            Read::GrammarRoots => Answer::Paths(self.grammar_roots()),
+            Read::SourceText(ref path) => Answer::Source(self.sources().text(path).map(|(_, text)| text.to_string())),
+            Read::SourceList(ref directory) => Answer::Paths(self.sources().list(directory)),
+            Read::GrammarRoots => Answer::Paths(self.sources().grammar_roots()),
         })
     }
 

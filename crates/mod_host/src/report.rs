@@ -78,7 +78,7 @@ impl Reader<'_> {
             Place::Node(address) if let Some((unit, node)) = self.locate(*address) => {
                 (!is_silenced((unit, node))).then(|| self.semantics.locate(diagnostic, unit, node))?
             }
-            Place::Source { path, position } if let Ok((file, text)) = self.source_text(path) => {
+            Place::Source { path, position } if let Ok((file, text)) = self.sources().text(path) => {
                 diagnostic.at(Location { file: file.into(), span: span_at(&text, *position) })
             }
             _ => diagnostic.at(self.place_of(call)),

@@ -8,12 +8,11 @@ use beskid_pipeline::Event;
 use beskid_project::{ArtifactPolicy, PlannedMod};
 
 use super::artifact::{Artifact, DESCRIPTOR_FILE, Expected, Files, OBJECT_FILE, requested_at};
-use super::key::Identity;
 use super::{BuiltMod, Candidate, Loader, Obtained, quoted};
 
 impl Loader<'_> {
     pub(super) fn expected<'p>(&self, planned: &'p PlannedMod, triple: &str) -> Expected<'p> {
-        let identity = Identity::of(&planned.plan, self.compiler_version, triple);
+        let identity = self.identity(&planned.plan, triple);
         let shipped = planned.package().shipped.as_ref().and_then(|shipped| shipped.get(triple));
         Expected { planned, key: identity.key(), identity, shipped }
     }

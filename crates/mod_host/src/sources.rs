@@ -1,29 +1,44 @@
 //! `Beskid.Compiler.Sources`: the files under the roots of the package that a mod acts on, and no others.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::{fs, io};
 
 use beskid_mod_abi::protocol::SourceError;
 use beskid_project::text::{self, ReadError};
+use beskid_project::{CompilePlan, Package};
 
-use super::Reader;
+#[derive(Clone, Copy)]
+pub(crate) struct Sources<'a> {
+    pub(crate) plan: &'a CompilePlan,
+    pub(crate) package: &'a Package,
+    /// Gets each path that is read or looked for.
+    pub(crate) consulted: &'a Mutex<BTreeSet<PathBuf>>,
+}
 
-impl Reader<'_> {
+impl Sources<'_> {
+    /// Changes with any answer that a mod could get.
+    pub(crate) fn hash(&self) -> blake3::Hash {
+        let paths = self.package.readable_roots().into_iter().flat_map(|root| self.list(&self.as_written(&root)));
+        let files = paths.map(|path| (self.text(&path).map(|(_, text)| text.to_string()), path));
+        crate::load::digest(&Vec::from_iter(files))
+    }
+
     /// A path of the plan as a mod writes it: relative to the root project.
     fn as_written(&self, path: &str) -> String {
-        let plan = self.world.plan;
+        let plan = self.plan;
         let relative = beskid_project::relative(&plan.absolute(&plan.root().directory), &plan.absolute(path));
         if relative == "." { String::new() } else { relative }
     }
 
-    pub(super) fn grammar_roots(&self) -> Vec<String> {
-        self.world.job.package.grammar_roots.iter().map(|root| self.as_written(root)).collect()
+    pub(crate) fn grammar_roots(&self) -> Vec<String> {
+        self.package.grammar_roots.iter().map(|root| self.as_written(root)).collect()
     }
 
     /// The roots as they really are. A dependency's manifest cannot make one of a directory outside that dependency.
     fn real_roots(&self) -> Vec<PathBuf> {
-        let (plan, package) = (self.world.plan, self.world.job.package);
+        let (plan, package) = (self.plan, self.package);
         let home = plan.absolute(&package.directory).canonicalize().ok();
         let is_allowed =
             |root: &PathBuf| package.id == plan.root().id || home.as_ref().is_some_and(|home| root.starts_with(home));
@@ -44,13 +59,13 @@ impl Reader<'_> {
             let path = [root.as_str(), rest].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("/");
             (!rest.split('/').any(|part| part.starts_with('.'))).then_some(path)
         };
-        self.world.job.package.readable_roots().into_iter().find_map(under).ok_or(SourceError::OutsideRoots)
+        self.package.readable_roots().into_iter().find_map(under).ok_or(SourceError::OutsideRoots)
     }
 
     /// Where a path really leads, if that is under a root.
     fn follow(&self, path: &str, roots: &[PathBuf]) -> Result<PathBuf, SourceError> {
-        let absolute = self.world.plan.absolute(path);
-        self.world.consulted.lock().unwrap_or_else(PoisonError::into_inner).insert(absolute.clone());
+        let absolute = self.plan.absolute(path);
+        self.consulted.lock().unwrap_or_else(PoisonError::into_inner).insert(absolute.clone());
         let is_inside = |real: &Path| roots.iter().any(|root| real.starts_with(root));
         match absolute.canonicalize() {
             Ok(real) if is_inside(&real) => Ok(real),
@@ -67,17 +82,17 @@ impl Reader<'_> {
     fn passes_a_link(&self, path: &Path, is_inside: impl Fn(&Path) -> bool) -> bool {
         let mut links = path
             .ancestors()
-            .take_while(|ancestor| *ancestor != self.world.plan.workspace_root)
+            .take_while(|ancestor| *ancestor != self.plan.workspace_root)
             .filter(|ancestor| ancestor.is_symlink());
         links.any(|link| !link.canonicalize().is_ok_and(|real| is_inside(&real)))
     }
 
     /// The plan's path of the file, and its text.
-    pub(crate) fn source_text(&self, written: &str) -> Result<(String, Arc<str>), SourceError> {
+    pub(crate) fn text(&self, written: &str) -> Result<(String, Arc<str>), SourceError> {
         let path = self.admitted(written)?;
         let real = self.follow(&path, &self.real_roots())?;
         // The plan's text may be an editor's, which is not saved yet.
-        if let Some(source) = self.world.job.package.sources.iter().find(|source| *source.path == path) {
+        if let Some(source) = self.package.sources.iter().find(|source| *source.path == path) {
             return Ok((path, source.text.clone()));
         }
         match real.is_file().then(|| text::read(&real)) {
@@ -87,7 +102,7 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn source_list(&self, written: &str) -> Vec<String> {
+    pub(crate) fn list(&self, written: &str) -> Vec<String> {
         let roots = self.real_roots();
         let (mut files, mut visited) = (Vec::new(), Vec::new());
         let mut pending = Vec::from_iter(self.admitted(written).ok());
