@@ -53,7 +53,7 @@ impl View {
 /// An earlier result that still holds, or why there is none.
 fn recall(known: &[Known], interface: Digest, reader: &Reader<'_>) -> Result<Arc<Trace>, Option<String>> {
     let mut reason = None;
-    for known in known {
+    for known in known.iter().filter(|known| known.trace.invocation == reader.invocation) {
         let is_familiar = known.holds_under.contains(&interface);
         let mut doubtful = known.trace.reads.iter().filter(|recorded| recorded.is_volatile || !is_familiar);
         match doubtful.find(|recorded| reader.digest(&recorded.read) != recorded.answer) {
@@ -186,7 +186,15 @@ fn run(
         let Outcome { result, log, reported, steps } = outcome;
         let output_nodes = result.as_ref().map_or(0, |output| output.size());
         match output::accept(&Reader::new(semantics, world, call.id), &call.request, result, &reported) {
-            Ok(output) => Ok(Arc::new(Trace { reads: recorder.finish(), output, log, reported, steps, output_nodes })),
+            Ok(output) => Ok(Arc::new(Trace {
+                invocation: call.id,
+                reads: recorder.finish(),
+                output,
+                log,
+                reported,
+                steps,
+                output_nodes,
+            })),
             Err(refusal) => Err(Box::new(Failed { refusal, log, steps })),
         }
     })

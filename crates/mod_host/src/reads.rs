@@ -40,7 +40,7 @@ pub(crate) struct World<'a> {
 pub(crate) struct Reader<'a> {
     pub(crate) semantics: Semantics<'a>,
     pub(crate) world: World<'a>,
-    invocation: Symbol,
+    pub(crate) invocation: Symbol,
 }
 
 #[derive(Default)]

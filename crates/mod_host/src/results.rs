@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use beskid_mod_abi::protocol::{ModDiagnostic, Read, Request};
 use beskid_store::Cache;
+use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +33,8 @@ pub(crate) struct Recorded {
 
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Trace {
+    /// What its quoted names are marked with. One request has two, if its target is a declaration only at times.
+    pub(crate) invocation: Symbol,
     pub(crate) reads: Vec<Recorded>,
     pub(crate) output: Accepted,
     pub(crate) log: String,
