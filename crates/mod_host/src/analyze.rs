@@ -9,7 +9,7 @@ use beskid_syntax::{Class, NodeId, Symbol};
 
 use crate::calls::{Call, View};
 use crate::job::Job;
-use crate::output::Accepted;
+use crate::output::{Accepted, damaged};
 use crate::reads::{Reader, Stage};
 use crate::{Generation, Host, Stopped, report};
 
@@ -63,7 +63,7 @@ impl<'a> Host<'a> {
                     diagnostics.iter().chain(&trace.reported).map(|found| reader.diagnostic(call, found)).collect();
                 let mut suggested = Vec::new();
                 for written in fixes {
-                    let fix = self.admit(&reader, written)?;
+                    let fix = self.admit(&reader, call, written)?;
                     match &written.mode {
                         FixMode::Always => analysis.always.push(fix),
                         FixMode::Suggest { diagnostic, title } if semantics.text(fix.unit).is_some() => {
@@ -88,9 +88,10 @@ impl<'a> Host<'a> {
     }
 
     /// Checks that a fix names a Rewriter of the same mod, and a node of this package that the Rewriter takes.
-    fn admit(&self, reader: &Reader<'_>, fix: &protocol::Fix) -> Result<Fix, Stopped> {
+    fn admit(&self, reader: &Reader<'_>, call: &Call, fix: &protocol::Fix) -> Result<Fix, Stopped> {
         let (semantics, analyzer) = (reader.semantics, reader.world.job);
-        let (unit, node) = reader.locate(fix.node).expect("the address was checked when the result was accepted");
+        // A worker may name a piece that it never read, and so one that has changed since.
+        let (unit, node) = reader.locate(fix.node).ok_or_else(|| report::failure(reader, call, &damaged("a fix")))?;
         let refuse = |code, problem: String| {
             let error = Diagnostic::new(code, format!("{} asks for a fix {problem}", report::actor(analyzer)));
             Stopped::from(semantics.locate(error, unit, node))

@@ -6,7 +6,8 @@ mod process;
 
 use std::sync::Arc;
 
-use beskid_mod_abi::protocol::{Answer, Invocation, Outcome, Read};
+use beskid_mod_abi::Budget;
+use beskid_mod_abi::protocol::{Answer, Failure, FixMode, Invocation, Outcome, Output, Read};
 
 pub use self::doubles::{ScriptedContractInvoker, StubContractInvoker};
 pub use self::native::NativeContractInvoker;
@@ -40,4 +41,31 @@ pub trait ContractInvoker: Send + Sync {
     /// An output is of the variant that its request calls for and within `outputNodes`, and its origins and fixes
     /// index its own trees and diagnostics. Its trees, node addresses and capabilities are the caller's to check.
     fn invoke(&self, image: &ModImage, invocations: &[Invocation], reads: &mut dyn Reads) -> Vec<Outcome>;
+}
+
+/// Holds an output to what [`ContractInvoker::invoke`] promises.
+fn checked(output: Output, invocation: &Invocation) -> Result<Output, Failure> {
+    let damaged = |what: &str| Err(Failure::Damaged(what.to_owned()));
+    if !output.answers(&invocation.request) {
+        return damaged("it answers another contract");
+    }
+    if output.size() > invocation.limits.output_nodes {
+        return Err(Failure::Budget(Budget::OutputNodes));
+    }
+    for fragment in output.fragments() {
+        let in_order = fragment.origins.is_sorted_by(|earlier, later| earlier.node < later.node);
+        if !in_order || fragment.origins.last().is_some_and(|last| fragment.tree.get(last.node).is_none()) {
+            return damaged("an origin names no node of its tree");
+        }
+    }
+    if let Output::Analysis { diagnostics, fixes } = &output {
+        let dangles = |mode: &FixMode| match *mode {
+            FixMode::Suggest { diagnostic, .. } => diagnostic as usize >= diagnostics.len(),
+            FixMode::Always => false,
+        };
+        if fixes.iter().any(|fix| dangles(&fix.mode)) {
+            return damaged("a fix names no diagnostic");
+        }
+    }
+    Ok(output)
 }

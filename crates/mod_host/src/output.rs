@@ -38,7 +38,7 @@ pub(crate) enum Refusal {
     ForeignCode(String),
 }
 
-fn damaged(what: &str) -> Refusal {
+pub(crate) fn damaged(what: &str) -> Refusal {
     Refusal::Failed(Failure::Damaged(format!("{what} names no node of the program")))
 }
 

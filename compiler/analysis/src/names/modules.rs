@@ -140,10 +140,10 @@ impl<'db> Semantics<'db> {
     pub fn def_by_id(self, id: &str) -> Option<Def> {
         let modules = &module_tree(self.db, self.program).modules;
         let path = id.split('@').next().unwrap_or(id);
-        let prefixes = path.rmatch_indices('.').map(|(end, _)| Module::new(&id[..end]));
-        prefixes
-            .filter(|module| modules.contains_key(module))
-            .find_map(|module| defs_by_id(self.db, self.program, module).get(id).copied())
+        // From the root inward, so that a long text costs no more than the modules that it really names.
+        let prefixes = path.match_indices('.').map(|(end, _)| Module::new(&id[..end]));
+        let holders: Vec<_> = prefixes.take_while(|module| modules.contains_key(module)).collect();
+        holders.into_iter().rev().find_map(|module| defs_by_id(self.db, self.program, module).get(id).copied())
     }
 
     /// What a module itself declares under a name, public or not.

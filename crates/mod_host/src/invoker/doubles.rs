@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 
 use beskid_mod_abi::protocol::{Invocation, Outcome, Output};
 
-use super::{ContractInvoker, ModImage, Reads};
+use super::{ContractInvoker, ModImage, Reads, checked};
 
 /// Records its calls, and returns nothing.
 #[derive(Default)]
@@ -43,7 +43,8 @@ impl ScriptedContractInvoker {
         let suits = |output: &Output| output.answers(&invocation.request);
         let mut script = self.scripts.get(invocation.type_id.as_str()).into_iter().flatten();
         let scripted = script.find(|outcome| outcome.result.as_ref().map_or(true, suits));
-        scripted.cloned().unwrap_or_else(|| Ok(Output::empty(&invocation.request)).into())
+        let outcome = scripted.cloned().unwrap_or_else(|| Ok(Output::empty(&invocation.request)).into());
+        Outcome { result: outcome.result.and_then(|output| checked(output, invocation)), ..outcome }
     }
 }
 

@@ -5,12 +5,11 @@ use std::sync::{Mutex, PoisonError};
 
 use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{
-    Answer, Channel, ChannelError, Confinement, Failure, Fault, FixMode, Invocation, Outcome, Output, Reply, Start,
-    reply_allowance,
+    Answer, Channel, ChannelError, Confinement, Failure, Fault, Invocation, Outcome, Reply, Start, reply_allowance,
 };
 
 use super::process::WorkerProcess;
-use super::{ContractInvoker, ModImage, Reads};
+use super::{ContractInvoker, ModImage, Reads, checked};
 
 /// Enough to hide the cost of a round trip, and few enough that the worker holds little at once.
 const BATCH_SIZE: usize = 64;
@@ -153,30 +152,4 @@ impl Worker {
 
 fn out_of_turn() -> ChannelError {
     ChannelError::Damaged("a message came out of turn".to_owned())
-}
-
-fn checked(output: Output, invocation: &Invocation) -> Result<Output, Failure> {
-    let damaged = |what: &str| Err(Failure::Damaged(what.to_owned()));
-    if !output.answers(&invocation.request) {
-        return damaged("it answers another contract");
-    }
-    if output.size() > invocation.limits.output_nodes {
-        return Err(Failure::Budget(Budget::OutputNodes));
-    }
-    for fragment in output.fragments() {
-        let in_order = fragment.origins.is_sorted_by(|earlier, later| earlier.node < later.node);
-        if !in_order || fragment.origins.last().is_some_and(|last| fragment.tree.get(last.node).is_none()) {
-            return damaged("an origin names no node of its tree");
-        }
-    }
-    if let Output::Analysis { diagnostics, fixes } = &output {
-        let dangles = |mode: &FixMode| match *mode {
-            FixMode::Suggest { diagnostic, .. } => diagnostic as usize >= diagnostics.len(),
-            FixMode::Always => false,
-        };
-        if fixes.iter().any(|fix| dangles(&fix.mode)) {
-            return damaged("a fix names no diagnostic");
-        }
-    }
-    Ok(output)
 }
