@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use beskid_diagnostics::{Diagnostic, Location, Span};
+use beskid_diagnostics::{Diagnostic, Location, Position, Span};
 use beskid_syntax::{Category, Kind, Node, NodeId, Symbol};
 use serde::{Deserialize, Serialize};
 
@@ -139,9 +139,9 @@ impl<'db> Semantics<'db> {
         Lines { semantics: self, unit, declaration }
     }
 
-    /// The file and line that all the code of a generated unit is reported at when it runs.
-    pub fn generated_line(self, unit: Unit) -> Option<(&'db str, u32)> {
-        self.target_span(unit).map(|(file, span)| (&*file.path, file.lines.line(span.start)))
+    /// Where all the code of a generated unit is reported when it runs.
+    pub fn generated_position(self, unit: Unit) -> Option<(&'db str, Position)> {
+        self.target_span(unit).map(|(file, span)| (&*file.path, file.lines.position(&file.text, span.start)))
     }
 
     fn target_span(self, generated: Unit) -> Option<(&'db ParsedFile, Span)> {

@@ -66,7 +66,8 @@ fn generated_heading<'db>(
 ) -> (String, Vec<&'db Maker>) {
     let original = semantics.unrewritten(unit);
     let mut makers = Vec::from_iter(semantics.origins(original).makers.iter().map(|(_, maker)| maker));
-    let place = semantics.generated_line(unit).map(|(file, line)| format!(" ({file}:{line})")).unwrap_or_default();
+    let place =
+        semantics.generated_position(unit).map(|(file, at)| format!(" ({file}:{})", at.line)).unwrap_or_default();
     let mut heading: String =
         makers.iter().map(|maker| origin("Generated", maker, &format!("{place}, in {module}"))).collect();
     let rewrites = semantics.origins(unit).makers.iter().filter(|(root, _)| unit != original && item.contains(*root));

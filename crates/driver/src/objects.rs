@@ -67,8 +67,12 @@ fn code_hash(semantics: Semantics<'_>, interface: blake3::Hash, group: &[Unit]) 
     for &unit in group {
         match semantics.text(semantics.unrewritten(unit)) {
             Some(text) => hasher.update(text.as_bytes()),
-            None => hasher.update(format!("{:?}", semantics.generated_line(unit)).as_bytes()),
+            None => hasher.update(format!("{:?}", semantics.generated_position(unit)).as_bytes()),
         };
+        // Rewriters can make one tree out of different nodes, whose lines it then has.
+        if semantics.unrewritten(unit) != unit {
+            hasher.update(&postcard::to_stdvec(&*semantics.origins(unit).nodes).expect("origins are plain data"));
+        }
     }
     hasher.finalize()
 }
