@@ -79,6 +79,9 @@ impl Resolver<'_> {
         if let Some(def) = self.lookup(Namespace::Attribute, name) {
             let declaration = self.semantics.header_node(def).cast::<ast::AttributeDeclaration>()?;
             let targets: Vec<_> = declaration.targets().filter_map(|target| target_kind(target.text())).collect();
+            if self.is_contested(name, def) {
+                return None;
+            }
             self.check_arguments(attribute, declaration);
             return self.check_target(name, holder, &targets).then_some(Meaning::Declared(def));
         }
@@ -98,6 +101,19 @@ impl Resolver<'_> {
                 .help("write `[Allow(code: \"W1103\")]`");
         }
         self.check_target(name, holder, definition.targets).then_some(Meaning::BuiltIn(definition.built_in))
+    }
+
+    /// Reports an attribute that two mods declare, since all but one of them would silently do nothing.
+    fn is_contested(&mut self, name: Name<'_>, def: Def) -> bool {
+        let declared = |module| self.semantics.declared_in(module, Namespace::Attribute, name.text);
+        let of_mods: Vec<_> = self.attribute_modules().filter_map(declared).collect();
+        let is_contested = of_mods.len() > 1 && of_mods.contains(&def);
+        if is_contested {
+            let mods = quoted_list(of_mods.iter().map(|def| def.package.id));
+            self.report(codes::E1836, name.node, format!("`[{}]` is declared by each of the mods {mods}", name.text))
+                .help("a package can use this attribute only if one of them alone acts on it");
+        }
+        is_contested
     }
 
     fn check_target(&mut self, name: Name<'_>, holder: Node<'_>, targets: &[Kind]) -> bool {

@@ -237,7 +237,7 @@ impl<'db> Resolver<'db> {
         }
     }
 
-    pub(super) fn attribute_modules(&self) -> impl Iterator<Item = Module> {
+    pub(crate) fn attribute_modules(&self) -> impl Iterator<Item = Module> {
         let scopes = self.semantics.program.attribute_scopes(self.semantics.db).iter();
         scopes.filter(|scope| scope.package == self.package.id).map(|scope| scope.module)
     }
