@@ -1,4 +1,5 @@
-//! The parsers of the `grammar` mod beside pest's, on seeded texts. The mod's other tests are fixtures.
+//! The parsers of the `grammar` mod beside pest's, on seeded texts.
+//! Its other tests are in `mods/grammar/Tests` and `fixtures/check/grammar`.
 
 mod texts;
 
