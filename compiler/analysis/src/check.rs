@@ -68,6 +68,9 @@ fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
     let mut instances = instances::Walk::default();
     for def in items.items.iter().map(|item| item.def) {
         duplicates::check(semantics, def, &mut verdict.findings);
+        if def.kind.is_type() && def.arity > 0 {
+            instances::check_growth(semantics, def, &mut verdict.findings);
+        }
         match def.kind {
             DefKind::Record | DefKind::Enum | DefKind::Impl => {
                 contracts::check_conformances(semantics, def, &mut verdict.findings)

@@ -74,7 +74,14 @@ impl<'db> Semantics<'db> {
         if this.is_contract() && !self.type_info(this.def()?).is_handle {
             return Some(Dispatch::Dynamic);
         }
-        self.prover(&[]).implementation(requirement).ok().map(Dispatch::Static)
+        // A method of only some instances of a type may stand before what all of them meet the requirement with.
+        let prover = self.prover(&[]);
+        let candidates = prover.methods_for(requirement).into_iter().chain(prover.function_for(requirement));
+        let mut fitting = candidates.filter_map(|candidate| prover.fit(candidate, requirement));
+        let applies = |found: &Instance| {
+            prover.first_unmet(&self.signature(found.def).generics.bounds, &found.arguments).is_none()
+        };
+        fitting.find(applies).map(Dispatch::Static)
     }
 
     /// Every contract that a type without type parameters conforms to.
@@ -160,10 +167,24 @@ impl Prover<'_, '_> {
 
     /// The method or free function with which a type meets a requirement.
     pub(crate) fn implementation(self, requirement: &Instance) -> Result<Instance, Unmet> {
+        let methods = self.methods_for(requirement);
+        match methods.first() {
+            Some(&first) => {
+                methods.iter().find_map(|&method| self.fit(method, requirement)).ok_or(Unmet::Differs(first))
+            }
+            None => self
+                .function_for(requirement)
+                .and_then(|function| self.fit(function, requirement))
+                .ok_or(Unmet::Missing),
+        }
+    }
+
+    /// The methods that are named like a requirement, the likeliest first.
+    fn methods_for(self, requirement: &Instance) -> Vec<Def> {
         let semantics = self.semantics;
         let (this, name) = (requirement.arguments[0], requirement.def.name);
-        let contract = requirement.def.owner.ok_or(Unmet::Missing)?;
         let mut candidates = Vec::new();
+        let Some(contract) = requirement.def.owner else { return candidates };
         for holder in self.holders(this, contract) {
             let named = semantics.type_info(holder).methods.iter().copied().filter(|method| method.name == name);
             candidates.extend(named.filter(|&method| semantics.method_of(this, method).is_some()));
@@ -174,19 +195,14 @@ impl Prover<'_, '_> {
                 method.owner.is_none_or(|holder| self.listed_by(holder, this, Some(contract)).is_empty())
             });
         }
-        let free = || {
-            semantics
-                .declared_in(this.def()?.module, Namespace::Value, name)
-                .filter(|def| def.kind == DefKind::Function)
-        };
-        let differs = candidates.first().copied();
-        if candidates.is_empty() {
-            candidates.extend(free());
-        }
         candidates
-            .into_iter()
-            .find_map(|candidate| self.fit(candidate, requirement))
-            .ok_or(differs.map_or(Unmet::Missing, Unmet::Differs))
+    }
+
+    /// The free function beside the type that is named like a requirement.
+    fn function_for(self, requirement: &Instance) -> Option<Def> {
+        let module = requirement.arguments[0].def()?.module;
+        let declared = self.semantics.declared_in(module, Namespace::Value, requirement.def.name);
+        declared.filter(|def| def.kind == DefKind::Function)
     }
 
     /// `candidate` with the type arguments that give it exactly the signature of `requirement`.

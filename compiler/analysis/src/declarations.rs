@@ -6,10 +6,10 @@ mod constants;
 mod functions;
 mod types;
 
-use beskid_diagnostics::codes;
+use beskid_diagnostics::{Code, codes};
 use beskid_syntax::ast::{self, View};
 use beskid_syntax::{Node, NodeId, Symbol};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(crate) use attributes::string_argument;
 pub(crate) use constants::{Constant, constant};
@@ -72,7 +72,7 @@ fn declarations(db: &dyn Db, program: Program, key: Symbol) -> Declarations {
             DefKind::Function | DefKind::Method | DefKind::Test => lowering.function(item, node, generics),
             DefKind::Const => lowering.const_declaration(node),
             DefKind::Attribute => lowering.attribute_declaration(node),
-            DefKind::Macro => lowering.macro_declaration(node),
+            DefKind::Macro => lowering.distinct_parameters(node, &codes::E1908),
             DefKind::Host => lowering.resolver.refuse(named(node), "dependency injection"),
         }
         if matches!(def.kind, DefKind::Const | DefKind::Attribute | DefKind::Macro) {
@@ -159,17 +159,13 @@ impl Lowering<'_> {
         }
     }
 
-    fn macro_declaration(&mut self, node: Node<'_>) {
-        let mut seen = Vec::new();
-        for name in slot_list::<ast::MacroParameter>(node, "parameters").filter_map(ast::MacroParameter::name) {
-            if seen.contains(&name.text()) {
-                self.resolver.report(
-                    codes::E1908,
-                    name.node(),
-                    format!("the parameter `{}` is declared twice", name.text()),
-                );
+    fn distinct_parameters(&mut self, node: Node<'_>, code: &Code) {
+        let mut seen = FxHashSet::default();
+        let parameters = node.named_slot("parameters").into_iter().flat_map(Node::cells);
+        for name in parameters.filter_map(|parameter| parameter.named_slot("name")) {
+            if !seen.insert(name.text()) && name.text() != "_" {
+                self.resolver.report(code.clone(), name, format!("the parameter `{}` is declared twice", name.text()));
             }
-            seen.push(name.text());
         }
     }
 }

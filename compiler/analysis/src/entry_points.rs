@@ -16,6 +16,11 @@ pub struct Test {
     pub skip: Option<String>,
 }
 
+fn entry<'t>(sections: &[ast::TestSection<'t>], key: &str) -> Option<Expression<'t>> {
+    let mut entries = sections.iter().flat_map(|section| section.entries());
+    entries.find(|entry| entry.node().name().is_some_and(|name| name == key))?.value()
+}
+
 impl Semantics<'_> {
     /// Nothing, if the file has no such function.
     pub fn main(self, entry: Unit) -> Option<Result<Def, Finding>> {
@@ -61,24 +66,23 @@ impl Semantics<'_> {
             .into_iter()
             .flat_map(ast::Block::statements)
             .filter_map(|statement| statement.node().cast::<ast::TestSection>());
-        let entries: Vec<_> = sections.flat_map(ast::TestSection::entries).collect();
-        let value =
-            |key: &str| entries.iter().find(|entry| entry.node().name().is_some_and(|name| name == key))?.value();
-        let text = |key| value(key).map(|value| value.node().text()).map(Symbol::as_str);
-        let is_skipped = matches!(value("condition"), Some(Expression::BoolLiteral(condition)) if condition.is_true());
+        let (skip, meta): (Vec<_>, Vec<_>) = sections.partition(|section| section.is_skipping());
+        let text = |sections, key| entry(sections, key).map(|value| value.node().text().as_str());
+        let is_skipped =
+            matches!(entry(&skip, "condition"), Some(Expression::BoolLiteral(condition)) if condition.is_true());
         let segments = inline_path.split('.').filter(|segment| !segment.is_empty());
         Test {
             def,
             name: segments.chain([def.name.as_str()]).collect::<Vec<_>>().join("::"),
-            tags: text("tags")
+            tags: text(&meta, "tags")
                 .unwrap_or_default()
                 .split(',')
                 .map(str::trim)
                 .filter(|tag| !tag.is_empty())
                 .map(str::to_owned)
                 .collect(),
-            group: text("group").map(str::to_owned),
-            skip: is_skipped.then(|| text("reason").unwrap_or_default().to_owned()),
+            group: text(&meta, "group").map(str::to_owned),
+            skip: is_skipped.then(|| text(&skip, "reason").unwrap_or_default().to_owned()),
         }
     }
 }

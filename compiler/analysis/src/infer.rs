@@ -10,6 +10,7 @@ mod coercion;
 mod construction;
 mod exhaustiveness;
 mod expressions;
+mod flow;
 mod generics;
 mod lambdas;
 mod loops;
@@ -20,6 +21,7 @@ mod paths;
 mod patterns;
 mod quotes;
 mod statements;
+mod unknown_names;
 mod variables;
 
 use beskid_diagnostics::{Code, codes};
@@ -27,8 +29,9 @@ use beskid_syntax::ast::{self, Expression, View};
 use beskid_syntax::{Node, NodeId, Symbol};
 
 use self::coercion::Constness;
+use self::flow::Flow;
 use self::macros::Expansions;
-use self::variables::{Flow, Variables};
+use self::variables::Variables;
 use crate::conformance::Prover;
 use crate::db::Db;
 use crate::declarations::{last_by_node, named};
@@ -73,6 +76,14 @@ struct Frame {
     captures: Vec<LocalId>,
     /// For each open loop, what holds on the paths that leave it.
     loops: Vec<Flow>,
+    /// The errors that `?` returns while the result has holes, which get their type afterwards.
+    early_errors: Vec<ExprId>,
+}
+
+impl Frame {
+    fn new(result: Ty, first_local: LocalId) -> Frame {
+        Frame { result, first_local, captures: Vec::new(), loops: Vec::new(), early_errors: Vec::new() }
+    }
 }
 
 struct Checker<'db> {
@@ -109,12 +120,7 @@ impl<'db> Checker<'db> {
             constness: Vec::new(),
             variables: Variables::default(),
             receiver: None,
-            frames: vec![Frame {
-                result: signature.result,
-                first_local: LocalId(0),
-                captures: Vec::new(),
-                loops: Vec::new(),
-            }],
+            frames: vec![Frame::new(signature.result, LocalId(0))],
             flow: Flow::default(),
             expansions: Expansions::default(),
             typed_nodes: Vec::new(),

@@ -9,6 +9,9 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use crate::intern::{Interned, Interner};
 use crate::{Def, DefKind};
 
+/// The most names that it may take to write one type argument out.
+pub(crate) const MAX_TYPE_SIZE: u32 = 500;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum IntTy {
     I8,

@@ -1,4 +1,5 @@
-//! What only an instance of a generic can get wrong: a conversion to text, and growth without end.
+//! What only an instance of a generic can get wrong: a conversion to text, a bound that a type's methods take for
+//! granted, and growth without end.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::NodeId;
@@ -7,10 +8,9 @@ use rustc_hash::FxHashSet;
 use crate::db::Db;
 use crate::finding::Report;
 use crate::ir::{Body, Callee, Expr, ExprKind};
-use crate::{Def, Dispatch, Finding, Instance, Place, Program, Semantics, Ty};
+use crate::ty::MAX_TYPE_SIZE;
+use crate::{Bound, Def, Dispatch, Finding, Instance, Place, Program, Semantics, Ty};
 
-/// In names that it takes to write one type argument out.
-const MAX_TYPE_SIZE: u32 = 500;
 /// Reached from one unit.
 const MAX_INSTANCES: usize = 200_000;
 
@@ -42,6 +42,8 @@ impl Semantics<'_> {
 struct Needs {
     /// A type that is turned into text but has none.
     without_text: Option<Ty>,
+    /// A method assumes the bounds of its type, which can be named, though not made, with arguments that break them.
+    unmet: Option<Bound>,
     /// The generic functions that it uses.
     instances: Vec<(NodeId, Instance)>,
 }
@@ -51,8 +53,10 @@ fn needs(semantics: Semantics<'_>, instance: &Instance) -> Needs {
     if !semantics.signature(instance.def).has_body {
         return needs;
     }
+    let assumed = semantics.bounds_within(&[], semantics.signature(instance.def).owner);
+    needs.unmet = semantics.prover(&[]).first_unmet(&assumed, &instance.arguments);
     let checked = semantics.checked_body(instance.def);
-    if checked.findings.iter().any(Finding::is_error) {
+    if needs.unmet.is_some() || checked.findings.iter().any(Finding::is_error) {
         return needs;
     }
     for expr in &checked.body.exprs {
@@ -77,6 +81,26 @@ fn needs(semantics: Semantics<'_>, instance: &Instance) -> Needs {
 #[salsa::tracked]
 fn needs_of_generic(db: &dyn Db, program: Program, instance: Instance) -> Needs {
     needs(Semantics { db, program }, &instance)
+}
+
+/// Comparing or showing a value takes code for every type that it can hold, so there must be an end to those.
+pub(super) fn check_growth(semantics: Semantics<'_>, def: Def, findings: &mut Vec<Finding>) {
+    let mut seen = FxHashSet::default();
+    let mut pending = vec![semantics.type_info(def).ty];
+    while let Some(ty) = pending.pop() {
+        let Some(info) = ty.def().filter(|_| ty.has_parameter() && seen.insert(ty)).map(|def| semantics.type_info(def))
+        else {
+            continue;
+        };
+        if ty.size() > MAX_TYPE_SIZE || seen.len() > MAX_INSTANCES {
+            let message = format!("`{}` holds ever larger types", def.name);
+            let finding = findings.report(codes::E1162, semantics.place_of(def), message);
+            finding.help("a generic type must not hold itself with larger type arguments");
+            return;
+        }
+        let fields = info.fields.iter().chain(info.variants.iter().flat_map(|variant| &variant.fields));
+        pending.extend(fields.flat_map(|field| field.ty.walk()).map(|held| held.substitute(ty.arguments())));
+    }
 }
 
 #[derive(Default)]
@@ -121,6 +145,10 @@ impl Walk {
                     );
                     let finding = findings.report(codes::E1209, place, message);
                     finding.related(semantics.place_of(instance.def), "in this function");
+                }
+                if let Some(Bound { subject, contract }) = needs.unmet {
+                    let message = format!("`{subject}` does not conform to `{contract}`, as `{instance}` requires");
+                    findings.report(codes::E1610, place, message);
                 }
                 pending.extend(needs.instances.iter().map(|(_, callee)| callee.clone()));
             }

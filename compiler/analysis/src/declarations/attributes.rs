@@ -231,6 +231,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn attribute_declaration(&mut self, node: Node<'_>) {
+        self.distinct_parameters(node, &codes::E1102);
         let mut seen = Vec::new();
         for target in slot_list::<ast::Identifier>(node, "targets") {
             let name = target.text();

@@ -28,7 +28,10 @@ impl Constant {
             _ if self.ty == ty => Some(self.literal.clone()),
             Literal::Int(value) if ty.is_float() => Some(Literal::Float((value as f64).to_bits())),
             Literal::Int(value) => ty.as_int()?.range().contains(&value).then_some(Literal::Int(value)),
-            Literal::Float(bits) => ty.is_float().then_some(Literal::Float(bits)),
+            Literal::Float(bits) => {
+                let fits = ty == Ty::f64() || (ty.is_float() && (f64::from_bits(bits) as f32).is_finite());
+                fits.then_some(Literal::Float(bits))
+            }
             _ => None,
         }
     }

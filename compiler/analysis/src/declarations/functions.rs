@@ -31,6 +31,10 @@ impl Lowering<'_> {
                 format!("the {} `{}` has no body", def.kind.noun(), def.name),
             );
         }
+        // With a body, they are declared as its locals.
+        if !has_body {
+            self.distinct_parameters(node, &codes::E1102);
+        }
         if is_requirement && def.arity > 0 {
             self.resolver.refuse(named(node), "type parameters on a contract's method");
         }
@@ -62,6 +66,9 @@ impl Lowering<'_> {
                 ast::Parameter::ReceiverParameter(receiver) => {
                     if receiver.is_moved() {
                         self.resolver.refuse(receiver.node(), "`move`");
+                    }
+                    if function.cast().is_some_and(ast::MethodDeclaration::is_static) {
+                        self.resolver.report(codes::E1101, receiver.node(), "a static method has no `this`");
                     }
                     continue;
                 }
@@ -118,8 +125,13 @@ impl Lowering<'_> {
                     format!("the call site gives {wanted}, not `{ty}`"),
                 );
             }
+            self.written_default(parameter, ty);
             return Some(DefaultValue::Caller(info));
         }
+        self.written_default(parameter, ty)
+    }
+
+    fn written_default(&mut self, parameter: ast::ParameterDeclaration<'_>, ty: Ty) -> Option<DefaultValue> {
         let written = parameter.default()?;
         let value = constant(&mut self.resolver, written);
         let literal = value.as_ref().and_then(|value| value.as_type(ty));

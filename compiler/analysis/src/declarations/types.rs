@@ -38,7 +38,10 @@ impl Lowering<'_> {
                 }
                 Member::EventDeclaration(_) => self.resolver.refuse(named(member.node()), "events"),
                 Member::InjectDeclaration(_) => self.resolver.refuse(named(member.node()), "dependency injection"),
-                Member::AssociatedType(_) => self.resolver.refuse(named(member.node()), "associated types"),
+                Member::AssociatedType(_) => {
+                    self.resolver.refuse(named(member.node()), "associated types");
+                    self.resolver.refused_types.extend(member.node().name());
+                }
                 Member::MethodDeclaration(_) => {}
             }
         }

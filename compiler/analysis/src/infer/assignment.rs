@@ -10,7 +10,7 @@ use crate::ir::{ExprId, ExprKind};
 use crate::names::{Name, Target};
 
 impl<'db> Checker<'db> {
-    pub(super) fn assignment(&mut self, syntax: ast::AssignmentExpression<'db>) -> ExprId {
+    pub(super) fn assignment(&mut self, syntax: ast::AssignmentExpression<'db>, is_statement: bool) -> ExprId {
         let node = syntax.node();
         let operator = match syntax.operator() {
             AssignOp::Assign => None,
@@ -23,18 +23,20 @@ impl<'db> Checker<'db> {
         let Some(written) = syntax.target() else { return self.error(node) };
         let target = self.target(written, operator.is_some());
         let ty = self.ty(target);
+        if let (&ExprKind::Local(local), Some(_), false) = (self.kind(target), operator, is_statement) {
+            self.variables.mark_read(local);
+        }
         let Some(operator) = operator else {
             let value = self.operand_as(node, syntax.value(), ty, &codes::E1206);
             if let ExprKind::Local(local) = *self.kind(target) {
-                self.flow.unassigned.retain(|&other| other != local);
-                self.flow.maybe_unassigned.retain(|&other| other != local);
+                self.flow.assign(local);
             }
             return self.push(ExprKind::Assign { target, value }, ty, node);
         };
 
         let mut statements = Vec::new();
         let (target, current) = self.evaluated_once(target, &mut statements, node);
-        let operand = self.operand(node, syntax.value(), Ty::unknown());
+        let operand = self.operand(node, syntax.value(), if ty.has_error() { ty } else { Ty::unknown() });
         let is_literal = self.would_adopt(operand, ty);
         let combined = self.combine(operator, current, operand, node);
         let value = if is_literal { Some(self.convert(combined, ty, node)) } else { self.coerce(combined, ty, node) };
@@ -91,11 +93,14 @@ impl<'db> Checker<'db> {
             _ => {}
         }
         let target = self.expr(syntax, Ty::unknown());
+        // These lower to their operand when there is nothing to convert.
+        let is_copy = matches!(syntax, Expression::CallExpression(_) | Expression::InterpolatedString(_));
         match *self.kind(target) {
             ExprKind::Index { target: indexed, .. } if self.ty(indexed) == Ty::string() => {
                 self.fail(codes::E1209, node, "a string cannot be changed")
             }
-            ExprKind::Field { .. } | ExprKind::Index { .. } | ExprKind::Error => target,
+            ExprKind::Field { .. } | ExprKind::Index { .. } if !is_copy => target,
+            ExprKind::Error => target,
             _ => self.fail(codes::E1209, node, "only a variable, a field or an element can be assigned"),
         }
     }
@@ -105,7 +110,7 @@ impl<'db> Checker<'db> {
         let variable = self.variables.find(name.binder())?;
         variable.is_assigned = true;
         let (local, declaration) = (variable.local, variable.declaration);
-        let is_first_value = variable.loop_depth == loop_depth && self.flow.unassigned.contains(&local);
+        let is_first_value = variable.loop_depth == loop_depth && self.flow.lacks_value(local);
         let may_rebind = variable.is_mutable || is_first_value;
         self.resolver.refer(name, Target::Local(declaration.node));
         if local < first_local {
@@ -119,7 +124,7 @@ impl<'db> Checker<'db> {
             let finding =
                 self.report(codes::E1214, name.node, format!("`{}` is assigned, but it is not `mut`", name.text));
             finding.related(declaration, "declared here").help("declare it with `mut`");
-        } else if is_read_first && self.flow.is_reachable() && self.flow.maybe_unassigned.contains(&local) {
+        } else if is_read_first && self.flow.may_lack_value(local) {
             self.report(codes::E1164, name.node, format!("`{}` may be read here before it is assigned", name.text));
         }
         Some(self.read(local, node))

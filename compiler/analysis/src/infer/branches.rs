@@ -132,6 +132,25 @@ impl<'db> Checker<'db> {
         (self.semantics.type_info(ty.def()?).variants.len() == 2).then_some(outcomes)
     }
 
+    /// The variant of `result` in which `?` returns an error. Reports if there is none.
+    fn error_variant(&mut self, result: Ty, error: Ty, node: Node<'_>) -> Option<u32> {
+        let returned = self.outcomes(result).filter(|returned| returned.error.1 == error);
+        if returned.is_none() && !result.has_error() && !error.has_error() {
+            let message = format!("`?` would return an error of type `{error}`, but the result here is `{result}`");
+            self.report(codes::E1222, node, message);
+        }
+        returned.map(|returned| returned.error.0)
+    }
+
+    /// Once the result of `lambda` is known.
+    pub(super) fn complete_early_error(&mut self, rebuilt: ExprId, result: Ty, lambda: Node<'_>) {
+        let ExprKind::Variant { payload, .. } = self.kind(rebuilt) else { return };
+        let payload = payload.clone();
+        let index = self.error_variant(result, self.ty(payload[0]), lambda);
+        let expr = &mut self.exprs[rebuilt.0 as usize];
+        (expr.kind, expr.ty) = (index.map_or(ExprKind::Error, |index| ExprKind::Variant { index, payload }), result);
+    }
+
     pub(super) fn propagate(&mut self, syntax: ast::PropagateExpression<'db>) -> ExprId {
         let node = syntax.node();
         let scrutinee = self.operand(node, syntax.operand(), Ty::unknown());
@@ -146,23 +165,16 @@ impl<'db> Checker<'db> {
                 format!("`?` needs an enum of `Ok(value)` and `Error(error)`, not `{ty}`"),
             );
         };
-        let Some(returned) =
-            self.outcomes(result).filter(|returned| returned.error.1 == error.1 && !result.has_unknown())
-        else {
-            if !result.has_error() {
-                self.report(
-                    codes::E1222,
-                    node,
-                    format!("`?` would return an error of type `{}`, but the result here is `{result}`", error.1),
-                );
-            }
+        let is_early = result.has_unknown();
+        let Some(index) = (if is_early { Some(0) } else { self.error_variant(result, error.1, node) }) else {
             return self.push(ExprKind::Error, ok.1, node);
         };
 
         let [value, failure] = [ok.1, error.1].map(|ty| self.new_local(Symbol::default(), ty));
         let before = self.flow.clone();
         let payload = [self.read(failure, node)].into();
-        let rebuilt = self.push(ExprKind::Variant { index: returned.error.0, payload }, result, node);
+        let rebuilt = self.push(ExprKind::Variant { index, payload }, result, node);
+        self.frame().early_errors.extend(is_early.then_some(rebuilt));
         let leave = self.push(ExprKind::Return(rebuilt), Ty::never(), node);
         let leave = self.require(leave, ok.1, node, &codes::E1222);
         self.flow = before;

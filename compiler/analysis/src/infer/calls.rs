@@ -149,7 +149,7 @@ impl<'db> Checker<'db> {
         }
     }
 
-    fn call_value(
+    pub(super) fn call_value(
         &mut self,
         node: Node<'db>,
         blame: Node<'db>,

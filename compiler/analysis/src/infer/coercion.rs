@@ -110,6 +110,8 @@ impl Checker<'_> {
         let fits = value.zip(to.as_int()).is_some_and(|(value, int)| int.range().contains(&value));
         if let Some(value) = value.filter(|_| self.flexible(expr).is_some()) {
             self.report(codes::T0905, node, format!("`{value}` does not fit in `{to}`"));
+        } else if self.flexible(expr).is_some() {
+            self.report(codes::T0905, node, format!("this number does not fit in `{to}`"));
         } else if is_narrowing(from, to) && !fits {
             let finding =
                 self.report(codes::W1203, node, format!("`{from}` is narrowed to `{to}`, which may change the value"));
@@ -146,14 +148,14 @@ impl Checker<'_> {
         (self.convert(left, common, node), self.convert(right, common, node))
     }
 
-    /// The type that several values share: the expected one if all convert to it, the widest of numbers, or else
+    /// The type that several values share: the expected one if any converts to it, the widest of numbers, or else
     /// the first that the others convert to.
     pub(super) fn common_type(&self, values: &[ExprId], expected: Ty) -> Ty {
         let live = || values.iter().copied().filter(|&value| self.ty(value) != Ty::never());
         if live().next().is_none() {
             return Ty::never();
         }
-        if !expected.has_unknown() && live().all(|value| self.converts(self.ty(value), expected)) {
+        if !expected.has_unknown() && live().any(|value| self.converts(self.ty(value), expected)) {
             return expected;
         }
         let meet = |common: Ty, ty: Ty| match () {

@@ -192,8 +192,9 @@ impl<'db> Checker<'db> {
             order.sort_by_key(|&index| Readiness::of(written[index]));
         }
         let (mut hint, mut values) = (expected, vec![ExprId(0); written.len()]);
+        let mut turns = self.turns();
         for index in order {
-            values[index] = self.expr(written[index], hint);
+            values[index] = self.in_turn(&mut turns, index, |this| this.expr(written[index], hint));
             if hint.has_unknown() && !self.ty(values[index]).is_number() {
                 hint = self.ty(values[index]);
             }

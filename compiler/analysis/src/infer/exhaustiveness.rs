@@ -2,6 +2,7 @@
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, View};
+use rustc_hash::FxHashMap;
 
 use super::Checker;
 use crate::finding::quoted_list;
@@ -19,7 +20,7 @@ static WILDCARD: Pattern = Pattern::Wildcard;
 /// The columns that are left, last one first.
 type Row<'p> = Vec<&'p Pattern>;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum Constructor {
     Variant(u32),
     Literal(Literal),
@@ -44,6 +45,30 @@ impl Constructor {
         Some(
             rest.iter().copied().chain((0..arity).rev().map(|index| payload.get(index).unwrap_or(&WILDCARD))).collect(),
         )
+    }
+}
+
+/// Rows by what their next column asks for, so that a wide enum costs no more than its arms.
+#[derive(Default)]
+struct Heads<'r> {
+    named: FxHashMap<Constructor, Vec<&'r Row<'r>>>,
+    open: Vec<&'r Row<'r>>,
+}
+
+impl<'r> Heads<'r> {
+    fn of(rows: &'r [Row<'r>]) -> Heads<'r> {
+        let mut heads = Heads::default();
+        for row in rows {
+            match row.last().and_then(|head| Constructor::of(head)) {
+                Some(constructor) => heads.named.entry(constructor).or_default().push(row),
+                None => heads.open.push(row),
+            }
+        }
+        heads
+    }
+
+    fn rows(&self, constructor: &Constructor) -> impl Iterator<Item = &'r Row<'r>> {
+        self.named.get(constructor).into_iter().flatten().chain(&self.open).copied()
     }
 }
 
@@ -88,17 +113,17 @@ impl Search<'_> {
         if let Some(constructor) = Constructor::of(candidate.last()?) {
             return self.uncovered_with(&constructor, rows, candidate, types);
         }
-        let heads: Vec<_> = rows.iter().filter_map(|row| Constructor::of(row.last()?)).collect();
+        let heads = Heads::of(rows);
         let all = self.constructors(ty);
-        let absent = all.iter().flatten().find(|constructor| !heads.contains(constructor));
+        let absent = all.iter().flatten().find(|constructor| !heads.named.contains_key(constructor));
         if let (Some(all), None) = (&all, absent) {
-            return all.iter().find_map(|constructor| self.uncovered_with(constructor, rows, candidate, types));
+            return all
+                .iter()
+                .find_map(|constructor| self.uncovered_with(constructor, heads.rows(constructor), candidate, types));
         }
-        let rest = |row: &Row<'_>| Constructor::of(row[row.len() - 1]).is_none();
-        let defaults: Vec<Row<'_>> =
-            rows.iter().filter(|row| rest(row)).map(|row| row[..row.len() - 1].to_vec()).collect();
+        let defaults: Vec<Row<'_>> = heads.open.iter().map(|row| row[..row.len() - 1].to_vec()).collect();
         let mut witness = self.uncovered(&defaults, &candidate[..candidate.len() - 1].to_vec(), later_types)?;
-        witness.push(match absent.filter(|_| !heads.is_empty()) {
+        witness.push(match absent.filter(|_| !heads.named.is_empty()) {
             Some(constructor) => {
                 self.written(ty, constructor, vec!["_".to_owned(); self.payload(ty, constructor).len()])
             }
@@ -107,17 +132,16 @@ impl Search<'_> {
         Some(witness)
     }
 
-    fn uncovered_with(
+    fn uncovered_with<'r>(
         &mut self,
         constructor: &Constructor,
-        rows: &[Row<'_>],
+        rows: impl IntoIterator<Item = &'r Row<'r>>,
         candidate: &Row<'_>,
         types: &[Ty],
     ) -> Option<Vec<String>> {
-        self.rows_visited += rows.len() / 16;
         let (&ty, later_types) = types.split_last()?;
         let payload = self.payload(ty, constructor);
-        let rows: Vec<_> = rows.iter().filter_map(|row| constructor.specialize(row, payload.len())).collect();
+        let rows: Vec<_> = rows.into_iter().filter_map(|row| constructor.specialize(row, payload.len())).collect();
         let types: Vec<_> = later_types.iter().chain(payload.iter().rev()).copied().collect();
         let mut witness = self.uncovered(&rows, &constructor.specialize(candidate, payload.len())?, &types)?;
         let fields = witness.drain(later_types.len()..).rev().collect();
@@ -144,7 +168,12 @@ impl Search<'_> {
             return Vec::new();
         }
         let Some(all) = self.constructors(ty) else { return vec!["_".to_owned()] };
-        all.iter().filter_map(|constructor| self.uncovered_with(constructor, rows, &anything, &[ty])?.pop()).collect()
+        let heads = Heads::of(rows);
+        all.iter()
+            .filter_map(|constructor| {
+                self.uncovered_with(constructor, heads.rows(constructor), &anything, &[ty])?.pop()
+            })
+            .collect()
     }
 }
 

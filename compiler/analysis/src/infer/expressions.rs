@@ -52,6 +52,7 @@ impl<'db> Checker<'db> {
         let expr = match syntax {
             Expression::MatchExpression(matching) => self.match_expression(matching, Wanted::Nothing),
             Expression::MacroCall(call) => self.macro_call(call, Wanted::Nothing),
+            Expression::AssignmentExpression(assignment) => self.assignment(assignment, true),
             Expression::Splice(splice) => self.macro_argument(splice, Checker::discarded),
             _ => self.dispatch(syntax, Ty::unknown()),
         };
@@ -81,7 +82,7 @@ impl<'db> Checker<'db> {
             Expression::PropagateExpression(propagate) => self.propagate(propagate),
             Expression::UnaryExpression(unary) => self.unary(unary),
             Expression::BinaryExpression(binary) => self.binary(binary),
-            Expression::AssignmentExpression(assignment) => self.assignment(assignment),
+            Expression::AssignmentExpression(assignment) => self.assignment(assignment, false),
             Expression::ConditionalExpression(conditional) => self.conditional(conditional, expected),
             Expression::ParenthesizedExpression(inner) => self.operand(node, inner.inner(), expected),
             Expression::ArrayExpression(array) => self.array(array, expected),

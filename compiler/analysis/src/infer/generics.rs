@@ -8,6 +8,8 @@ use super::Checker;
 use super::coercion::wider;
 use crate::finding::quoted_list;
 use crate::ir::ExprId;
+use crate::names::{Name, Namespace};
+use crate::ty::MAX_TYPE_SIZE;
 use crate::{Binder, Bound, Ty, TyKind};
 
 /// How much an expression must be told about its type. Operands are checked in this order.
@@ -121,6 +123,11 @@ impl<'db> Checker<'db> {
                 .collect();
             (given.clone(), values)
         };
+        if arguments.iter().any(|ty| ty.size() > MAX_TYPE_SIZE) {
+            let message = format!("a type argument of `{}` has over {MAX_TYPE_SIZE} parts", application.title);
+            self.report(codes::E1162, application.node, message);
+            return None;
+        }
         let operands = values.into_iter().zip(application.operands);
         let values = operands.map(|(value, &(pattern, syntax))| {
             self.require(value, pattern.substitute(&arguments), syntax.node(), &application.mismatch)
@@ -146,20 +153,20 @@ impl<'db> Checker<'db> {
         inference.expect(application.result, expected, false);
 
         let mut values = vec![ExprId(0); operands.len()];
-        let mut literals = Vec::new();
+        let (mut literals, mut turns) = (Vec::new(), self.turns());
         for readiness in [Readiness::Ready, Readiness::Adaptable, Readiness::Lambda, Readiness::Helpless] {
             if readiness == Readiness::Lambda {
                 literals.drain(..).for_each(|(pattern, literal)| self.learn_literal(&mut inference, pattern, literal));
                 self.learn_from_bounds(&mut inference, application.bounds);
             }
-            for (index, &(pattern, syntax)) in
-                operands.iter().enumerate().filter(|(_, operand)| Readiness::of(operand.1) == readiness)
-            {
+            for (index, &(pattern, syntax)) in operands.iter().enumerate() {
+                if self.readiness(pattern, syntax) != readiness {
+                    continue;
+                }
                 let expectation = inference.expectation(pattern);
-                values[index] = self.expr(
-                    syntax,
-                    if inference.has_error && expectation.has_unknown() { Ty::error() } else { expectation },
-                );
+                let expectation =
+                    if inference.has_error && expectation.has_unknown() { Ty::error() } else { expectation };
+                values[index] = self.in_turn(&mut turns, index, |this| this.expr(syntax, expectation));
                 if self.flexible(values[index]).is_some() {
                     literals.push((pattern, values[index]));
                 } else {
@@ -206,6 +213,18 @@ impl<'db> Checker<'db> {
             }
         }
         None
+    }
+
+    /// The name of a generic function needs the types of its parameters, as a lambda does.
+    fn readiness(&mut self, pattern: Ty, syntax: Expression<'db>) -> Readiness {
+        if let (TyKind::Function(..), Expression::NameExpression(path)) = (pattern.kind(), syntax)
+            && let Some(name) = path.name().map(Name::from).filter(|_| path.type_arguments().next().is_none())
+            && self.variables.find(name.binder()).is_none()
+            && self.resolver.find(Namespace::Value, name).is_some_and(|(_, entry)| entry.target.arity > 0)
+        {
+            return Readiness::Lambda;
+        }
+        Readiness::of(syntax)
     }
 
     fn learn_literal(&self, inference: &mut Inference, pattern: Ty, literal: ExprId) {

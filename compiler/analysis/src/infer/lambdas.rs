@@ -31,7 +31,7 @@ impl<'db> Checker<'db> {
         };
 
         let first_local = LocalId(self.locals.len() as u32);
-        self.frames.push(Frame { result, first_local, captures: Vec::new(), loops: Vec::new() });
+        self.frames.push(Frame::new(result, first_local));
         let inside = self.flow.reentered();
         let outside = std::mem::replace(&mut self.flow, inside);
         let (parameters, body) = self.scoped(None, |this| {
@@ -43,7 +43,11 @@ impl<'db> Checker<'db> {
             (parameters, this.frame_body(syntax.body(), true, node))
         });
         self.flow = outside;
-        let Frame { result, captures, .. } = self.frames.pop().expect("the lambda's frame was just pushed");
+        let Frame { result, captures, early_errors, .. } =
+            self.frames.pop().expect("the lambda's frame was just pushed");
+        for error in early_errors {
+            self.complete_early_error(error, result, node);
+        }
 
         let types = parameters.iter().map(|local| self.locals[local.0 as usize].ty).collect();
         let ty = Ty::new(TyKind::Function(types, if result.has_unknown() { Ty::error() } else { result }));

@@ -9,7 +9,7 @@ use super::paths::Meaning;
 use crate::finding::quoted_list;
 use crate::ir::{ExprId, ExprKind};
 use crate::members::Head;
-use crate::names::{Name, Target};
+use crate::names::{Name, Target, module_scope};
 use crate::{Def, DefKind, Instance, Namespace, Ty, TyKind};
 
 impl<'db> Checker<'db> {
@@ -19,12 +19,24 @@ impl<'db> Checker<'db> {
         Some((*def, field.ty.substitute(arguments)))
     }
 
+    /// An event or an injected field was refused where it is declared, which says all about its uses.
+    pub(super) fn is_refused_member(&self, ty: Ty, name: Name<'_>) -> bool {
+        let mut members = ty.def().into_iter().flat_map(|def| self.semantics.header_node(def).children());
+        members.any(|member| {
+            matches!(member.kind(), Kind::EventDeclaration | Kind::InjectDeclaration)
+                && member.name() == Some(name.text)
+        })
+    }
+
     /// Reports a field that the record lacks or hides.
     pub(super) fn field_index(&mut self, record: Def, name: Name<'_>) -> Option<u32> {
         let fields = &self.semantics.type_info(record).fields;
         let sees_all = !record.package.is_sdk || self.def.package.is_sdk;
         let Some(index) = fields.iter().position(|field| field.name == name.text && (sees_all || field.is_public))
         else {
+            if self.is_refused_member(self.semantics.type_info(record).ty, name) {
+                return None;
+            }
             let known = fields.iter().filter(|field| sees_all || field.is_public).map(|field| field.name.as_str());
             self.report(codes::E1211, name.node, format!("`{}` has no field `{}`", record.name, name.text))
                 .suggest(name.text, known);
@@ -126,6 +138,7 @@ impl<'db> Checker<'db> {
     pub(super) fn implicit_call(&mut self, receiver: ExprId, name: Name<'db>) -> ExprId {
         match self.method(receiver, name, name.node) {
             Meaning::Callable(callable) => self.invoke(name.node, name.node, callable, Vec::new(), Ty::unknown()),
+            Meaning::Value(function) => self.call_value(name.node, name.node, function, Vec::new()),
             _ => self.error(name.node),
         }
     }
@@ -138,7 +151,10 @@ impl<'db> Checker<'db> {
         }
         let mut candidates = self.declared_methods(ty, name);
         if candidates.is_empty() {
-            if self.find_field(ty, name).is_some_and(|(_, field)| matches!(field.kind(), TyKind::Function(..))) {
+            if self
+                .find_field(ty, name)
+                .is_some_and(|(_, field)| matches!(field.kind(), TyKind::Function(..) | TyKind::Error))
+            {
                 return Meaning::Value(self.field(receiver, name, node));
             }
             candidates.extend(self.free_method(ty, name));
@@ -211,10 +227,22 @@ impl<'db> Checker<'db> {
     }
 
     pub(super) fn report_no_method(&mut self, ty: Ty, name: Name<'_>) {
+        if self.is_refused_member(ty, name) {
+            return;
+        }
         let semantics = self.semantics;
         let promised = self.prover().promised(ty).into_iter().filter_map(Ty::def);
         let holders = semantics.holders(ty).iter().copied().chain(promised);
-        let known = holders.flat_map(|holder| &semantics.type_info(holder).methods).map(|method| method.name.as_str());
+        let beside = ty
+            .def()
+            .into_iter()
+            .flat_map(|def| module_scope(semantics.db, semantics.program, def.module).names.items.values());
+        let functions = beside
+            .map(|entry| entry.target)
+            .filter(|def| self.free_method(ty, Name { text: def.name, ..name }).is_some());
+        let methods = holders.flat_map(|holder| &semantics.type_info(holder).methods).copied();
+        let known: Vec<_> = methods.chain(functions).map(|method| method.name.as_str()).collect();
+        let field = self.find_field(ty, name).map(|(_, field)| format!("`{}` is a field of type `{field}`", name.text));
         let finding = match (ty.kind(), ty.def()) {
             (TyKind::Parameter(..), _) => {
                 let finding = self.report(
@@ -231,6 +259,7 @@ impl<'db> Checker<'db> {
         };
         finding.help = finding.help.take().or(advice(ty));
         finding.suggest(name.text, known);
+        finding.help = field.or(finding.help.take());
     }
 }
 

@@ -47,12 +47,17 @@ impl BinaryOp {
             || matches!(self, BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Multiply | BinaryOp::Divide)
     }
 
-    /// The mathematical result, for the operators that can leave the range of their operands.
+    /// The mathematical result, where it does not depend on the width of the operands.
     fn exact(self, left: i128, right: i128) -> Option<i128> {
         match self {
             BinaryOp::Add => left.checked_add(right),
             BinaryOp::Subtract => left.checked_sub(right),
             BinaryOp::Multiply => left.checked_mul(right),
+            BinaryOp::Divide => left.checked_div(right),
+            BinaryOp::Remainder => left.checked_rem(right),
+            BinaryOp::BitAnd => Some(left & right),
+            BinaryOp::BitOr => Some(left | right),
+            BinaryOp::BitXor => Some(left ^ right),
             BinaryOp::ShiftLeft => left.checked_mul(1 << u32::try_from(right).ok().filter(|&count| count < 64)?),
             _ => None,
         }
@@ -73,11 +78,14 @@ impl<'db> Checker<'db> {
         };
         let operand = self.operand(node, syntax.operand(), Ty::unknown());
         let ty = self.ty(operand);
-        if let (UnaryOp::Negate, Some(Constant { literal: Literal::Int(value), .. })) =
-            (operator, self.flexible(operand))
-            && ty.as_int().is_some_and(|int| int.range().contains(&-value))
-        {
-            return self.constant(Constant { literal: Literal::Int(-value), ty, is_flexible: true }, node);
+        let negated =
+            self.flexible(operand).filter(|_| operator == UnaryOp::Negate).and_then(|number| match number.literal {
+                Literal::Int(value) => ty.as_int()?.range().contains(&-value).then_some(Literal::Int(-value)),
+                Literal::Float(bits) => Some(Literal::Float((-f64::from_bits(bits)).to_bits())),
+                _ => None,
+            });
+        if let Some(literal) = negated {
+            return self.constant(Constant { literal, ty, is_flexible: true }, node);
         }
         let applies = match operator {
             UnaryOp::Negate => ty.is_number(),
@@ -101,9 +109,11 @@ impl<'db> Checker<'db> {
         let is_swapped = is_variant(syntax.left()) && !is_variant(syntax.right());
         let (first, second) =
             if is_swapped { (syntax.right(), syntax.left()) } else { (syntax.left(), syntax.right()) };
-        let first = self.operand(node, first, Ty::unknown());
+        let mut turns = self.turns();
+        let first = self.in_turn(&mut turns, is_swapped.into(), |this| this.operand(node, first, Ty::unknown()));
         let guides = lowered(operator).is_equality() && !self.ty(first).is_number();
-        let second = self.operand(node, second, if guides { self.ty(first) } else { Ty::unknown() });
+        let expected = if guides { self.ty(first) } else { Ty::unknown() };
+        let second = self.in_turn(&mut turns, (!is_swapped).into(), |this| this.operand(node, second, expected));
         let (left, right) = if is_swapped { (second, first) } else { (first, second) };
         self.combine(operator, left, right, node)
     }

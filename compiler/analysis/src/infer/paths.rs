@@ -138,19 +138,15 @@ impl<'db> Checker<'db> {
     fn own_member(&mut self, name: Name<'db>, node: Node<'db>, position: Position) -> Option<Meaning> {
         let this = self.resolver.this_type?;
         let is_visible = |def: Def| name.binder().quoted_by.is_none_or(|invocation| def.invocation == Some(invocation));
-        if let Some((record, ty)) = self.find_field(this, name)
-            && let Some(receiver) = self.receiver.filter(|_| is_visible(record))
-            && (position != Position::Callee || matches!(ty.kind(), TyKind::Function(..)))
-        {
-            let receiver = self.read(receiver, node);
-            return Some(Meaning::Value(self.field(receiver, name, node)));
-        }
         let mut methods = if position == Position::Callee { self.declared_methods(this, name) } else { Vec::new() };
         methods.retain(|method| {
             is_visible(method.def) && (self.receiver.is_some() || self.semantics.signature(method.def).is_static)
         });
         if methods.is_empty() {
-            return None;
+            let (record, ty) = self.find_field(this, name)?;
+            let fits = position != Position::Callee || matches!(ty.kind(), TyKind::Function(..) | TyKind::Error);
+            let receiver = self.read(self.receiver.filter(|_| fits && is_visible(record))?, node);
+            return Some(Meaning::Value(self.field(receiver, name, node)));
         }
         let Some(method) = self.choose(this, methods, name) else { return Some(Meaning::Error) };
         let receiver = self.receiver.filter(|_| !self.semantics.signature(method.def).is_static);
@@ -187,49 +183,6 @@ impl<'db> Checker<'db> {
             self.resolver.refer(name, Target::Def(entry.target));
         }
         (head.is_some() || module.is_some()).then_some(Prefix { module, head, is_type_nearer, arguments: Vec::new() })
-    }
-
-    fn report_unknown(&mut self, name: Name<'_>, position: Position, expected: Ty) {
-        let text = name.text;
-        let enums = self.resolver.visible(Namespace::Type, name.hygiene).map(|def| Ty::named(def, []));
-        let owner = enums
-            .chain([expected])
-            .filter(|&ty| self.find_variant(ty, text).is_some())
-            .filter_map(Ty::def)
-            .map(|def| def.name)
-            .min();
-        if self.variables.is_declared_later(name.binder()) {
-            self.report(codes::E1106, name.node, format!("`{text}` is used before it is declared"));
-        } else if text == "this" {
-            self.report(codes::E1101, name.node, "`this` exists only in a method that is not static");
-        } else if self.resolver.names_a_type(name) {
-            self.report(codes::E1101, name.node, format!("`{text}` is a type, not a value"));
-        } else if let Some(owner) = owner.filter(|_| position != Position::Qualifier) {
-            self.report(codes::E1303, name.node, format!("the variant `{text}` needs the name of its enum"))
-                .help(format!("write `{owner}::{text}`"));
-        } else {
-            let mut nearby: Vec<_> = self.variables.names(name.binder().quoted_by).collect();
-            for info in self
-                .resolver
-                .this_type
-                .into_iter()
-                .flat_map(|this| self.semantics.holders(this))
-                .map(|&holder| self.semantics.type_info(holder))
-            {
-                nearby.extend(
-                    info.fields
-                        .iter()
-                        .map(|field| field.name)
-                        .chain(info.methods.iter().map(|method| method.name))
-                        .map(|name| name.as_str()),
-                );
-            }
-            if position == Position::Qualifier && text.as_str().starts_with(char::is_uppercase) {
-                self.resolver.unresolved(codes::E1108, None, name, nearby);
-            } else {
-                self.resolver.unresolved(codes::E1101, Some(Namespace::Value), name, nearby);
-            }
-        }
     }
 
     fn member(&mut self, syntax: ast::MemberExpression<'db>, position: Position) -> Meaning {
@@ -278,7 +231,7 @@ impl<'db> Checker<'db> {
             (_, Some(module), _) => self.resolver.missing_in(module, codes::E1101, Namespace::Value, name),
             (_, None, Some(head)) => {
                 let ty = self.resolver.apply(head, prefix.arguments, node, true);
-                self.report_no_static(ty, name);
+                self.report_no_static(ty, name, position);
             }
         }
         Meaning::Error
@@ -307,7 +260,23 @@ impl<'db> Checker<'db> {
         }
         let is_extern = ty.def().is_some_and(|def| self.semantics.type_info(def).library.is_some());
         let mut methods = if ty.is_contract() && !is_extern { Vec::new() } else { self.declared_methods(ty, name) };
-        methods.retain(|method| is_extern || self.semantics.signature(method.def).is_static);
+        methods.retain(|method| match is_extern {
+            true => method.def.owner.is_some_and(|owner| self.semantics.type_info(owner).library.is_some()),
+            false => self.semantics.signature(method.def).is_static,
+        });
+        if ty.has_unknown()
+            && methods
+                .windows(2)
+                .any(|pair| self.semantics.signature(pair[0].def).owner != self.semantics.signature(pair[1].def).owner)
+        {
+            self.report(
+                codes::E1203,
+                name.node,
+                format!("which `{}` this is depends on the type arguments of `{ty}`", name.text),
+            )
+            .help("write them");
+            return Selected::Refused;
+        }
         if !methods.is_empty() {
             let Some(method) = self.choose(ty, methods, name) else { return Selected::Refused };
             return Selected::Found(Meaning::Callable(method.into()));
@@ -318,13 +287,5 @@ impl<'db> Checker<'db> {
                 .map_or(Selected::Refused, |index| Selected::Found(Meaning::Variant(ty, index)));
         }
         self.in_module(ty.def().map(|def| def.module), &prefix.arguments, name, node)
-    }
-
-    fn report_no_static(&mut self, ty: Ty, name: Name<'_>) {
-        if self.declared_methods(ty, name).is_empty() {
-            self.report_no_method(ty, name);
-        } else {
-            self.report(codes::E1606, name.node, format!("`{}` needs a value to be called on, not a type", name.text));
-        }
     }
 }

@@ -52,6 +52,14 @@ impl<'db> Checker<'db> {
             self.resolver.attribute(node, attribute);
         }
         let declared = syntax.ty().map(|ty| self.resolver.ty(Some(ty)));
+        // `Return total;` reads as a declaration, whose unknown type was just reported.
+        let type_name = syntax.ty().and_then(|ty| ty.node().name());
+        if declared == Some(Ty::error())
+            && type_name.is_some_and(|name| name.as_str().eq_ignore_ascii_case("return"))
+            && syntax.value().is_none()
+        {
+            return self.push(ExprKind::Error, Ty::never(), node);
+        }
         let value = syntax.value().map(|value| match declared {
             Some(ty) => self.operand_as(node, Some(value), ty, &codes::E1206),
             None => self.expr(value, Ty::unknown()),
@@ -59,8 +67,7 @@ impl<'db> Checker<'db> {
         let ty = declared.or(value.map(|value| self.ty(value))).unwrap_or_else(Ty::error);
         let local = self.declare(syntax.name(), ty, syntax.is_mutable());
         if value.is_none() && declared.is_some() {
-            self.flow.unassigned.push(local);
-            self.flow.maybe_unassigned.push(local);
+            self.flow.declare_without_value(local);
         }
         self.push(ExprKind::Let { local, value }, Ty::unit(), node)
     }
@@ -72,10 +79,19 @@ impl<'db> Checker<'db> {
             None => self.literal(Literal::Unit, Ty::unit(), node),
         };
         if self.frame().result.has_unknown() {
+            // Another `return` may yet say what the result is.
+            if self.ty(value) == Ty::never() && node.kind() == Kind::ReturnStatement {
+                return value;
+            }
             self.frame().result = self.ty(value);
         }
-        let result = self.frame().result;
-        let value = self.require(value, result, syntax.map_or(node, View::node), &codes::E1207);
+        let (result, blame) = (self.frame().result, syntax.map_or(node, View::node));
+        if self.frames.len() > 1 && result == Ty::unit() && !self.converts(self.ty(value), result) {
+            self.report(codes::E1207, blame, format!("expected `unit`, found `{}`", self.ty(value)))
+                .help("a lambda with a block returns `unit`, unless its place has a function type that says otherwise");
+            return self.push(ExprKind::Error, Ty::never(), node);
+        }
+        let value = self.require(value, result, blame, &codes::E1207);
         self.push(ExprKind::Return(value), Ty::never(), node)
     }
 

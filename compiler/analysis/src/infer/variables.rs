@@ -38,6 +38,12 @@ impl Variables<'_> {
         self.visible.get(&binder).map(|&index| &mut self.all[index])
     }
 
+    pub(super) fn mark_read(&mut self, local: LocalId) {
+        if let Ok(index) = self.all.binary_search_by_key(&local, |variable| variable.local) {
+            self.all[index].is_read = true;
+        }
+    }
+
     pub(super) fn declarations(&self) -> impl Iterator<Item = (NodeId, LocalId)> {
         self.all
             .iter()
@@ -54,43 +60,6 @@ impl Variables<'_> {
         let statements = self.scopes.iter().filter_map(|&(_, block)| block).flat_map(ast::Block::statements);
         let names = statements.filter_map(|statement| statement.node().cast::<ast::LocalDeclaration>()?.name());
         names.map(Name::from).any(|name| name.binder() == binder)
-    }
-}
-
-/// What holds on the paths that reach the current point.
-#[derive(Clone, Default)]
-pub(super) struct Flow {
-    has_diverged: bool,
-    /// Locals declared without a value that some path has not assigned.
-    pub(super) maybe_unassigned: Vec<LocalId>,
-    /// Locals declared without a value that no path has assigned.
-    pub(super) unassigned: Vec<LocalId>,
-}
-
-impl Flow {
-    pub(super) fn is_reachable(&self) -> bool {
-        !self.has_diverged
-    }
-
-    pub(super) fn diverge(&mut self) {
-        self.has_diverged = true;
-    }
-
-    /// The same knowledge at the start of a lambda, which runs whenever it is called.
-    pub(super) fn reentered(&self) -> Flow {
-        Flow { has_diverged: false, ..self.clone() }
-    }
-
-    /// Where this path and another meet.
-    pub(super) fn merge(&mut self, other: Flow) {
-        if self.has_diverged {
-            *self = other;
-        } else if other.is_reachable() {
-            self.unassigned.retain(|local| other.unassigned.contains(local));
-            let new: Vec<_> =
-                other.maybe_unassigned.into_iter().filter(|local| !self.maybe_unassigned.contains(local)).collect();
-            self.maybe_unassigned.extend(new);
-        }
     }
 }
 
@@ -159,7 +128,7 @@ impl<'db> Checker<'db> {
         variable.is_read = true;
         let (local, declaration) = (variable.local, variable.declaration.node);
         self.resolver.refer(name, Target::Local(declaration));
-        if self.flow.is_reachable() && self.flow.maybe_unassigned.contains(&local) {
+        if self.flow.may_lack_value(local) {
             self.report(codes::E1164, name.node, format!("`{}` may be read here before it is assigned", name.text));
         }
         Some(self.read(local, node))

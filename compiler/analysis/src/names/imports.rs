@@ -23,7 +23,7 @@ enum Imported {
 }
 
 impl Import {
-    fn name(&self) -> Symbol {
+    pub(super) fn name(&self) -> Symbol {
         self.alias.or(self.path.last().copied()).unwrap_or_default()
     }
 

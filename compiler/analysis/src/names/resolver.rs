@@ -88,6 +88,8 @@ pub(crate) struct Resolver<'db> {
     pub(crate) expanding: Option<NodeId>,
     pub(crate) type_parameters: Vec<Binder>,
     pub(crate) this_type: Option<Ty>,
+    /// Associated types, of whose uses nothing more is said.
+    pub(crate) refused_types: Vec<Symbol>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) references: Vec<(NodeId, Target)>,
     pub(crate) usage: Usage,
@@ -106,6 +108,7 @@ impl<'db> Resolver<'db> {
             expanding: None,
             type_parameters: Vec::new(),
             this_type: None,
+            refused_types: Vec::new(),
             findings: Vec::new(),
             references: Vec::new(),
             usage: Usage::default(),

@@ -117,6 +117,7 @@ impl Resolver<'_> {
             (Selected::Refused, ..) => {}
             (_, Some(module), _) => self.missing_in(module, unknown.clone(), Namespace::Type, name),
             (_, _, "void") => return Some(TypeHead::Exact(Ty::unit())),
+            _ if self.refused_types.contains(&name.text) => {}
             (_, _, "This") => {
                 self.report(codes::E1608, name.node, "`This` means nothing outside a type or a contract");
             }

@@ -1,9 +1,10 @@
 //! What to say about a name that means nothing.
 
 use beskid_diagnostics::{Code, codes};
+use beskid_syntax::literal::RESERVED_WORDS;
 use beskid_syntax::{Hygiene, Symbol};
 
-use super::{Name, Names, Namespace, Resolver, exports, module_scope, module_tree};
+use super::{Name, Names, Namespace, Resolver, exports, imported_names, module_scope, module_tree};
 use crate::db::Db;
 use crate::finding::quoted_list;
 use crate::{Module, Program, Semantics};
@@ -33,6 +34,25 @@ impl Names {
     }
 }
 
+/// What to write for a word that other languages have.
+fn habit(namespace: Option<Namespace>, name: Symbol) -> Option<String> {
+    let lower = name.as_str().to_lowercase();
+    let advice = match (namespace?, name.as_str()) {
+        (Namespace::Type | Namespace::Value, _) if RESERVED_WORDS.contains(&lower.as_str()) => {
+            return Some(format!("keywords are lower case: write `{lower}`"));
+        }
+        (Namespace::Type, "int" | "long") => "the usual integer types are `i32` and `i64`",
+        (Namespace::Type, "float" | "double") => "the float types are `f32` and `f64`",
+        (Namespace::Type, "byte") => "the type of a byte is `u8`",
+        (Namespace::Type, "var" | "auto") => "`let` declares a local and infers its type",
+        (Namespace::Value, "null" | "nil") => "a value that may be absent is an `Option`: write `Option::None`",
+        (Namespace::Value, "self") => "the receiver of a method is `this`",
+        (Namespace::Value, "range") => "`range` exists only in the head of a `for`",
+        _ => return None,
+    };
+    Some(advice.to_owned())
+}
+
 /// The modules that a `use` could name to bring `name` into scope.
 #[salsa::tracked]
 fn suppliers(db: &dyn Db, program: Program, namespace: Option<Namespace>, name: Symbol) -> Vec<Module> {
@@ -60,6 +80,9 @@ impl Resolver<'_> {
         name: Name<'_>,
         mut nearby: Vec<&str>,
     ) {
+        if self.is_broken_import(name) {
+            return;
+        }
         let Semantics { db, program } = self.semantics;
         let (text, noun) = (name.text, namespace.map_or("module or type", Namespace::noun));
         nearby.extend(self.levels(name.hygiene).flat_map(|names| names.spellings(namespace)).map(|name| name as &str));
@@ -83,7 +106,9 @@ impl Resolver<'_> {
             );
             finding.suggest(text, nearby);
         } else if suppliers.is_empty() {
-            self.report(code, name.node, format!("there is no {noun} `{text}` in scope")).suggest(text, nearby);
+            let finding = self.report(code, name.node, format!("there is no {noun} `{text}` in scope"));
+            finding.suggest(text, nearby);
+            finding.help = habit(namespace, text).or(finding.help.take());
         } else {
             let code =
                 if matches!(namespace, Some(Namespace::Attribute | Namespace::Macro)) { code } else { codes::E1109 };
@@ -91,6 +116,16 @@ impl Resolver<'_> {
             let help = if suppliers.len() == 1 { format!("add {lines}") } else { format!("add one of {lines}") };
             self.report(code, name.node, format!("the {noun} `{text}` needs an import")).help(help);
         }
+    }
+
+    /// Whether a `use` that was reported would have bound this name.
+    fn is_broken_import(&self, name: Name<'_>) -> bool {
+        let Semantics { db, program } = self.semantics;
+        let imports = &module_scope(db, program, self.module).imports;
+        imported_names(db, program, self.module)
+            .findings
+            .iter()
+            .any(|finding| imports.iter().any(|import| import.place == finding.place && import.name() == name.text))
     }
 
     pub(crate) fn missing_in(&mut self, module: Module, code: Code, namespace: Namespace, name: Name<'_>) {

@@ -1,0 +1,127 @@
+//! Whether a point of a body can be reached, and which locals have a value there.
+
+use std::collections::BTreeSet;
+use std::rc::Rc;
+
+use super::Checker;
+use crate::ir::LocalId;
+
+/// What holds on the paths that reach the current point. Every branch copies it, and few change its sets.
+#[derive(Clone, Default)]
+pub(super) struct Flow {
+    has_diverged: bool,
+    /// Locals declared without a value that some path has not assigned.
+    maybe_unassigned: Locals,
+    /// Locals declared without a value that no path has assigned.
+    unassigned: Locals,
+}
+
+#[derive(Clone, Default)]
+struct Locals(Option<Rc<BTreeSet<LocalId>>>);
+
+impl Locals {
+    fn contains(&self, local: LocalId) -> bool {
+        self.0.as_ref().is_some_and(|set| set.contains(&local))
+    }
+
+    fn edit(&mut self) -> &mut BTreeSet<LocalId> {
+        Rc::make_mut(self.0.get_or_insert_default())
+    }
+
+    fn is_copy_of(&self, other: &Locals) -> bool {
+        self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr)
+    }
+
+    fn remove(&mut self, local: LocalId) {
+        if self.contains(local) {
+            self.edit().remove(&local);
+        }
+    }
+
+    fn unite(&mut self, other: &Locals) {
+        if let Some(set) = other.0.as_deref().filter(|_| !self.is_copy_of(other)) {
+            self.edit().extend(set);
+        }
+    }
+
+    fn intersect(&mut self, other: &Locals) {
+        if !self.is_copy_of(other) {
+            self.edit().retain(|&local| other.contains(local));
+        }
+    }
+}
+
+impl Flow {
+    pub(super) fn is_reachable(&self) -> bool {
+        !self.has_diverged
+    }
+
+    pub(super) fn diverge(&mut self) {
+        self.has_diverged = true;
+    }
+
+    pub(super) fn declare_without_value(&mut self, local: LocalId) {
+        self.maybe_unassigned.edit().insert(local);
+        self.unassigned.edit().insert(local);
+    }
+
+    pub(super) fn assign(&mut self, local: LocalId) {
+        self.maybe_unassigned.remove(local);
+        self.unassigned.remove(local);
+    }
+
+    pub(super) fn may_lack_value(&self, local: LocalId) -> bool {
+        self.is_reachable() && self.maybe_unassigned.contains(local)
+    }
+
+    pub(super) fn lacks_value(&self, local: LocalId) -> bool {
+        self.unassigned.contains(local)
+    }
+
+    /// The same knowledge at the start of a lambda, which runs whenever it is called.
+    pub(super) fn reentered(&self) -> Flow {
+        Flow { has_diverged: false, ..self.clone() }
+    }
+
+    /// Where this path and another meet.
+    pub(super) fn merge(&mut self, other: Flow) {
+        if self.has_diverged {
+            *self = other;
+        } else if other.is_reachable() {
+            self.unassigned.intersect(&other.unassigned);
+            self.maybe_unassigned.unite(&other.maybe_unassigned);
+        }
+    }
+
+    /// After the code that led here and the code that led to `other` have both run.
+    fn add(&mut self, other: &Flow) {
+        self.has_diverged |= other.has_diverged;
+        self.unassigned.intersect(&other.unassigned);
+        self.maybe_unassigned.intersect(&other.maybe_unassigned);
+    }
+}
+
+/// Operands that run from left to right, but are checked in the order that inference needs.
+pub(super) struct Turns {
+    start: Flow,
+    furthest: usize,
+}
+
+impl Checker<'_> {
+    pub(super) fn turns(&self) -> Turns {
+        Turns { start: self.flow.clone(), furthest: 0 }
+    }
+
+    /// Checks the operand at `position`. One that runs before another that was checked already may rely only on what
+    /// held before all of them.
+    pub(super) fn in_turn<T>(&mut self, turns: &mut Turns, position: usize, check: impl FnOnce(&mut Self) -> T) -> T {
+        if position >= turns.furthest {
+            turns.furthest = position;
+            return check(self);
+        }
+        let later = std::mem::replace(&mut self.flow, turns.start.clone());
+        let checked = check(self);
+        self.flow.add(&later);
+        checked
+    }
+}
