@@ -5,6 +5,7 @@ mod command_line;
 mod corelib;
 mod formatting;
 mod grammar;
+mod limits;
 mod loading;
 mod native;
 mod packages;
@@ -12,5 +13,6 @@ mod projects;
 mod serialization;
 #[path = "../support/mod.rs"]
 pub mod support;
+mod test_runner;
 mod trace;
 mod worker;
