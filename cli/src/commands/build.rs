@@ -37,13 +37,13 @@ fn product(compilation: &mut Compilation<'_>, flags: &BuildFlags, target: Target
     if plan.root().kind == PackageKind::Mod {
         return compilation.build_mod().map(|()| format!("the mod {}", plan.root().id));
     }
-    let checked = compilation.check(Purpose::Build)?;
     let is_app = plan.target.as_ref().is_some_and(|target| target.kind == TargetKind::App);
     let profile = flags.optimization.profile();
     let output = |suffix| flags.output.clone().unwrap_or_else(|| profile.default_output(&plan, suffix));
     let output = match flags.kind.unwrap_or(if is_app { ProductKind::Exe } else { ProductKind::Object }) {
-        ProductKind::Exe => compilation.build_executable(&checked, profile, &output("")).map(|()| output(""))?,
+        ProductKind::Exe => compilation.build_executable(profile, &output("")).map(|()| output(""))?,
         ProductKind::Object => {
+            let checked = compilation.check(Purpose::Build)?;
             compilation.build_object(&checked, profile, target, &output(".o")).map(|()| output(".o"))?
         }
     };
@@ -62,10 +62,7 @@ pub(super) fn run(
     arguments: &[OsString],
 ) -> ExitCode {
     let resolution = session.resolve(&session.request(path, TargetChoice::Default));
-    let executable = session.compile(&resolution, |compilation| {
-        let checked = compilation.check(Purpose::Build)?;
-        compilation.executable_to_run(&checked, optimization.profile())
-    });
+    let executable = session.compile(&resolution, |compilation| compilation.executable_to_run(optimization.profile()));
     let status = session.finish(&format!(
         "built {}",
         executable.as_ref().map(|executable| shown(executable.path.clone())).unwrap_or_default()

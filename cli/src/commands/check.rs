@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::path::Path;
 use std::process::ExitCode;
 
-use beskid_driver::Purpose;
 use beskid_project::TargetChoice;
 
 use crate::report::Ending;
@@ -13,7 +12,7 @@ use crate::session::Session;
 pub(super) fn check(session: &Session, path: Option<&Path>, expect: &[String]) -> ExitCode {
     let mut names = Vec::new();
     for resolution in session.resolve_members(path, TargetChoice::Default) {
-        session.compile(&resolution, |compilation| compilation.check(Purpose::Check));
+        session.compile(&resolution, |compilation| compilation.verify());
         names.extend(resolution.plan.map(|plan| plan.root().id.clone()));
     }
     if expect.is_empty() { session.finish(&format!("checked {}", names.join(", "))) } else { compare(session, expect) }

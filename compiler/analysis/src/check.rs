@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::db::Db;
 use crate::names::{Usage, imported_names, invocation_names, module_tree};
-use crate::{Def, DefKind, Finding, Program, Semantics};
+use crate::{Def, DefKind, Finding, Module, Program, Semantics};
 
 /// What the gate learns from some units. It depends on their trees and on the interfaces of all others, and holds no
 /// position, so it can be stored.
@@ -30,9 +30,14 @@ impl Verdict {
         self.calls_host |= other.calls_host;
     }
 
+    pub(crate) fn modules(&self) -> &[Module] {
+        &self.usage.modules
+    }
+
     /// A declaration that only `user` itself refers to is still unused.
     fn add_usage(&mut self, usage: &Usage, user: Option<Def>) {
         self.usage.imports.extend_from_slice(&usage.imports);
+        self.usage.modules.extend_from_slice(&usage.modules);
         self.usage.private_items.extend(usage.private_items.iter().filter(|&&def| Some(def) != user));
     }
 
@@ -40,6 +45,8 @@ impl Verdict {
     pub fn normalize(&mut self) {
         self.findings.sort();
         self.findings.dedup();
+        self.usage.modules.sort();
+        self.usage.modules.dedup();
         self.usage.imports.sort();
         self.usage.imports.dedup();
         self.usage.private_items.sort_by_key(|def| (def.id, def.unit));

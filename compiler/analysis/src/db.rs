@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use beskid_syntax::{Symbol, Tree};
+use beskid_syntax::Symbol;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use salsa::{DatabaseImpl, Durability, Setter};
 
-use crate::{Module, Origins, Package, Semantics};
+use crate::{HashedTree, Module, Origins, Package, Semantics};
 
 pub(crate) use salsa::Database as Db;
 
@@ -25,8 +25,9 @@ pub struct UnitHeader {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Content {
-    Text(Arc<str>),
-    Tree(Arc<Tree>),
+    /// With its tree, if that is known and the text has no syntax error.
+    Text(Arc<str>, Option<HashedTree>),
+    Tree(HashedTree),
 }
 
 /// A source file, a contribution of a mod, or one of those after rewriting.
@@ -66,17 +67,26 @@ pub struct Database {
 }
 
 impl Database {
-    pub fn source(&mut self, header: UnitHeader, text: Arc<str>) -> Unit {
-        self.unit(header, None, Content::Text(text), self.no_origins.clone())
+    /// `tree` spares parsing `text`; it must be what that gives, without an error.
+    pub fn source(&mut self, header: UnitHeader, text: Arc<str>, tree: Option<HashedTree>) -> Unit {
+        if self.has_source(header, &text) {
+            return self.units[&(header, None)];
+        }
+        self.unit(header, None, Content::Text(text, tree), self.no_origins.clone())
+    }
+
+    pub fn has_source(&self, header: UnitHeader, text: &Arc<str>) -> bool {
+        let content = self.units.get(&(header, None)).map(|unit| unit.content(&self.db));
+        matches!(content, Some(Content::Text(known, _)) if known == text)
     }
 
     /// `tree` is a `SourceFile`.
-    pub fn generated(&mut self, header: UnitHeader, tree: Arc<Tree>, origins: Arc<Origins>) -> Unit {
+    pub fn generated(&mut self, header: UnitHeader, tree: HashedTree, origins: Arc<Origins>) -> Unit {
         self.unit(header, None, Content::Tree(tree), origins)
     }
 
     /// A unit to stand in place of `original`.
-    pub fn rewritten(&mut self, original: Unit, tree: Arc<Tree>, origins: Arc<Origins>) -> Unit {
+    pub fn rewritten(&mut self, original: Unit, tree: HashedTree, origins: Arc<Origins>) -> Unit {
         self.unit(original.header(&self.db), Some(original), Content::Tree(tree), origins)
     }
 

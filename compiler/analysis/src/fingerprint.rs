@@ -5,19 +5,7 @@ use beskid_syntax::wire;
 use crate::db::Db;
 use crate::{DefKind, Semantics, Unit};
 
-#[salsa::tracked(returns(copy))]
-fn tree_hash(db: &dyn Db, unit: Unit) -> blake3::Hash {
-    let mut bytes = Vec::new();
-    wire::encode(crate::source::tree(db, unit).root(), &mut bytes);
-    blake3::hash(&bytes)
-}
-
 impl Semantics<'_> {
-    /// Changes with the unit's syntax, but not with its layout or comments.
-    pub fn tree_hash(self, unit: Unit) -> blake3::Hash {
-        tree_hash(self.db, unit)
-    }
-
     /// Changes with all that checking or compiling another unit can see of this one: its skeleton, and the bodies
     /// that others instantiate or expand.
     pub fn interface_hash(self, unit: Unit) -> blake3::Hash {
@@ -34,7 +22,7 @@ impl Semantics<'_> {
         self.item_tree(unit).items.iter().any(|item| self.is_template(item.def))
     }
 
-    fn is_template(self, def: crate::Def) -> bool {
+    pub(crate) fn is_template(self, def: crate::Def) -> bool {
         match def.kind {
             DefKind::Macro => true,
             DefKind::Function | DefKind::Method => {

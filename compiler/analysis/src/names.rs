@@ -9,7 +9,7 @@ mod unresolved;
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
 
-pub(crate) use imports::{exports, imported_names, invocation_names};
+pub(crate) use imports::{exports, imported_names, invocation_names, units_by_invocation};
 pub(crate) use modules::{module_scope, module_tree};
 pub use resolver::Target;
 pub(crate) use resolver::Usage;

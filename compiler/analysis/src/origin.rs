@@ -144,6 +144,13 @@ impl<'db> Semantics<'db> {
         self.target_span(unit).map(|(file, span)| (&*file.path, file.lines.position(&file.text, span.start)))
     }
 
+    /// The unit that holds the target of a generated unit, if that is a source file.
+    pub fn written_target(self, generated: Unit) -> Option<Unit> {
+        let (_, maker) = self.origins(self.unrewritten(generated)).makers.first()?;
+        let target = self.def_by_id(maker.target?.as_str()).filter(|def| def.invocation.is_none())?;
+        Some(self.unrewritten(self.unit_of(target)))
+    }
+
     fn target_span(self, generated: Unit) -> Option<(&'db ParsedFile, Span)> {
         let (_, maker) = self.origins(self.unrewritten(generated)).makers.first()?;
         let (unit, target) = self.anchored(maker.anchor?)?;

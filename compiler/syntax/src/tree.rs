@@ -69,6 +69,11 @@ impl Tree {
         Node { tree: self, id }
     }
 
+    /// Each one other than `Landing` that some identifier has.
+    pub fn hygienes(&self) -> &[Hygiene] {
+        &self.hygienes
+    }
+
     pub fn get(&self, id: NodeId) -> Option<Node<'_>> {
         (id.index() < self.cells.len()).then_some(Node { tree: self, id })
     }

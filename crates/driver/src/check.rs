@@ -2,18 +2,16 @@
 
 use std::sync::PoisonError;
 
-use beskid_analysis::{Database, Def, Module, Package, Snapshot, UnitHeader};
+use beskid_analysis::{Database, Def, Snapshot};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_host::load::LoadedMod;
 use beskid_mod_host::{Generation, Host, Stopped, Suggestion};
 use beskid_pipeline::{Phase, Pipeline};
-use beskid_project::{CompilePlan, PackageKind};
-use beskid_syntax::Symbol;
+use beskid_project::CompilePlan;
 
 use crate::Compilation;
 use crate::compiler::Memory;
 use crate::gate::{Gate, Purpose};
-use crate::threads::working_on;
 
 /// A program that is ready to be lowered.
 pub struct Checked {
@@ -24,6 +22,8 @@ pub struct Checked {
     pub suggestions: Vec<Suggestion>,
     pub mods: Vec<LoadedMod>,
     pub main: Option<Def>,
+    /// For each group of `generation`: a hash of all that checking it could see.
+    pub(crate) group_hashes: Vec<blake3::Hash>,
 }
 
 /// How far a check got.
@@ -39,24 +39,29 @@ pub struct Attempt {
 
 impl Compilation<'_> {
     pub fn check(&mut self, purpose: Purpose) -> Option<Checked> {
-        let Attempt { checked, is_clean, .. } = self.attempt(purpose);
-        let checked = checked.filter(|_| is_clean)?;
+        let attempt = self.attempt(purpose);
+        self.ready(attempt)
+    }
+
+    pub(crate) fn ready(&self, attempt: Attempt) -> Option<Checked> {
+        let checked = attempt.checked.filter(|_| attempt.is_clean)?;
         self.pipeline.phase(Phase::LowerReady, || Some(checked))
     }
 
     /// As [`Compilation::check`], for those who have a use for a program with errors.
     pub fn attempt(&mut self, purpose: Purpose) -> Attempt {
-        self.run_phases(purpose).unwrap_or_default()
+        let loaded = self.parse().and_then(|sources| Some((sources, self.load_mods()?)));
+        loaded.map(|(sources, mods)| self.run_mods_and_gate(purpose, sources, mods)).unwrap_or_default()
     }
 
-    fn run_phases(&mut self, purpose: Purpose) -> Option<Attempt> {
-        let sources = self.parse()?;
-        let mods = if self.plan.mods.is_empty() {
-            Vec::new()
-        } else {
-            self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.load(self.plan)))?
-        };
+    pub(crate) fn load_mods(&self) -> Option<Vec<LoadedMod>> {
+        if self.plan.mods.is_empty() {
+            return Some(Vec::new());
+        }
+        self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.load(self.plan)))
+    }
 
+    pub(crate) fn run_mods_and_gate(&mut self, purpose: Purpose, sources: Generation, mods: Vec<LoadedMod>) -> Attempt {
         let Memory { database, results, verdicts } = &mut *self.memory;
         let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
         let gate = Gate::new(self.plan, purpose, verdicts, &self.build.cache);
@@ -70,48 +75,12 @@ impl Compilation<'_> {
         diagnostics.dedup();
         let checked = outcome.map_err(|Stopped(errors)| diagnostics.extend(errors));
         let is_clean = self.report(diagnostics);
-        Some(Attempt { latest, checked: checked.ok().map(|checked| Checked { mods, ..checked }), is_clean })
+        Attempt { latest, checked: checked.ok().map(|checked| Checked { mods, ..checked }), is_clean }
     }
 
     pub fn snapshot(&self, generation: &Generation) -> Snapshot {
         self.memory.database.snapshot(generation.program)
     }
-
-    /// Generation 0. Nothing else runs on a program with syntax errors, since all it could add would be echoes.
-    fn parse(&mut self) -> Option<Generation> {
-        let parsing = self.pipeline.enter(Phase::Parse);
-        let sources = sources(self.plan, &mut self.memory.database);
-        let snapshot = self.snapshot(&sources);
-        let units: Vec<_> = snapshot.semantics().user_units().collect();
-        let errors = snapshot.par_map(&units, |semantics, &unit| {
-            working_on(semantics.header(unit).key, || semantics.parsed(unit).map(|file| file.errors.clone()))
-        });
-        self.report(errors.into_iter().flatten().flatten()).then_some(())?;
-        drop(parsing);
-        // Macros are gathered here, with all other items. A call is expanded where its body is checked.
-        self.pipeline.phase(Phase::MacroExpand, || {
-            snapshot.par_map(&units, |semantics, &unit| semantics.item_tree(unit).module)
-        });
-        Some(sources)
-    }
-}
-
-fn sources(plan: &CompilePlan, database: &mut Database) -> Generation {
-    let mut units = Vec::new();
-    for planned in &plan.packages {
-        let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
-        for source in &planned.sources {
-            let header = UnitHeader {
-                key: Symbol::new(&source.path),
-                module: Module::new(&source.module),
-                package,
-                invocation: None,
-            };
-            units.push(database.source(header, source.text.clone()));
-        }
-    }
-    let target = plan.target.as_ref().map_or("", |target| &target.name);
-    Generation::of_sources(database, format!("{} {target}", plan.root().id), units)
 }
 
 /// The work between `mod.load` and `lower.ready`.
@@ -166,7 +135,14 @@ impl Front<'_> {
                 self.pipeline.phase(Phase::SemanticSnapshot, || ());
             }
         }
-        Ok(Checked { generation, analyzed, suggestions, mods: Vec::new(), main })
+        Ok(Checked {
+            generation,
+            analyzed,
+            suggestions,
+            mods: Vec::new(),
+            main,
+            group_hashes: std::mem::take(&mut self.gate.group_hashes),
+        })
     }
 
     fn pass_gate(&mut self, generation: &Generation) -> (Option<Def>, Vec<Diagnostic>) {

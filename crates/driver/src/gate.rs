@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Def, Finding, Semantics, Snapshot, Unit, Verdict};
+use beskid_analysis::{Def, Dependencies, Finding, Semantics, Snapshot, Unit, Verdict};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_project::{CompilePlan, PackageKind, TargetKind};
 use beskid_store::Cache;
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::threads::working_on;
 
@@ -19,11 +20,18 @@ pub enum Purpose {
     Test,
 }
 
-/// The verdicts of the current build and the one before, by key.
+/// What is known about a group's trees.
+#[derive(Serialize, Deserialize)]
+struct Known {
+    verdict: Verdict,
+    dependencies: Dependencies,
+}
+
+/// What the current build and the one before knew, by the hash of a group's trees.
 #[derive(Default)]
 pub(crate) struct Verdicts {
-    current: FxHashMap<[u8; 32], Arc<Verdict>>,
-    previous: FxHashMap<[u8; 32], Arc<Verdict>>,
+    current: FxHashMap<[u8; 32], Arc<Known>>,
+    previous: FxHashMap<[u8; 32], Arc<Known>>,
 }
 
 pub(crate) struct Gate<'a> {
@@ -31,16 +39,16 @@ pub(crate) struct Gate<'a> {
     purpose: Purpose,
     verdicts: &'a mut Verdicts,
     cache: &'a Cache,
+    /// For each group of the program that was checked last: a hash of its trees and of the interfaces they depend on.
+    pub(crate) group_hashes: Vec<blake3::Hash>,
 }
 
-/// Covers all that checking a file and its generated code can see: their trees, and everyone's interfaces.
-pub(crate) fn group_key(semantics: Semantics<'_>, interface: blake3::Hash, group: &[Unit]) -> blake3::Hasher {
-    let mut hasher = blake3::Hasher::new();
-    let mut bytes = interface.as_bytes().to_vec();
+/// Covers the trees of a file and of the code that was generated into it.
+fn trees_hash(semantics: Semantics<'_>, group: &[Unit]) -> [u8; 32] {
+    let mut bytes = b"trees ".to_vec();
     bytes.extend(semantics.header(group[0]).key.as_str().bytes());
-    bytes.extend(group.iter().flat_map(|&unit| *semantics.tree_hash(unit).as_bytes()));
-    hasher.update(&bytes);
-    hasher
+    bytes.extend(group.iter().flat_map(|&unit| *semantics.hashed_tree(unit).hash().as_bytes()));
+    blake3::hash(&bytes).into()
 }
 
 impl<'a> Gate<'a> {
@@ -51,7 +59,7 @@ impl<'a> Gate<'a> {
         cache: &'a Cache,
     ) -> Gate<'a> {
         verdicts.previous = std::mem::take(&mut verdicts.current);
-        Gate { plan, purpose, verdicts, cache }
+        Gate { plan, purpose, verdicts, cache, group_hashes: Vec::new() }
     }
 
     /// The program's `Main`, and all that is wrong with it.
@@ -68,24 +76,30 @@ impl<'a> Gate<'a> {
     }
 
     fn verdict(&mut self, snapshot: &Snapshot) -> Verdict {
-        let interface = snapshot.interface_hash();
+        let groups = &snapshot.semantics().groups().all;
+        snapshot.par_map(groups, |semantics, group| semantics.summarize(group));
+        let interfaces = snapshot.semantics().interfaces();
         let (Verdicts { current, previous }, cache) = (&*self.verdicts, self.cache);
-        let verdicts = snapshot.par_map(&snapshot.semantics().groups().all, |semantics, group| {
-            let key: [u8; 32] = group_key(semantics, interface, group).update(b"verdict").finalize().into();
-            let known = current.get(&key).or(previous.get(&key)).cloned().or_else(|| cache.load(&key).map(Arc::new));
-            let verdict = known.unwrap_or_else(|| {
+        let verdicts = snapshot.par_map(groups, |semantics, group| {
+            let key = trees_hash(semantics, group);
+            let holds = |known: &Arc<Known>| interfaces.satisfy(&known.dependencies);
+            let in_memory = current.get(&key).or(previous.get(&key)).cloned().filter(holds);
+            let known = in_memory.or_else(|| cache.load(&key).map(Arc::new).filter(holds)).unwrap_or_else(|| {
                 let mut verdict = Verdict::default();
                 for key in group.iter().map(|&unit| semantics.header(unit).key) {
                     verdict.merge(working_on(key, || semantics.verdict(key)));
                 }
                 verdict.normalize();
-                cache.save(&key, &verdict);
-                Arc::new(verdict)
+                let known = Known { dependencies: semantics.dependencies(group, &verdict), verdict };
+                cache.save(&key, &known);
+                Arc::new(known)
             });
-            (key, verdict)
+            (key, known)
         });
         let mut whole = Verdict::default();
-        verdicts.iter().for_each(|(_, verdict)| whole.merge(verdict));
+        verdicts.iter().for_each(|(_, known)| whole.merge(&known.verdict));
+        let hashes = verdicts.iter().map(|(trees, known)| blake3::keyed_hash(trees, known.dependencies.hash()));
+        self.group_hashes = hashes.collect();
         self.verdicts.current.extend(verdicts);
         whole
     }

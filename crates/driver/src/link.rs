@@ -1,8 +1,11 @@
 //! The call of the system linker.
 
+use std::fs::Permissions;
+use std::io::Write;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{fs, io};
+use std::{env, fs, io};
 
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/beskid_runtime.o"));
 const LINKER: &str = "cc";
@@ -23,13 +26,10 @@ pub(crate) enum LinkError {
     Failed(String),
 }
 
-/// Links the objects, in this order, with the runtime. The same objects give the same bytes in any folder, and the
-/// executable appears whole or not at all.
-pub(crate) fn link(objects: &[&[u8]], output: &Path) -> Result<(), LinkError> {
-    let cannot_write = |source| LinkError::Write { path: output.to_owned(), source };
-    let folder = output.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder).map_err(cannot_write)?;
-    let scratch = tempfile::Builder::new().prefix(".link").tempdir_in(folder).map_err(cannot_write)?;
+/// Links the objects, in this order, with the runtime. The same objects give the same bytes in any folder.
+pub(crate) fn link(objects: &[&[u8]]) -> Result<Vec<u8>, LinkError> {
+    let cannot_write = |source| LinkError::Write { path: env::temp_dir(), source };
+    let scratch = tempfile::Builder::new().prefix("beskid-link").tempdir().map_err(cannot_write)?;
 
     let names: Vec<_> = (0..=objects.len()).map(|index| format!("{index}.o")).collect();
     for (name, bytes) in names.iter().zip(objects.iter().chain([&RUNTIME])) {
@@ -47,5 +47,19 @@ pub(crate) fn link(objects: &[&[u8]], output: &Path) -> Result<(), LinkError> {
     if !finished.status.success() {
         return Err(LinkError::Failed(String::from_utf8_lossy(&finished.stderr).trim_end().to_owned()));
     }
-    fs::rename(scratch.path().join(EXECUTABLE), output).map_err(cannot_write)
+    fs::read(scratch.path().join(EXECUTABLE)).map_err(cannot_write)
+}
+
+/// The executable appears whole or not at all, and a process that runs the old one is not disturbed.
+pub(crate) fn install(executable: &[u8], path: &Path) -> io::Result<()> {
+    let is_runnable = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.mode() & 0o100 != 0);
+    if is_runnable && fs::read(path).is_ok_and(|existing| existing == executable) {
+        return Ok(());
+    }
+    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    fs::create_dir_all(folder)?;
+    let mut file =
+        tempfile::Builder::new().prefix(".link").permissions(Permissions::from_mode(0o777)).tempfile_in(folder)?;
+    file.write_all(executable)?;
+    Ok(file.into_temp_path().persist(path)?)
 }

@@ -9,9 +9,8 @@ use beskid_store::Cache;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::Compilation;
-use crate::gate::group_key;
 use crate::threads::working_on;
+use crate::{Checked, Compilation};
 
 struct Object {
     bytes: Vec<u8>,
@@ -61,12 +60,17 @@ pub(crate) fn own_functions(semantics: Semantics<'_>, unit: Unit) -> impl Iterat
         .map(|def| Instance::new(def, []))
 }
 
-/// Covers the trees of a group, and the lines that its code is reported at.
-fn code_hash(semantics: Semantics<'_>, interface: blake3::Hash, group: &[Unit]) -> blake3::Hash {
-    let mut hasher = group_key(semantics, interface, group);
+/// Covers all that checking a group could see, and the lines that its code is reported at.
+fn code_hash(semantics: Semantics<'_>, group: &[Unit], checked: &blake3::Hash) -> blake3::Hash {
+    let mut hasher = blake3::Hasher::new();
+    hasher.update(checked.as_bytes());
     for &unit in group {
         match semantics.text(semantics.unrewritten(unit)) {
             Some(text) => hasher.update(text.as_bytes()),
+            // Finding the line means parsing, and the text of the group's own file says as much.
+            None if semantics.written_target(unit).is_some_and(|file| file == semantics.unrewritten(group[0])) => {
+                continue;
+            }
             None => hasher.update(format!("{:?}", semantics.generated_position(unit)).as_bytes()),
         };
         // Rewriters can make one tree out of different nodes, whose lines it then has.
@@ -100,16 +104,18 @@ impl Compilation<'_> {
     }
 
     /// The objects to link, in a fixed order.
-    pub(crate) fn objects(&self, snapshot: &Snapshot, root: Root, options: Options) -> Option<Vec<Vec<u8>>> {
+    pub(crate) fn objects(&self, checked: &Checked, root: Root, options: Options) -> Option<Vec<Vec<u8>>> {
         let lowering = self.pipeline.enter(Phase::Lower);
+        let snapshot = &self.snapshot(&checked.generation);
         let (groups, interface, cache) =
             (&snapshot.semantics().groups().all, snapshot.interface_hash(), &self.build.cache);
-        let hashes = snapshot.par_map(groups, |semantics, group| {
-            (code_hash(semantics, interface, group), group.iter().any(|&unit| semantics.has_templates(unit)))
-        });
+        let hashes =
+            snapshot.par_map_owned(groups.iter().zip(&checked.group_hashes).collect(), |semantics, (group, hash)| {
+                (code_hash(semantics, group, hash), group.iter().any(|&unit| semantics.has_templates(unit)))
+            });
         let covering = |is_covered: &dyn Fn(bool) -> bool| {
             let mut hasher = blake3::Hasher::new();
-            hasher.update(interface.as_bytes()).update(&postcard::to_stdvec(&options).expect("options are plain data"));
+            hasher.update(&postcard::to_stdvec(&options).expect("options are plain data"));
             for (hash, _) in hashes.iter().filter(|&&(_, has_templates)| is_covered(has_templates)) {
                 hasher.update(hash.as_bytes());
             }
@@ -144,7 +150,7 @@ impl Compilation<'_> {
         let mut needs: Vec<_> =
             objects.iter().flat_map(|object| &object.needs).filter(|&needed| seen.insert(needed)).cloned().collect();
         needs.sort_by_cached_key(|needed| (needed.def.id, format!("{:?}", needed.arguments)));
-        shared_key.update(format!("shared {root:?} {needs:?}").as_bytes());
+        shared_key.update(interface.as_bytes()).update(format!("shared {root:?} {needs:?}").as_bytes());
         let request = Request { instances: &needs, roots: &[root], follow: &is_shared };
         let shared = Object::obtain(cache, shared_key.finalize().into(), || {
             beskid_codegen::compile_parallel(snapshot, &request, options)

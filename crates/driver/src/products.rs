@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use beskid_analysis::{Instance, Snapshot};
+use beskid_analysis::Instance;
 use beskid_codegen::{Options, Root, Target};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_pipeline::Phase;
 use beskid_project::{CompilePlan, text};
 use tempfile::TempDir;
 
-use crate::link::{LinkError, link};
+use crate::link::{LinkError, install, link};
 use crate::objects::own_functions;
-use crate::{Checked, Compilation};
+use crate::{Checked, Compilation, Purpose};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Profile {
@@ -64,10 +64,16 @@ impl Compilation<'_> {
         self.reported(checked.main.map(|main| Root::Main(Instance::new(main, []))).ok_or_else(missing))
     }
 
-    pub fn build_executable(&self, checked: &Checked, profile: Profile, output: &Path) -> Option<()> {
-        let objects =
-            self.objects(&self.snapshot(&checked.generation), self.main_root(checked)?, profile.options(Target::HOST))?;
-        self.reported(self.link(&objects, output).map_err(|error| [error.into()]))
+    /// Checks the program, and gives its executable.
+    fn program(&mut self, profile: Profile) -> Option<Vec<u8>> {
+        self.check_and_make(Purpose::Build, &format!("{profile:?}"), |compilation, checked| {
+            compilation.link(checked, compilation.main_root(checked)?, profile)
+        })
+    }
+
+    pub fn build_executable(&mut self, profile: Profile, output: &Path) -> Option<()> {
+        let executable = self.program(profile)?;
+        self.reported(install(&executable, output).map_err(|error| [*text::unwritable(output, &error)]))
     }
 
     /// All of the program in one object, which leaves the runtime's symbols undefined.
@@ -85,30 +91,26 @@ impl Compilation<'_> {
         self.reported(text::write_new(output, &bytes).map_err(|error| [*error]))
     }
 
-    pub fn executable_to_run(&self, checked: &Checked, profile: Profile) -> Option<Executable> {
-        self.runnable(&self.snapshot(&checked.generation), self.main_root(checked)?, profile, "")
+    pub fn executable_to_run(&mut self, profile: Profile) -> Option<Executable> {
+        let executable = self.program(profile)?;
+        self.runnable(&executable, profile.default_output(self.plan, ""))
     }
 
-    pub(crate) fn runnable(
-        &self,
-        snapshot: &Snapshot,
-        root: Root,
-        profile: Profile,
-        suffix: &str,
-    ) -> Option<Executable> {
-        let objects = self.objects(snapshot, root, profile.options(Target::HOST))?;
-        let path = profile.default_output(self.plan, suffix);
-        let linked = match self.link(&objects, &path) {
-            Err(LinkError::Write { .. }) if let Ok(scratch) = tempfile::tempdir() => {
-                let path = scratch.path().join("program");
-                self.link(&objects, &path).map(|()| Executable { path, scratch: Some(scratch) })
-            }
-            linked => linked.map(|()| Executable { path, scratch: None }),
+    /// Puts an executable at `path`, or else wherever it can.
+    pub(crate) fn runnable(&self, executable: &[u8], path: PathBuf) -> Option<Executable> {
+        let elsewhere = |_| {
+            let scratch = tempfile::tempdir()?;
+            let path = scratch.path().join("program");
+            install(executable, &path).map(|()| Executable { path, scratch: Some(scratch) })
         };
-        self.reported(linked.map_err(|error| [error.into()]))
+        let installed =
+            install(executable, &path).map(|()| Executable { path: path.clone(), scratch: None }).or_else(elsewhere);
+        self.reported(installed.map_err(|error| [*text::unwritable(&path, &error)]))
     }
 
-    fn link(&self, objects: &[Vec<u8>], output: &Path) -> Result<(), LinkError> {
-        self.pipeline.phase(Phase::AotLink, || link(&Vec::from_iter(objects.iter().map(Vec::as_slice)), output))
+    pub(crate) fn link(&self, checked: &Checked, root: Root, profile: Profile) -> Option<Vec<u8>> {
+        let objects = self.objects(checked, root, profile.options(Target::HOST))?;
+        let linked = self.pipeline.phase(Phase::AotLink, || link(&Vec::from_iter(objects.iter().map(Vec::as_slice))));
+        self.reported(linked.map_err(|error| [error.into()]))
     }
 }

@@ -75,7 +75,8 @@ impl Compilation<'_> {
             return Some(Vec::new());
         }
         let root = Root::Tests(defs.iter().map(|&def| Instance::new(def, [])).collect());
-        let executable = self.runnable(&snapshot, root, profile, ".tests")?;
+        let executable =
+            self.runnable(&self.link(checked, root, profile)?, profile.default_output(self.plan, ".tests"))?;
         let directory = self.plan.absolute(&self.plan.root().directory);
         let run = |index: usize| match Command::new(&executable.path)
             .arg(index.to_string())

@@ -24,10 +24,11 @@ mod tests {
             let (package, _) = path.split_once("/Src/").unwrap();
             let module = Module::new(&beskid_project::sources::module_path(&format!("{package}/Src"), path, ".bd"));
             let package = Package { id: Symbol::new(package), is_sdk: true };
-            units.push(
-                database
-                    .source(UnitHeader { key: Symbol::new(path), module, package, invocation: None }, (*text).into()),
-            );
+            units.push(database.source(
+                UnitHeader { key: Symbol::new(path), module, package, invocation: None },
+                (*text).into(),
+                None,
+            ));
         }
         let program = database.program("sdk", units.clone(), Vec::new());
         let snapshot = database.snapshot(program);

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Module, Origin};
+use beskid_analysis::{HashedTree, Module, Origin};
 use beskid_diagnostics::Code;
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{
     self, Contribution, Failure, Fault, Fragment, ModDiagnostic, Output, Place, Provenance, Request,
 };
-use beskid_syntax::{Category, Class, Kind, NodeId, Symbol, Tree, TreeBuilder};
+use beskid_syntax::{Category, Class, Kind, NodeId, Symbol, TreeBuilder};
 use serde::{Deserialize, Serialize};
 
 use crate::reads::Reader;
@@ -27,7 +27,7 @@ pub(crate) struct Landing {
     /// Where the mod chose one.
     pub(crate) module: Option<Module>,
     /// A `SourceFile`.
-    pub(crate) tree: Arc<Tree>,
+    pub(crate) tree: HashedTree,
     pub(crate) origins: Arc<[Origin]>,
 }
 
@@ -129,7 +129,7 @@ fn landings(reader: &Reader<'_>, items: &[Contribution], class: Class) -> Result
         builder.close();
         Ok(Landing {
             module: items[0].module.map(Module),
-            tree: Arc::new(builder.finish()),
+            tree: HashedTree::new(Arc::new(builder.finish())),
             origins: all_origins.into(),
         })
     };

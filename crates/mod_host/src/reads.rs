@@ -110,7 +110,7 @@ impl<'a> Reader<'a> {
         let mut hasher = blake3::Hasher::new();
         for unit in self.file_units(*path) {
             hasher
-                .update(self.semantics.tree_hash(unit).as_bytes())
+                .update(self.semantics.hashed_tree(unit).hash().as_bytes())
                 .update(self.semantics.interface_hash(unit).as_bytes());
         }
         Some(short(hasher.finalize()))

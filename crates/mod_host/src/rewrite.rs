@@ -5,7 +5,7 @@ mod draft;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use beskid_analysis::{Anchor, Database, Semantics, Unit};
+use beskid_analysis::{Anchor, Database, HashedTree, Semantics, Unit};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::protocol::{Fragment, Piece, Provenance, Request};
 use beskid_syntax::{NodeId, Symbol};
@@ -58,7 +58,14 @@ impl<'a> Host<'a> {
             let replaced: Vec<_> = drafts
                 .values()
                 .map(|draft| {
-                    (draft.original, database.rewritten(draft.original, draft.tree.clone(), Arc::new(draft.origins())))
+                    (
+                        draft.original,
+                        database.rewritten(
+                            draft.original,
+                            HashedTree::new(draft.tree.clone()),
+                            Arc::new(draft.origins()),
+                        ),
+                    )
                 })
                 .collect();
             let replaced: rustc_hash::FxHashMap<_, _> = replaced.into_iter().collect();

@@ -3,7 +3,7 @@
 macro_rules! phases {
     ($($variant:ident = $id:literal,)*) => {
         /// Sorts in the order in which a compilation first reaches them.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, serde::Serialize, serde::Deserialize)]
         pub enum Phase {
             $($variant,)*
         }

@@ -32,8 +32,13 @@ impl Import {
     }
 }
 
-/// `following` holds the modules whose exports are being worked out.
-fn resolve(semantics: Semantics<'_>, import: &Import, following: &mut Vec<Module>) -> Result<Imported, Finding> {
+/// `following` holds the modules whose exports are being worked out. `passed` gets those that the path goes through.
+fn resolve(
+    semantics: Semantics<'_>,
+    import: &Import,
+    following: &mut Vec<Module>,
+    passed: &mut Vec<Module>,
+) -> Result<Imported, Finding> {
     let own = |module| &*module_scope(semantics.db, semantics.program, module).names;
     let root = Module::default();
     let (mut module, mut path) = (root, &import.path[..]);
@@ -48,6 +53,7 @@ fn resolve(semantics: Semantics<'_>, import: &Import, following: &mut Vec<Module
     let private =
         |name| Finding::new(codes::E1501, import.place, format!("`{name}` is private, so it cannot be imported"));
     for (index, &name) in path.iter().enumerate() {
+        passed.push(module);
         if let Some(child) = own(module).modules.get(&name) {
             if !import.may_see(child, module, false) {
                 return Err(private(child.target.path()));
@@ -83,6 +89,7 @@ fn resolve(semantics: Semantics<'_>, import: &Import, following: &mut Vec<Module
         finding.suggest(name, own(module).modules.keys().chain(items).map(|name| name.as_str()));
         return Err(finding);
     }
+    passed.push(module);
     Ok(Imported::Module(module))
 }
 
@@ -112,7 +119,7 @@ fn collect_exports(semantics: Semantics<'_>, module: Module, following: &mut Vec
                 }
             }
             for import in scope.imports.iter().filter(|import| import.is_public) {
-                match resolve(semantics, import, following) {
+                match resolve(semantics, import, following, &mut Vec::new()) {
                     Ok(Imported::Module(target)) => {
                         names.modules.entry(import.name()).or_insert(Entry::new(target, true));
                         level.extend(seen.insert(target).then_some(target));
@@ -143,6 +150,8 @@ pub(crate) fn exports(db: &dyn Db, program: Program, module: Module) -> Names {
 #[derive(Default, PartialEq)]
 pub(crate) struct Imports {
     pub(crate) names: Arc<Names>,
+    /// The modules that the paths go through or end in.
+    pub(crate) passed: Vec<Module>,
     pub(crate) findings: Vec<Finding>,
 }
 
@@ -156,7 +165,7 @@ struct Precedence {
 }
 
 fn bind<'a>(semantics: Semantics<'_>, imports: impl Iterator<Item = &'a Import>) -> Imports {
-    let mut findings = Vec::new();
+    let (mut findings, mut passed) = (Vec::new(), Vec::new());
     let mut modules: FxHashMap<Symbol, Entry<Module>> = FxHashMap::default();
     let mut items: FxHashMap<(Namespace, Symbol), (Precedence, Entry<Def>)> = FxHashMap::default();
     for import in imports {
@@ -175,7 +184,7 @@ fn bind<'a>(semantics: Semantics<'_>, imports: impl Iterator<Item = &'a Import>)
                 best.1.rival = Some(def);
             }
         };
-        match resolve(semantics, import, &mut Vec::new()) {
+        match resolve(semantics, import, &mut Vec::new(), &mut passed) {
             Err(finding) => findings.push(finding),
             Ok(_) if !import.is_use => {}
             Ok(Imported::Items(found)) => {
@@ -204,7 +213,7 @@ fn bind<'a>(semantics: Semantics<'_>, imports: impl Iterator<Item = &'a Import>)
         }
     }
     let items = items.into_iter().map(|(key, (_, entry))| (key, entry)).collect();
-    Imports { names: Arc::new(Names { items, modules }), findings }
+    Imports { names: Arc::new(Names { items, modules }), passed, findings }
 }
 
 #[salsa::tracked]
@@ -213,7 +222,7 @@ pub(crate) fn imported_names(db: &dyn Db, program: Program, module: Module) -> I
 }
 
 #[salsa::tracked]
-fn units_by_invocation(db: &dyn Db, program: Program) -> FxHashMap<Symbol, Vec<Unit>> {
+pub(crate) fn units_by_invocation(db: &dyn Db, program: Program) -> FxHashMap<Symbol, Vec<Unit>> {
     let mut units: FxHashMap<Symbol, Vec<Unit>> = FxHashMap::default();
     for &unit in program.units(db) {
         if let Some(invocation) = unit.header(db).invocation {

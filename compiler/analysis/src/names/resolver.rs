@@ -52,6 +52,8 @@ pub enum Target {
 pub(crate) struct Usage {
     pub(crate) imports: Vec<Place>,
     pub(crate) private_items: Vec<Def>,
+    /// Those that a path went through or ended in.
+    pub(crate) modules: Vec<Module>,
 }
 
 pub(crate) enum Selected<T> {
@@ -188,9 +190,16 @@ impl<'db> Resolver<'db> {
         entries.into_iter().for_each(|entry| self.note_use(entry));
     }
 
+    fn note_module(&mut self, module: Module) {
+        if !self.usage.modules.contains(&module) {
+            self.usage.modules.push(module);
+        }
+    }
+
     /// Records that `name` refers to `entry`.
     pub(crate) fn take(&mut self, name: Name<'_>, entry: Entry<Def>) -> Def {
         self.note_use(&entry);
+        self.note_module(entry.target.module);
         if !entry.is_public && !entry.target.package.is_sdk {
             self.usage.private_items.push(entry.target);
         }
@@ -200,6 +209,7 @@ impl<'db> Resolver<'db> {
 
     pub(crate) fn take_module(&mut self, name: Name<'_>, entry: Entry<Module>) -> Module {
         self.note_use(&entry);
+        self.note_module(entry.target);
         self.refer(name, Target::Module(entry.target));
         entry.target
     }
@@ -217,7 +227,9 @@ impl<'db> Resolver<'db> {
             }
         }
         let mut levels = self.levels(name.hygiene).enumerate();
-        let found = levels.find_map(|(distance, names)| Some((distance, *names.items.get(&key)?)));
+        // A program's own `Collections.bd` encloses modules of `sdk/`, and must not change what their names mean.
+        let is_ours = |entry: &&Entry<Def>| entry.target.package.is_sdk || !self.package.is_sdk;
+        let found = levels.find_map(|(distance, names)| Some((distance, *names.items.get(&key).filter(is_ours)?)));
         found.or_else(|| Some((usize::MAX, self.find_everywhere(namespace, name.text)?)))
     }
 

@@ -1,0 +1,173 @@
+//! Which other groups checking or compiling a group can depend on, so that what is stored about it outlives changes
+//! to the interfaces of all the rest.
+//!
+//! A group depends on the modules that its names are looked up in, then on those that their interfaces mention, and
+//! so on. Two things reach further, and count for everyone: the shape of the module tree, and blocks that extend a
+//! type of another group.
+
+use beskid_diagnostics::codes;
+use beskid_syntax::{Hygiene, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
+
+use crate::db::Db;
+use crate::names::{imported_names, invocation_names, units_by_invocation};
+use crate::{DefKind, Module, Program, Semantics, Unit, Verdict};
+
+/// The groups that a group depends on, each by the key of its first unit, and their interfaces at the time.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Dependencies {
+    groups: Vec<Symbol>,
+    hash: [u8; 32],
+}
+
+/// The interfaces of one program.
+#[derive(PartialEq)]
+pub struct Interfaces {
+    by_group: FxHashMap<Symbol, blake3::Hash>,
+    /// The groups that everything depends on.
+    universal: Vec<Symbol>,
+    shape: blake3::Hash,
+}
+
+impl Dependencies {
+    pub fn hash(&self) -> &[u8; 32] {
+        &self.hash
+    }
+}
+
+impl Interfaces {
+    /// Whether nothing that a group depended on has changed.
+    pub fn satisfy(&self, dependencies: &Dependencies) -> bool {
+        self.hash_of(&dependencies.groups) == dependencies.hash
+    }
+
+    fn hash_of(&self, groups: &[Symbol]) -> [u8; 32] {
+        let mut bytes = self.shape.as_bytes().to_vec();
+        bytes.extend(groups.iter().filter_map(|leader| self.by_group.get(leader)).flat_map(blake3::Hash::as_bytes));
+        blake3::hash(&bytes).into()
+    }
+}
+
+/// The part of [`Interfaces`] that comes from one group.
+#[derive(PartialEq)]
+struct Summary {
+    interface: blake3::Hash,
+    modules: String,
+    is_universal: bool,
+}
+
+#[salsa::tracked]
+fn summary(db: &dyn Db, program: Program, leader: Symbol) -> Summary {
+    let semantics = Semantics { db, program };
+    let (groups, mut bytes, mut modules) = (semantics.groups(), Vec::new(), String::new());
+    let group = groups.holding(leader).unwrap_or_default();
+    let mut is_universal = false;
+    for (index, &unit) in group.iter().enumerate() {
+        let items = semantics.item_tree(unit);
+        bytes.extend_from_slice(semantics.interface_hash(unit).as_bytes());
+        if index == 0 {
+            modules = format!("{leader}\0{}\0", items.module);
+        }
+        modules.extend(items.inline_modules.iter().map(|inline| format!("{} {}\0", inline.module, inline.is_public)));
+        let mut blocks = items.items.iter().filter(|item| item.def.kind == DefKind::Impl);
+        is_universal |= program.attribute_scopes(db).iter().any(|scope| scope.module == items.module)
+            || blocks.any(|block| {
+                let home = semantics.type_info(block.def).ty.def().and_then(|def| groups.holding(def.unit));
+                home.is_none_or(|home| home[0] != group[0])
+            });
+    }
+    Summary { interface: blake3::hash(&bytes), modules, is_universal }
+}
+
+#[salsa::tracked]
+fn interfaces(db: &dyn Db, program: Program) -> Interfaces {
+    let semantics = Semantics { db, program };
+    let mut shape = format!("{:?}", program.attribute_scopes(db));
+    let (mut by_group, mut universal) = (FxHashMap::default(), Vec::new());
+    for leader in semantics.leaders() {
+        let summary = summary(db, program, leader);
+        by_group.insert(leader, summary.interface);
+        universal.extend(summary.is_universal.then_some(leader));
+        shape.extend([summary.modules.as_str(), if summary.is_universal { "!\n" } else { "\n" }]);
+    }
+    Interfaces { by_group, universal, shape: blake3::hash(shape.as_bytes()) }
+}
+
+/// The groups that the interface of a group leads to directly.
+#[salsa::tracked]
+fn links(db: &dyn Db, program: Program, leader: Symbol) -> Vec<Symbol> {
+    let semantics = Semantics { db, program };
+    let mut modules = FxHashSet::default();
+    let mut siblings: Vec<Unit> = Vec::new();
+    for &unit in semantics.groups().holding(leader).unwrap_or_default() {
+        let items = semantics.item_tree(unit);
+        let mut viewpoints: Vec<_> =
+            items.inline_modules.iter().map(|inline| inline.module).chain([items.module]).collect();
+        for hygiene in semantics.tree(unit).hygienes() {
+            match *hygiene {
+                Hygiene::Written(module) | Hygiene::Declared(module) => viewpoints.push(Module(module)),
+                Hygiene::Quoted(invocation) => {
+                    modules.extend(&invocation_names(db, program, invocation).passed);
+                    siblings.extend(units_by_invocation(db, program).get(&invocation).into_iter().flatten());
+                }
+                Hygiene::Landing => {}
+            }
+        }
+        for module in
+            viewpoints.into_iter().flat_map(|module| std::iter::successors(Some(module), |module| module.parent()))
+        {
+            modules.insert(module);
+            modules.extend(&imported_names(db, program, module).passed);
+        }
+        modules.extend(&semantics.declarations(semantics.header(unit).key).usage.modules);
+        let templates =
+            items.items.iter().filter(|item| semantics.is_template(item.def) && semantics.has_body(item.def));
+        modules.extend(templates.flat_map(|item| &semantics.checked_body(item.def).usage.modules));
+    }
+    semantics.leaders_of(modules.iter().flat_map(|&module| semantics.units_of(module)).chain(&siblings))
+}
+
+impl<'db> Semantics<'db> {
+    fn leaders(self) -> impl Iterator<Item = Symbol> + use<'db> {
+        self.groups().all.iter().map(move |group| self.header(group[0]).key)
+    }
+
+    fn leaders_of<'u>(self, units: impl Iterator<Item = &'u Unit>) -> Vec<Symbol> {
+        let groups = units.filter_map(|&unit| self.groups().holding(self.header(unit).key));
+        let mut leaders: Vec<_> = groups.map(|group| self.header(group[0]).key).collect();
+        leaders.sort();
+        leaders.dedup();
+        leaders
+    }
+
+    pub fn interfaces(self) -> &'db Interfaces {
+        interfaces(self.db, self.program)
+    }
+
+    /// Works out one group's share of [`Semantics::interfaces`], so that all can be done in parallel.
+    pub fn summarize(self, group: &[Unit]) {
+        summary(self.db, self.program, self.header(group[0]).key);
+    }
+
+    /// `verdict` is the group's own.
+    pub fn dependencies(self, group: &[Unit], verdict: &Verdict) -> Dependencies {
+        let interfaces = self.interfaces();
+        // What is said about a name that means nothing comes from a search of the whole program.
+        let mut pending = if verdict.findings.iter().any(|finding| finding.is_error() || finding.code == codes::W1513) {
+            self.leaders().collect()
+        } else {
+            let named = verdict.modules().iter().flat_map(|&module| self.units_of(module));
+            [self.leaders_of(named.chain(group)), interfaces.universal.clone()].concat()
+        };
+        let mut reached = FxHashSet::default();
+        while let Some(leader) = pending.pop() {
+            if reached.insert(leader) && reached.len() < interfaces.by_group.len() {
+                pending.extend(links(self.db, self.program, leader));
+            }
+        }
+        let mut groups: Vec<_> = reached.into_iter().collect();
+        groups.sort();
+        Dependencies { hash: interfaces.hash_of(&groups), groups }
+    }
+}
