@@ -54,6 +54,16 @@ fn many_locals_run() {
 }
 
 #[test]
+fn many_locals_that_get_their_values_later_check() {
+    let declarations = joined("", |link| format!("i64 n{link};"));
+    let branches = joined("", |link| format!("if flag {{ n{link} = 1; }} else {{ n{link} = 2; }}"));
+    let project = Project::program(&format!(
+        "unit Main() {{ let flag = true; i64 last; {declarations} {branches}\nn9999;\nlast; }}"
+    ));
+    project.json("check").reports(&["Src/Main.bd:3: E1164"]);
+}
+
+#[test]
 fn many_match_arms_run() {
     let arms = joined("\n", |link| format!("{link} => {},", link * 2));
     assert_prints("", "let n = 9999;", &format!("match n {{ {arms} _ => -1 }}"), 19_998);

@@ -1,12 +1,9 @@
 //! Whether a point of a body can be reached, and which locals have a value there.
 
-use std::collections::BTreeSet;
-use std::rc::Rc;
-
 use super::Checker;
 use crate::ir::LocalId;
 
-/// What holds on the paths that reach the current point. Every branch copies it, and few change its sets.
+/// What holds on the paths that reach the current point.
 #[derive(Clone, Default)]
 pub(super) struct Flow {
     has_diverged: bool,
@@ -16,38 +13,41 @@ pub(super) struct Flow {
     unassigned: Locals,
 }
 
+/// One bit for each local. Most bodies give every local a value at once, and then this stays empty.
 #[derive(Clone, Default)]
-struct Locals(Option<Rc<BTreeSet<LocalId>>>);
+struct Locals(Vec<u128>);
 
 impl Locals {
+    fn locate(local: LocalId) -> (usize, u128) {
+        ((local.0 / u128::BITS) as usize, 1 << (local.0 % u128::BITS))
+    }
+
     fn contains(&self, local: LocalId) -> bool {
-        self.0.as_ref().is_some_and(|set| set.contains(&local))
+        let (index, bit) = Locals::locate(local);
+        self.0.get(index).is_some_and(|word| word & bit != 0)
     }
 
-    fn edit(&mut self) -> &mut BTreeSet<LocalId> {
-        Rc::make_mut(self.0.get_or_insert_default())
-    }
-
-    fn is_copy_of(&self, other: &Locals) -> bool {
-        self.0.as_ref().map(Rc::as_ptr) == other.0.as_ref().map(Rc::as_ptr)
+    fn insert(&mut self, local: LocalId) {
+        let (index, bit) = Locals::locate(local);
+        self.0.resize(self.0.len().max(index + 1), 0);
+        self.0[index] |= bit;
     }
 
     fn remove(&mut self, local: LocalId) {
-        if self.contains(local) {
-            self.edit().remove(&local);
+        let (index, bit) = Locals::locate(local);
+        if let Some(word) = self.0.get_mut(index) {
+            *word &= !bit;
         }
     }
 
     fn unite(&mut self, other: &Locals) {
-        if let Some(set) = other.0.as_deref().filter(|_| !self.is_copy_of(other)) {
-            self.edit().extend(set);
-        }
+        self.0.resize(self.0.len().max(other.0.len()), 0);
+        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word |= other);
     }
 
     fn intersect(&mut self, other: &Locals) {
-        if !self.is_copy_of(other) {
-            self.edit().retain(|&local| other.contains(local));
-        }
+        self.0.truncate(other.0.len());
+        self.0.iter_mut().zip(&other.0).for_each(|(word, other)| *word &= other);
     }
 }
 
@@ -61,8 +61,8 @@ impl Flow {
     }
 
     pub(super) fn declare_without_value(&mut self, local: LocalId) {
-        self.maybe_unassigned.edit().insert(local);
-        self.unassigned.edit().insert(local);
+        self.maybe_unassigned.insert(local);
+        self.unassigned.insert(local);
     }
 
     pub(super) fn assign(&mut self, local: LocalId) {

@@ -7,9 +7,16 @@ use super::paths::Position;
 use crate::names::Name;
 use crate::{Namespace, Ty, TyKind};
 
+/// Finding out what a name should have been takes a look at all others, and nobody reads this far in one body.
+const MAX_EXPLAINED: usize = 100;
+
 impl Checker<'_> {
     pub(super) fn report_unknown(&mut self, name: Name<'_>, position: Position, expected: Ty) {
         let text = name.text;
+        if self.resolver.findings.len() > MAX_EXPLAINED {
+            self.report(codes::E1101, name.node, format!("there is no value `{text}` in scope"));
+            return;
+        }
         let enums = self.resolver.visible(Namespace::Type, name.hygiene).map(|def| Ty::named(def, []));
         let owner = enums
             .chain([expected])
