@@ -56,6 +56,13 @@ pub struct AttributeScope {
     pub module: Module,
 }
 
+/// All that mods added to a program, apart from any database.
+#[derive(Default)]
+pub struct GeneratedCode {
+    units: Vec<(UnitHeader, HashedTree, Arc<Origins>)>,
+    attribute_scopes: Vec<AttributeScope>,
+}
+
 /// Setting an input to what it already is changes nothing, so a live process can describe each build in full and
 /// pay only for the difference. A change waits until every [`Snapshot`] is dropped.
 #[derive(Default)]
@@ -122,6 +129,26 @@ impl Database {
             program.set_attribute_scopes(db).to(attribute_scopes);
         }
         program
+    }
+
+    /// As it was before any rewriting.
+    pub fn generated_code(&self, program: Program) -> GeneratedCode {
+        let db = &self.db;
+        let generated = |unit: Unit| match unit.content(db) {
+            Content::Tree(tree) => Some((unit.header(db), tree.clone(), unit.origins(db).clone())),
+            Content::Text(..) => None,
+        };
+        let units =
+            program.units(db).iter().map(|&unit| unit.original(db).unwrap_or(unit)).filter_map(generated).collect();
+        GeneratedCode { units, attribute_scopes: program.attribute_scopes(db).clone() }
+    }
+
+    /// `code` may have been generated for other sources, and in another database.
+    pub fn program_with(&mut self, name: &str, mut sources: Vec<Unit>, code: &GeneratedCode) -> Program {
+        for (header, tree, origins) in &code.units {
+            sources.push(self.generated(*header, tree.clone(), origins.clone()));
+        }
+        self.program(name, sources, code.attribute_scopes.clone())
     }
 
     pub fn snapshot(&self, program: Program) -> Snapshot {

@@ -25,6 +25,11 @@ impl Module {
         self.path().is_empty()
     }
 
+    /// Whether it is the toolchain's own business, and so never suggested.
+    pub(crate) fn is_internal(self) -> bool {
+        self.holds_mod_attributes() || Module::new("Runtime").encloses(self)
+    }
+
     pub fn name(self) -> &'static str {
         self.path().rsplit('.').next().unwrap_or_default()
     }

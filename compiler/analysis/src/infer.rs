@@ -22,6 +22,7 @@ mod patterns;
 mod quotes;
 mod statements;
 mod unknown_names;
+mod usable;
 mod variables;
 
 use beskid_diagnostics::{Code, codes};

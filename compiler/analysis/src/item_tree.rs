@@ -139,7 +139,7 @@ fn segments(path: Option<ast::ModulePath<'_>>) -> Vec<Symbol> {
     path.into_iter().flat_map(ast::ModulePath::segments).map(ast::Identifier::text).collect()
 }
 
-fn def_kind(kind: Kind) -> Option<DefKind> {
+pub(crate) fn def_kind(kind: Kind) -> Option<DefKind> {
     Some(match kind {
         Kind::TypeDeclaration => DefKind::Record,
         Kind::EnumDeclaration => DefKind::Enum,

@@ -2,6 +2,7 @@
 
 mod imports;
 mod modules;
+mod offered;
 mod resolver;
 mod type_names;
 mod unresolved;
@@ -28,7 +29,8 @@ pub enum Namespace {
 }
 
 impl Namespace {
-    const IMPORTABLE: [Namespace; 4] = [Namespace::Type, Namespace::Value, Namespace::Macro, Namespace::Attribute];
+    pub(crate) const IMPORTABLE: [Namespace; 4] =
+        [Namespace::Type, Namespace::Value, Namespace::Macro, Namespace::Attribute];
 
     fn of(kind: DefKind) -> Option<Namespace> {
         match kind {

@@ -5,7 +5,7 @@ use std::sync::PoisonError;
 use beskid_analysis::{Database, Def, Snapshot};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_host::load::LoadedMod;
-use beskid_mod_host::{Generation, Host, Stopped, Suggestion};
+use beskid_mod_host::{Generation, Host, Interrupt, Stopped, Suggestion};
 use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::CompilePlan;
 
@@ -58,17 +58,20 @@ impl Compilation<'_> {
         if self.plan.mods.is_empty() {
             return Some(Vec::new());
         }
+        (!self.build.invoker.interrupt.is_raised()).then_some(())?;
         self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.load(self.plan)))
     }
 
     pub(crate) fn run_mods_and_gate(&mut self, purpose: Purpose, sources: Generation, mods: Vec<LoadedMod>) -> Attempt {
-        let Memory { database, results, verdicts } = &mut *self.memory;
+        let Memory { database, results, verdicts, generated } = &mut *self.memory;
         let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
         let gate = Gate::new(self.plan, purpose, verdicts, &self.build.cache);
-        let mut front =
-            Front { plan: self.plan, database, gate, pipeline: self.pipeline, diagnostics: Vec::new(), latest: None };
+        let (plan, pipeline, interrupt) = (self.plan, self.pipeline, &self.build.invoker.interrupt);
+        let mut front = Front { plan, database, gate, pipeline, interrupt, diagnostics: Vec::new(), latest: None };
+        let without_mods = mods.is_empty().then_some(sources.program);
         let outcome = front.run(Some(&mut host).filter(|_| !mods.is_empty()), sources);
         let Front { mut diagnostics, latest, .. } = front;
+        *generated = latest.as_ref().map(|it| it.program).or(without_mods).map(|program| (program, plan.clone()));
         self.build.consulted.lock().unwrap_or_else(PoisonError::into_inner).append(&mut host.finish());
 
         diagnostics.sort();
@@ -76,6 +79,18 @@ impl Compilation<'_> {
         let checked = outcome.map_err(|Stopped(errors)| diagnostics.extend(errors));
         let is_clean = self.report(diagnostics);
         Attempt { latest, checked: checked.ok().map(|checked| Checked { mods, ..checked }), is_clean }
+    }
+
+    /// Where [`Compilation::check`] would stop at syntax errors, runs the generators on what could be parsed, for
+    /// [`crate::Compiler::generated`]. Nothing that they report is worth showing.
+    pub fn generate_despite_syntax_errors(&mut self) -> Option<()> {
+        self.parse().is_none().then_some(())?;
+        let (sources, mods) = (self.sources(), self.load_mods()?);
+        let Memory { database, results, generated, .. } = &mut *self.memory;
+        let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
+        let (generation, _) = host.generate(database, &sources).ok()?;
+        *generated = Some((generation.program, self.plan.clone()));
+        Some(())
     }
 
     pub fn snapshot(&self, generation: &Generation) -> Snapshot {
@@ -89,6 +104,7 @@ struct Front<'a> {
     database: &'a mut Database,
     gate: Gate<'a>,
     pipeline: Pipeline<'a>,
+    interrupt: &'a Interrupt,
     diagnostics: Vec<Diagnostic>,
     latest: Option<Generation>,
 }
@@ -157,7 +173,7 @@ impl Front<'_> {
     fn proceed_after(&mut self, found: Vec<Diagnostic>) -> Result<(), Stopped> {
         let is_blocked = found.iter().any(|diagnostic| self.blocks(diagnostic));
         self.diagnostics.extend(found);
-        if is_blocked { Err(Stopped(Vec::new())) } else { Ok(()) }
+        if is_blocked || self.interrupt.is_raised() { Err(Stopped(Vec::new())) } else { Ok(()) }
     }
 }
 

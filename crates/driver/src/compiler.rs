@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use beskid_analysis::Database;
+use beskid_analysis::{Database, Program};
 use beskid_diagnostics::Diagnostic;
-use beskid_mod_host::Results;
 use beskid_mod_host::invoker::NativeContractInvoker;
 use beskid_mod_host::load::Loader;
+use beskid_mod_host::{Interrupt, Results};
 use beskid_pipeline::{Event, Phase, Pipeline, Texts};
 use beskid_project::{CompilePlan, Files};
 use beskid_store::{Cache, Store};
 
-use crate::COMPILER_VERSION;
 use crate::gate::Verdicts;
+use crate::{COMPILER_VERSION, Generated};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -37,6 +37,8 @@ pub(crate) struct Memory {
     pub(crate) database: Database,
     pub(crate) results: Results,
     pub(crate) verdicts: Verdicts,
+    /// The last generation of this compilation, if it got that far, with its opened plan.
+    pub(crate) generated: Option<(Program, Arc<CompilePlan>)>,
 }
 
 /// Shared by a compilation and the builds of its mods.
@@ -74,6 +76,7 @@ impl Compiler {
         pipeline: Pipeline<'_>,
         work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
     ) -> Option<T> {
+        self.memory.generated = None;
         self.consulted = beskid_mod_host::bundle::files(plan).collect();
         let report = |problems: Vec<Diagnostic>| {
             problems.iter().for_each(|diagnostic| pipeline.emit(Event::Diagnostic { diagnostic, texts: files }))
@@ -129,6 +132,19 @@ impl Compiler {
     /// The files that the last compilation read beyond those of its plan: more to watch for changes.
     pub fn consulted(&self) -> &BTreeSet<PathBuf> {
         &self.consulted
+    }
+
+    /// Once `interrupt` is raised, a check gives up at the next phase, and what it reports means nothing.
+    pub fn obey(&mut self, interrupt: Interrupt) {
+        self.invoker.interrupt = interrupt;
+    }
+
+    /// What the mods added in the last compilation, which was of `plan`. Nothing, if they did not finish.
+    pub fn generated(&self, plan: &CompilePlan) -> Option<Generated> {
+        let (program, opened) = self.memory.generated.as_ref()?;
+        let mut bundled = opened.packages.clone();
+        bundled.retain(|package| plan.packages.iter().all(|planned| planned.id != package.id));
+        Some(Generated { code: self.memory.database.generated_code(*program), bundled })
     }
 
     /// Stops the workers. Freeing the rest is left to the end of the process, which is far quicker at it.

@@ -58,7 +58,10 @@ impl<'a> Gate<'a> {
         verdicts: &'a mut Verdicts,
         cache: &'a Cache,
     ) -> Gate<'a> {
-        verdicts.previous = std::mem::take(&mut verdicts.current);
+        // A build that stopped short of the gate does not count as the one before.
+        if !verdicts.current.is_empty() {
+            verdicts.previous = std::mem::take(&mut verdicts.current);
+        }
         Gate { plan, purpose, verdicts, cache, group_hashes: Vec::new() }
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Internal to the toolchain: this API may change in any release.
 
+mod browser;
 mod check;
 mod clients;
 mod compiler;
@@ -25,7 +26,8 @@ mod threads;
 mod toolchain;
 
 pub use beskid_codegen::Target;
-pub use beskid_mod_host::{bundle, load};
+pub use beskid_mod_host::{Interrupt, bundle, load};
+pub use browser::{Browser, Generated, Page};
 pub use check::{Attempt, Checked};
 pub use clients::{CLIENT_DIRECTORY, TestRun, clients};
 pub use compiler::{Compilation, Compiler, Settings};

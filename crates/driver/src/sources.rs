@@ -1,5 +1,7 @@
 //! Generation 0: the plan's source files as trees, from the cache where their text was parsed before.
 
+use std::sync::Arc;
+
 use beskid_analysis::{HashedTree, Module, Package, UnitHeader};
 use beskid_mod_host::Generation;
 use beskid_pipeline::Phase;
@@ -17,6 +19,16 @@ const MIN_CACHED_BYTES: usize = 2048;
 fn tree_key(text: &str) -> Option<[u8; 32]> {
     (text.len() >= MIN_CACHED_BYTES)
         .then(|| blake3::Hasher::new().update(b"tree ").update(text.as_bytes()).finalize().into())
+}
+
+pub(crate) fn source_texts(packages: &[Arc<beskid_project::Package>]) -> impl Iterator<Item = (UnitHeader, &Arc<str>)> {
+    packages.iter().flat_map(|planned| {
+        let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
+        planned.sources.iter().map(move |source| {
+            let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
+            (UnitHeader { key, module, package, invocation: None }, &source.text)
+        })
+    })
 }
 
 impl Compilation<'_> {
@@ -51,20 +63,10 @@ impl Compilation<'_> {
     /// Also gives the files whose text is new to both the database and the cache, each with its key in the cache.
     fn sources_and_unseen(&mut self) -> (Generation, FxHashMap<Symbol, [u8; 32]>) {
         let (database, cache) = (&mut self.memory.database, &self.build.cache);
-        let mut files = Vec::new();
-        for planned in &self.plan.packages {
-            let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
-            for source in &planned.sources {
-                let header = UnitHeader {
-                    key: Symbol::new(&source.path),
-                    module: Module::new(&source.module),
-                    package,
-                    invocation: None,
-                };
-                files.push((header, &source.text, !package.is_sdk && !database.has_source(header, &source.text)));
-            }
-        }
-        let look_up = |&(_, text, is_new): &(_, &std::sync::Arc<str>, bool)| {
+        let is_new = |header: UnitHeader, text| !header.package.is_sdk && !database.has_source(header, text);
+        let files = source_texts(&self.plan.packages).map(|(header, text)| (header, text, is_new(header, text)));
+        let files: Vec<_> = files.collect();
+        let look_up = |&(_, text, is_new): &(_, &Arc<str>, bool)| {
             let key = is_new.then(|| tree_key(text)).flatten();
             (key, key.and_then(|key| cache.load::<HashedTree>(&key)))
         };

@@ -11,6 +11,7 @@ pub mod bundle;
 mod calls;
 mod generate;
 mod host;
+mod interrupt;
 pub mod invoker;
 mod job;
 pub mod load;
@@ -23,5 +24,6 @@ mod sources;
 
 pub use analyze::{Analysis, Fix, Suggestion};
 pub use host::{Generation, Host, Stopped};
+pub use interrupt::Interrupt;
 pub use results::Results;
 pub use rewrite::Rewritten;

@@ -20,6 +20,7 @@ pub mod text;
 
 pub use fetcher::{Fetched, Fetcher, RemoteDependency, RemoteSource, Site};
 pub use files::{Files, Overlay, Toolchain};
+pub use locate::{ManifestKind, canonical_parent, nearest_project};
 pub use manifest::{is_package_name, is_version};
 pub use paths::{normalize, relative};
 pub use plan::{

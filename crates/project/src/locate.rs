@@ -11,13 +11,13 @@ use crate::paths::{self, from_manifest};
 use crate::text::{self, describe};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum ManifestKind {
+pub enum ManifestKind {
     Project,
     Workspace,
 }
 
 impl ManifestKind {
-    pub(crate) fn of(file_name: &str) -> Option<ManifestKind> {
+    pub fn of(file_name: &str) -> Option<ManifestKind> {
         match file_name {
             _ if file_name.starts_with('.') => None,
             _ if file_name == "Project.proj" || file_name.ends_with(".bproj") => Some(ManifestKind::Project),
@@ -96,7 +96,7 @@ pub(crate) fn missing_manifest_help(listing: &Listing) -> String {
 }
 
 /// `path` with every link resolved but the last part, whose name counts.
-pub(crate) fn canonical_parent(path: &Path) -> std::io::Result<PathBuf> {
+pub fn canonical_parent(path: &Path) -> std::io::Result<PathBuf> {
     let path = std::path::absolute(path)?;
     match (path.parent(), path.file_name()) {
         (Some(parent), Some(name)) => Ok(parent.canonicalize()?.join(name)),
@@ -125,4 +125,10 @@ fn has_member(workspace: &Workspace, root: &Path, manifest: &Path) -> bool {
         let member = paths::normalize(&root.join(from_manifest(&path.text)));
         member.canonicalize().is_ok_and(|member| member == manifest || Some(&*member) == manifest.parent())
     })
+}
+
+/// The nearest directory above `file` that holds a project's manifest.
+pub fn nearest_project(file: &Path) -> Option<&Path> {
+    let holds_manifest = |listing: Listing| ManifestKind::Project.all_in(&listing).next().is_some();
+    file.ancestors().skip(1).find(|directory| files::list(directory).is_ok_and(holds_manifest))
 }

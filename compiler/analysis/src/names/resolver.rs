@@ -238,7 +238,7 @@ impl<'db> Resolver<'db> {
     }
 
     /// Intrinsics, the prelude, and the attributes of mods.
-    fn find_everywhere(&self, namespace: Namespace, name: Symbol) -> Option<Entry<Def>> {
+    pub(super) fn find_everywhere(&self, namespace: Namespace, name: Symbol) -> Option<Entry<Def>> {
         let Semantics { db, program } = self.semantics;
         let declared = |module| module_scope(db, program, module).names.items.get(&(namespace, name)).copied();
         match (namespace, name.as_str()) {

@@ -96,9 +96,8 @@ impl Resolver<'_> {
             }
             _ => {}
         }
-        let hidden = |module: &&Module| module.path().starts_with('<') || module.path().starts_with("Runtime");
         let suppliers: Vec<_> =
-            suppliers(db, program, namespace, text).iter().filter(|module| !hidden(module)).collect();
+            suppliers(db, program, namespace, text).iter().filter(|module| !module.is_internal()).collect();
         if let Hygiene::Quoted(_) = name.hygiene {
             let finding = self.report(code, name.node, format!("there is no {noun} `{text}` that a quote can see"));
             finding.help(

@@ -10,6 +10,7 @@ use beskid_mod_abi::protocol::{
 
 use super::process::WorkerProcess;
 use super::{ContractInvoker, ModImage, Reads, checked};
+use crate::Interrupt;
 
 /// Enough to hide the cost of a round trip, and few enough that the worker holds little at once.
 const BATCH_SIZE: usize = 64;
@@ -21,13 +22,15 @@ pub struct NativeContractInvoker {
     program: PathBuf,
     confinement: Confinement,
     idle: Mutex<Vec<Worker>>,
+    /// Once raised, a call that takes long ends as if its time had run out, which is never cached.
+    pub interrupt: Interrupt,
 }
 
 impl NativeContractInvoker {
     /// `program` is the `beskid` executable. With `unsandboxed`, mods also run where no filter can be installed.
     pub fn new(program: PathBuf, unsandboxed: bool) -> NativeContractInvoker {
         let confinement = if unsandboxed { Confinement::WhereAvailable } else { Confinement::Required };
-        NativeContractInvoker { program, confinement, idle: Mutex::default() }
+        NativeContractInvoker { program, confinement, idle: Mutex::default(), interrupt: Interrupt::default() }
     }
 
     fn worker(&self, image: &ModImage, invocations: &[Invocation]) -> Result<Worker, Failure> {
@@ -69,6 +72,7 @@ impl ContractInvoker for NativeContractInvoker {
             Ok(worker) => worker,
             Err(failure) => return vec![Err(failure).into()],
         };
+        worker.channel.stream().interrupt = self.interrupt.clone();
         let mut outcomes = Vec::with_capacity(invocations.len());
         for index in 0..invocations.len() {
             let outcome = worker.run(invocations, index, reads).unwrap_or_else(|error| worker.blame(error));

@@ -13,11 +13,18 @@ use std::time::{Duration, Instant};
 use beskid_mod_abi::protocol::{Failure, WORKER_ARGUMENT};
 use rustix::process::Signal;
 
-/// Reading and writing fail once its deadline has passed. Dropping it kills the process.
+use crate::Interrupt;
+
+/// How long a call may go on once it is interrupted. Most end sooner, which saves their results and the worker.
+const GRACE: Duration = Duration::from_millis(100);
+
+/// Reading and writing fail once its deadline has passed, which an interrupt brings forward. Dropping it kills the process.
 pub(super) struct WorkerProcess {
     child: Child,
     socket: UnixStream,
-    deadline: Option<Instant>,
+    started: Instant,
+    allowed: Duration,
+    pub(super) interrupt: Interrupt,
     /// The kernel kills a worker when the *thread* that spawned it ends, so that thread waits for this to be dropped.
     _keep_alive: mpsc::Sender<()>,
 }
@@ -40,11 +47,12 @@ impl WorkerProcess {
             }
         })?;
         let child = spawned.recv().map_err(io::Error::other)??;
-        Ok(WorkerProcess { child, socket, deadline: None, _keep_alive: keep_alive })
+        let (started, allowed, interrupt) = (Instant::now(), Duration::MAX, Interrupt::default());
+        Ok(WorkerProcess { child, socket, started, allowed, interrupt, _keep_alive: keep_alive })
     }
 
     pub(super) fn allow_seconds(&mut self, seconds: u64) {
-        self.deadline = Instant::now().checked_add(Duration::from_secs(seconds));
+        (self.started, self.allowed) = (Instant::now(), Duration::from_secs(seconds));
     }
 
     pub(super) fn is_alive(&mut self) -> bool {
@@ -66,25 +74,31 @@ impl WorkerProcess {
         self.child.wait()
     }
 
-    fn time_left(&self) -> io::Result<Option<Duration>> {
-        match self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now())) {
-            Some(Duration::ZERO) => Err(io::ErrorKind::TimedOut.into()),
-            left => Ok(left),
+    /// Repeats `transfer`, which waits no longer than it is told, until it gets somewhere or the time is up.
+    fn in_time(&self, mut transfer: impl FnMut(&UnixStream, Duration) -> io::Result<usize>) -> io::Result<usize> {
+        loop {
+            let allowed = if self.interrupt.is_raised() { GRACE } else { self.allowed };
+            let left = allowed.saturating_sub(self.started.elapsed());
+            if left.is_zero() {
+                return Err(io::ErrorKind::TimedOut.into());
+            }
+            match transfer(&self.socket, left.min(GRACE)) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                result => return result,
+            }
         }
     }
 }
 
 impl Read for WorkerProcess {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.socket.set_read_timeout(self.time_left()?)?;
-        self.socket.read(buffer)
+        self.in_time(|mut socket, wait| socket.set_read_timeout(Some(wait)).and_then(|()| socket.read(buffer)))
     }
 }
 
 impl Write for WorkerProcess {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.socket.set_write_timeout(self.time_left()?)?;
-        self.socket.write(bytes)
+        self.in_time(|mut socket, wait| socket.set_write_timeout(Some(wait)).and_then(|()| socket.write(bytes)))
     }
 
     fn flush(&mut self) -> io::Result<()> {
