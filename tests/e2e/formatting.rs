@@ -3,7 +3,9 @@
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use crate::support::Project;
+use beskid_diagnostics::Span;
+
+use crate::support::{Project, files_below, repository};
 
 const UNTIDY: &str = "// żółw\ni32 Main(){return 0;}";
 const TIDY: &str = "// żółw\ni32 Main() {\n    return 0;\n}\n";
@@ -53,4 +55,36 @@ fn a_read_only_file_is_left_as_it_is() {
     fs::set_permissions(project.path("Src/Main.bd"), fs::Permissions::from_mode(0o444)).unwrap();
     project.json("fmt").reports(&["Src/Main.bd:1: E3013"]).says("read-only");
     assert_eq!(project.read("Src/Main.bd"), UNTIDY);
+}
+
+/// The comments of a text, and the rest without space and separators.
+fn substance(text: &str) -> (Vec<&str>, String) {
+    let comments = beskid_syntax::comments(text, Span::new(0, text.len() as u32));
+    let mut code = text.to_owned();
+    comments.iter().rev().for_each(|comment| code.replace_range(comment.range(), ""));
+    code.retain(|character| !character.is_whitespace() && !matches!(character, ',' | ';'));
+    (comments.iter().map(|comment| text[comment.range()].trim_end()).collect(), code)
+}
+
+#[test]
+fn every_file_of_the_repository_keeps_its_tokens_and_comments_and_is_stable() {
+    let folders = ["cli", "compiler", "crates", "fixtures", "mods", "sdk", "tests"];
+    let paths = folders.into_iter().flat_map(|folder| {
+        files_below(&repository().join(folder)).into_iter().map(move |file| format!("{folder}/{file}"))
+    });
+    let mut formatted = 0;
+    for path in paths.filter(|path| path.ends_with(".bd") && !path.contains("/.beskid/")) {
+        // Some fixtures are there for their errors of encoding or syntax.
+        let Ok(before) = beskid_project::text::read(&repository().join(&path)) else { continue };
+        let parsed = beskid_syntax::parse(&before);
+        if !parsed.errors.is_empty() {
+            continue;
+        }
+        let after = beskid_syntax::format(&before).unwrap_or_else(|errors| panic!("{path}: {errors:?}"));
+        assert!(beskid_syntax::parse(&after).tree == parsed.tree, "{path} means something else");
+        assert_eq!(substance(&after), substance(&before), "{path}");
+        assert_eq!(beskid_syntax::format(&after).as_ref(), Ok(&after), "{path}");
+        formatted += 1;
+    }
+    assert!(formatted > 100, "only {formatted} files were found");
 }
