@@ -164,6 +164,14 @@ Examples:
         registry_dir: Option<PathBuf>,
     },
 
+    /// Serve an editor over stdin and stdout, by the Language Server Protocol
+    #[command(after_help = "Example, in Neovim:\n  :lua vim.lsp.start({ cmd = { 'beskid', 'lsp' } })")]
+    Lsp {
+        /// What some editors add to say so
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
+
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  beskid completions bash > ~/.local/share/bash-completion/completions/beskid")]
     Completions { shell: clap_complete::Shell },

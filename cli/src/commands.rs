@@ -5,6 +5,7 @@ mod check;
 mod expand;
 mod fix;
 mod help;
+mod lsp;
 mod mods;
 mod new;
 mod packages;
@@ -41,6 +42,7 @@ pub(crate) fn run(command: &Command, session: &Session) -> ExitCode {
         Command::Package { output, registry_dir } => {
             packages::package(session, output.as_deref(), registry_dir.as_deref())
         }
+        Command::Lsp { .. } => lsp::serve(session),
         Command::Completions { shell } => help::completions(*shell),
     }
 }

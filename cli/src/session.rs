@@ -17,7 +17,7 @@ use crate::watch::Carried;
 pub(crate) struct Session {
     pub flags: Shared,
     pub reporter: Reporter,
-    severity: SeverityPolicy,
+    pub severity: SeverityPolicy,
     carried: Mutex<Carried>,
 }
 
@@ -98,15 +98,18 @@ impl Session {
         [first].into_iter().chain(others.map(move |member| self.resolve(&self.request(Some(&member), target.clone()))))
     }
 
+    pub(crate) fn settings(&self) -> Settings {
+        Settings { no_mod_build: self.flags.no_mod_build, no_sandbox: self.flags.no_sandbox }
+    }
+
     pub(crate) fn carried(&self) -> MutexGuard<'_, Carried> {
         self.carried.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// One compiler serves all that a command compiles, and under `--watch` every run.
     pub(crate) fn with_compiler<T>(&self, work: impl FnOnce(&mut Compiler) -> T) -> T {
-        let settings = Settings { no_mod_build: self.flags.no_mod_build, no_sandbox: self.flags.no_sandbox };
         let kept = self.carried().compiler.take();
-        let mut compiler = kept.unwrap_or_else(|| Compiler::new(settings));
+        let mut compiler = kept.unwrap_or_else(|| Compiler::new(self.settings()));
         let result = work(&mut compiler);
         let mut carried = self.carried();
         carried.inputs.of_mods.extend(compiler.consulted().iter().cloned());

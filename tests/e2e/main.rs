@@ -3,8 +3,10 @@
 mod authoring;
 mod command_line;
 mod corelib;
+mod editor;
 mod formatting;
 mod grammar;
+mod installation;
 mod limits;
 mod loading;
 mod native;

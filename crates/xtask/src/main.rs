@@ -2,19 +2,21 @@
 
 mod bench;
 mod codegen;
+mod dist;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const USAGE: &str = "usage: cargo xtask codegen | bench [SUITE...]";
+const USAGE: &str = "usage: cargo xtask codegen | bench [SUITE...] | dist [--binary FILE]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let outcome = match arguments.first().map(String::as_str) {
         Some("bench") => bench::run(&arguments[1..]),
         Some("codegen") => codegen::write_all(),
+        Some("dist") => dist::run(&arguments[1..]),
         _ => Err(USAGE.into()),
     };
     match outcome {

@@ -1,0 +1,12 @@
+//! `lsp`.
+
+use std::process::ExitCode;
+
+use beskid_lsp::Options;
+
+use crate::session::Session;
+
+pub(super) fn serve(session: &Session) -> ExitCode {
+    let jobs = session.flags.jobs.map(|jobs| jobs.get().into());
+    beskid_lsp::serve(Options { settings: session.settings(), severity: session.severity.clone(), jobs })
+}

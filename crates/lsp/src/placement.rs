@@ -1,0 +1,81 @@
+//! Which program a file is a part of.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use beskid_fetch::{FetchOptions, PackageFetcher};
+use beskid_pipeline::Pipeline;
+use beskid_project::{ManifestKind, Overlay, Request, Resolution, SeverityPolicy, TargetChoice};
+
+/// One program: what one `beskid check` would be given.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Scope {
+    /// A project's directory, a workspace's manifest, or a lone file.
+    subject: PathBuf,
+    target: Option<String>,
+    /// A file that is a program by itself, and depends on the project.
+    client: Option<PathBuf>,
+}
+
+impl Scope {
+    pub(crate) fn of(subject: &Path) -> Scope {
+        Scope { subject: subject.to_owned(), target: None, client: None }
+    }
+}
+
+/// Resolves each scope at most once, for one state of the files.
+pub(crate) struct Resolver {
+    request: Request,
+    known: BTreeMap<Scope, Arc<Resolution>>,
+}
+
+impl Resolver {
+    pub(crate) fn new(overlay: Overlay, severity: &SeverityPolicy) -> Resolver {
+        let (severity, toolchain) = (severity.clone(), beskid_driver::TOOLCHAIN);
+        Resolver { request: Request { overlay, severity, toolchain, ..Request::default() }, known: BTreeMap::new() }
+    }
+
+    /// Typing in a manifest must neither fetch anything nor change the lock file.
+    pub(crate) fn resolve(&mut self, scope: &Scope) -> Arc<Resolution> {
+        let resolve = || {
+            self.request.path = Some(scope.subject.clone());
+            self.request.target = scope.target.clone().map(TargetChoice::Named).unwrap_or_default();
+            self.request.client.clone_from(&scope.client);
+            let frozen = FetchOptions { locked: true, offline: true, ..FetchOptions::default() };
+            let quiet = Pipeline::new(&());
+            Arc::new(beskid_project::resolve(&self.request, &mut PackageFetcher::new(frozen, quiet), quiet))
+        };
+        self.known.entry(scope.clone()).or_insert_with(resolve).clone()
+    }
+
+    /// Nothing, for a file that is neither a source nor a manifest.
+    pub(crate) fn place(&mut self, file: &Path) -> Option<Scope> {
+        match ManifestKind::of(file.file_name()?.to_str()?) {
+            Some(ManifestKind::Project) => return file.parent().map(Scope::of),
+            Some(ManifestKind::Workspace) => return Some(Scope::of(file)),
+            None => file.extension().filter(|&extension| extension == "bd")?,
+        };
+        let in_project = beskid_project::nearest_project(file).and_then(|directory| self.place_in(directory, file));
+        Some(in_project.unwrap_or_else(|| Scope::of(file)))
+    }
+
+    fn place_in(&mut self, directory: &Path, file: &Path) -> Option<Scope> {
+        let default = Scope::of(directory);
+        // Until its manifest is mended, the project may well have this file.
+        let Some(plan) = self.resolve(&default).plan.clone() else { return Some(default) };
+        // The entry file of one target is no part of the others.
+        let others = plan.target_names.iter().map(|name| Scope { target: Some(name.clone()), ..default.clone() });
+        let holding = [default.clone()].into_iter().chain(others).find(|scope| {
+            let Some(plan) = self.resolve(scope).plan.clone() else { return false };
+            let name = beskid_project::relative(&plan.workspace_root, file);
+            plan.root().sources.iter().any(|source| *source.path == name)
+        });
+        let is_test = file.starts_with(directory.join(beskid_driver::CLIENT_DIRECTORY));
+        holding.or_else(|| is_test.then(|| Scope { client: Some(file.into()), ..default }))
+    }
+}
+
+pub(crate) fn is_manifest(file: &Path) -> bool {
+    file.file_name().and_then(|name| ManifestKind::of(name.to_str()?)).is_some()
+}

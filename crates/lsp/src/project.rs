@@ -1,0 +1,169 @@
+//! What the main loop knows about one program.
+
+use std::collections::BTreeSet;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
+use std::time::{Duration, Instant};
+
+use beskid_diagnostics::Location;
+use beskid_driver::{Browser, Generated, Interrupt};
+use beskid_project::{CompilePlan, Resolution};
+
+use crate::Options;
+use crate::checker::{self, Revision, Task};
+use crate::placement::Scope;
+use crate::publish::ByFile;
+use crate::server::Incoming;
+
+/// How long a request waits for a check, to see what it generates, before it makes do with the last one's code. The
+/// first check may have mods to build. Mods that kept us waiting only to fail are hardly waited for until they work.
+const FIRST_PATIENCE: Duration = Duration::from_secs(5);
+const USUAL_PATIENCE: Duration = Duration::from_secs(2);
+const SHORT_PATIENCE: Duration = Duration::from_millis(100);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    /// A file has changed since the revision.
+    Outdated,
+    Checking,
+    /// The diagnostics are in.
+    Diagnosed,
+    /// The generated code is in too.
+    Generated,
+    Done,
+}
+
+pub(crate) struct Project {
+    tasks: Sender<(Revision, Task)>,
+    revision: Revision,
+    progress: Progress,
+    /// When the checker last went from idle to busy.
+    busy_since: Instant,
+    patience: Duration,
+    /// The files that mods read.
+    consulted: BTreeSet<PathBuf>,
+    /// The latest that there was.
+    plan: Option<Arc<CompilePlan>>,
+    browser: Browser,
+    is_browser_current: bool,
+    pub diagnostics: ByFile,
+    pub fixable: Vec<Location>,
+}
+
+impl Project {
+    /// It starts out outdated.
+    pub(crate) fn new(
+        scope: &Scope,
+        resolution: Arc<Resolution>,
+        options: &Options,
+        reports: Sender<Incoming>,
+    ) -> io::Result<Project> {
+        Ok(Project {
+            tasks: checker::start(scope.clone(), options, reports)?,
+            revision: Revision { number: 0, resolution, interrupt: Interrupt::default() },
+            progress: Progress::Outdated,
+            busy_since: Instant::now(),
+            patience: FIRST_PATIENCE,
+            consulted: BTreeSet::new(),
+            plan: None,
+            browser: Browser::default(),
+            is_browser_current: false,
+            diagnostics: ByFile::new(),
+            fixable: Vec::new(),
+        })
+    }
+
+    pub(crate) fn resolution(&self) -> &Resolution {
+        &self.revision.resolution
+    }
+
+    /// Whether a change to `path` could matter: it or something in it was read, or its directory was listed.
+    pub(crate) fn depends_on(&self, path: &Path) -> bool {
+        let mut consulted = self.resolution().files.consulted().iter().chain(&self.consulted);
+        consulted.any(|known| known.starts_with(path) || Some(&**known) == path.parent())
+    }
+
+    pub(crate) fn outdate(&mut self) {
+        if self.progress == Progress::Done {
+            self.busy_since = Instant::now();
+        }
+        self.progress = Progress::Outdated;
+        self.revision.interrupt.raise();
+    }
+
+    pub(crate) fn is_outdated(&self) -> bool {
+        self.progress == Progress::Outdated
+    }
+
+    pub(crate) fn has_current_diagnostics(&self) -> bool {
+        matches!(self.progress, Progress::Diagnosed | Progress::Generated | Progress::Done)
+    }
+
+    pub(crate) fn is_at(&self, revision: u64) -> bool {
+        self.revision.number == revision && !self.is_outdated()
+    }
+
+    pub(crate) fn check(&mut self, number: u64, resolution: Arc<Resolution>) {
+        self.plan = resolution.plan.clone().or(self.plan.take());
+        self.revision = Revision { number, resolution, interrupt: Interrupt::default() };
+        self.is_browser_current = false;
+        self.progress = if self.assign(Task::Check) { Progress::Checking } else { Progress::Done };
+    }
+
+    /// Says whether the checker is there to take it.
+    pub(crate) fn assign(&self, task: Task) -> bool {
+        self.tasks.send((self.revision.clone(), task)).is_ok()
+    }
+
+    pub(crate) fn found(&mut self, diagnostics: ByFile, fixable: Vec<Location>) {
+        (self.diagnostics, self.fixable, self.progress) = (diagnostics, fixable, Progress::Diagnosed);
+    }
+
+    pub(crate) fn generated(&mut self, revision: u64, generated: Generated) {
+        self.browser.set_generated(generated);
+        if self.is_at(revision) {
+            self.progress = Progress::Generated;
+        }
+    }
+
+    /// A check that failed may not have got to all the files that matter.
+    pub(crate) fn finished(&mut self, mut consulted: BTreeSet<PathBuf>) {
+        if std::mem::replace(&mut self.progress, Progress::Done) == Progress::Generated {
+            (self.patience, self.consulted) = (USUAL_PATIENCE, consulted);
+            return;
+        }
+        self.consulted.append(&mut consulted);
+        let was_slow = self.busy_since.elapsed() > USUAL_PATIENCE;
+        self.patience = self.patience.min(if was_slow { SHORT_PATIENCE } else { USUAL_PATIENCE });
+    }
+
+    /// Until when a request should be put off, if at all.
+    pub(crate) fn ready_at(&self) -> Option<Instant> {
+        Some(self.busy_since + self.patience).filter(|&end| self.progress != Progress::Done && Instant::now() < end)
+    }
+
+    /// With the directory that its files are named from. `stand_in` serves while the manifest has never been valid.
+    pub(crate) fn browser(&mut self, stand_in: impl FnOnce() -> Arc<Resolution>) -> Option<(&mut Browser, PathBuf)> {
+        let Some(plan) = &self.plan else {
+            let resolution = stand_in();
+            self.browser.set_sources(resolution.plan.as_ref()?, &resolution.files);
+            return Some((&mut self.browser, resolution.files.root().to_owned()));
+        };
+        if !std::mem::replace(&mut self.is_browser_current, true) {
+            self.browser.set_sources(plan, &self.revision.resolution.files);
+        }
+        Some((&mut self.browser, plan.workspace_root.clone()))
+    }
+
+    pub(crate) fn forget_answers(&mut self) {
+        self.browser.forget_answers();
+    }
+}
+
+impl Drop for Project {
+    fn drop(&mut self) {
+        self.revision.interrupt.raise();
+    }
+}

@@ -1,0 +1,118 @@
+//! `cargo xtask dist`: the release archive. One commit and one Rust toolchain give the same bytes each time.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use crate::{Result, USAGE, repository_root};
+
+const BINARY: &str = "bin/beskid";
+const DOCUMENTS: [&str; 4] = ["LICENSE-APACHE", "LICENSE-MIT", "README.md", "spec"];
+/// Each shell, with the name under which it looks for the script.
+const COMPLETIONS: [(&str, &str); 3] = [("bash", "beskid.bash"), ("fish", "beskid.fish"), ("zsh", "_beskid")];
+/// Any fixed time would do, but some tools warn about zero. This is the start of 2000.
+const MODIFIED: u64 = 946_684_800;
+
+/// With `--binary`, packs that file and builds nothing.
+pub(crate) fn run(arguments: &[String]) -> Result<()> {
+    let root = repository_root().canonicalize()?;
+    let directory = env::var_os("CARGO_TARGET_DIR").map_or_else(|| root.join("target"), PathBuf::from).join("dist");
+    let directory = std::path::absolute(directory)?;
+    let binary = match arguments {
+        [] => build(&root, &directory)?,
+        [flag, binary] if flag == "--binary" => std::path::absolute(binary)?,
+        _ => return Err(USAGE.into()),
+    };
+    let name = format!("beskid-{}-{}-{}", env!("CARGO_PKG_VERSION"), env::consts::ARCH, env::consts::OS);
+    let path = directory.join(format!("{name}.tar.gz"));
+    fs::create_dir_all(&directory)?;
+    fs::write(&path, archive(&name, &root, &binary)?)?;
+    println!("{}", path.display());
+    Ok(())
+}
+
+/// In a directory of its own, since its flags would have Cargo rebuild everything in any other.
+fn build(root: &Path, directory: &Path) -> Result<PathBuf> {
+    let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cargo")));
+    // The messages of panics hold the paths of the sources. Only those of dependencies are absolute.
+    let flags = format!("--remap-path-prefix={}=cargo", cargo_home.ok_or("CARGO_HOME is not set")?.display());
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.args(["build", "--release", "--locked", "--package", "beskid", "--target-dir"]).arg(directory);
+    if !cargo.current_dir(root).env("CARGO_ENCODED_RUSTFLAGS", flags).status()?.success() {
+        return Err("the release build failed".into());
+    }
+    Ok(directory.join("release/beskid"))
+}
+
+fn archive(name: &str, root: &Path, binary: &Path) -> Result<Vec<u8>> {
+    let mut files = BTreeMap::from([(BINARY.to_owned(), read(binary)?)]);
+    for (shell, script) in COMPLETIONS {
+        let output = Command::new(binary).args(["completions", shell]).output()?;
+        if !output.status.success() {
+            return Err(format!("`{} completions {shell}` failed", binary.display()).into());
+        }
+        files.insert(format!("completions/{script}"), output.stdout);
+    }
+    DOCUMENTS.iter().try_for_each(|path| add_files(root, path, &mut files))?;
+
+    let mut tar = tar::Builder::new(GzEncoder::new(Vec::new(), Compression::default()));
+    for (path, bytes) in files {
+        let mut header = tar::Header::new_ustar();
+        header.set_size(bytes.len() as u64);
+        header.set_mode(if path == BINARY { 0o755 } else { 0o644 });
+        header.set_uid(0);
+        header.set_gid(0);
+        header.set_mtime(MODIFIED);
+        tar.append_data(&mut header, format!("{name}/{path}"), &*bytes)?;
+    }
+    Ok(tar.into_inner()?.finish()?)
+}
+
+/// Leaves out hidden files, such as an editor's.
+fn add_files(root: &Path, path: &str, files: &mut BTreeMap<String, Vec<u8>>) -> Result<()> {
+    if !root.join(path).is_dir() {
+        files.insert(path.to_owned(), read(&root.join(path))?);
+        return Ok(());
+    }
+    for entry in fs::read_dir(root.join(path))? {
+        let name = entry?.file_name().to_string_lossy().into_owned();
+        if !name.starts_with('.') {
+            add_files(root, &format!("{path}/{name}"), files)?;
+        }
+    }
+    Ok(())
+}
+
+fn read(path: &Path) -> Result<Vec<u8>> {
+    Ok(fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?)
+}
+
+#[test]
+fn the_archive_depends_only_on_names_and_contents() {
+    let pack = |paths: &[&str], age: u64| {
+        let root = tempfile::tempdir().unwrap();
+        fs::create_dir(root.path().join("spec")).unwrap();
+        for path in paths {
+            let file = fs::File::create(root.path().join(path)).unwrap();
+            file.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(age)).unwrap();
+        }
+        archive("top", root.path(), Path::new("/bin/echo")).unwrap()
+    };
+    let first = pack(&["LICENSE-APACHE", "LICENSE-MIT", "README.md", "spec/a.md", "spec/b.md"], 1);
+    assert!(
+        first == pack(&["spec/b.md", "spec/.b.md.swp", "spec/a.md", "README.md", "LICENSE-MIT", "LICENSE-APACHE"], 2)
+    );
+
+    let unpacked = tempfile::tempdir().unwrap();
+    fs::write(unpacked.path().join("top.tar.gz"), first).unwrap();
+    let listing = Command::new("tar").args(["-xvf", "top.tar.gz"]).current_dir(&unpacked).output().unwrap().stdout;
+    let expected = "LICENSE-APACHE LICENSE-MIT README.md bin/beskid completions/_beskid completions/beskid.bash \
+                    completions/beskid.fish spec/a.md spec/b.md ";
+    assert_eq!(String::from_utf8(listing).unwrap().replace("top/", "").replace('\n', " "), expected);
+    assert_eq!(fs::read_to_string(unpacked.path().join("top/completions/_beskid")).unwrap(), "completions zsh\n");
+    assert!(Command::new(unpacked.path().join("top/bin/beskid")).output().unwrap().status.success());
+}

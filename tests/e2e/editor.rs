@@ -1,0 +1,21 @@
+//! `beskid lsp`, through its stdin and stdout.
+
+mod client;
+mod completion;
+mod diagnostics;
+mod mods;
+mod navigation;
+mod neovim;
+mod protocol;
+
+use crate::support::Project;
+
+const MAIN: &str = "Src/Main.bd";
+
+/// A program that depends on a copy of a mod of `fixtures/mods`, which is at `../NAME`.
+fn program_with(name: &str, main: &str) -> Project {
+    let project = Project::program(main);
+    let dependency = format!("dependency \"{name}\" {{\n  source = path\n  path = \"../{name}\"\n}}\n");
+    project.copy(&format!("fixtures/mods/{name}"), &format!("../{name}")).append("app.bproj", &dependency);
+    project
+}
