@@ -131,6 +131,18 @@ impl<'db> Layouts<'db> {
         matches!(ty.kind(), TyKind::Record(..) | TyKind::Array(_) | TyKind::Function(..)) && !self.is_handle(ty)
     }
 
+    /// A type that is laid out, compared and hashed like `ty`, in which one type stands in for all references. So
+    /// types share their helpers, and those of `Nested<T>`, which holds a `Nested<T[]>`, come to an end.
+    pub(crate) fn for_comparison(&self, ty: Ty) -> Ty {
+        match ty.kind() {
+            TyKind::Enum(def, arguments) => {
+                Ty::named(*def, arguments.iter().map(|&argument| self.for_comparison(argument)).collect::<Box<_>>())
+            }
+            _ if self.is_reference(ty) => Ty::array(Ty::unit()),
+            _ => ty,
+        }
+    }
+
     /// Whether a value has a method table.
     pub(crate) fn is_dynamic(&self, ty: Ty) -> bool {
         ty.is_contract() && !self.is_handle(ty)

@@ -39,8 +39,7 @@ pub(crate) fn requirement_offset(semantics: Semantics<'_>, contract: Ty, require
 
 pub(crate) fn build(semantics: Semantics<'_>, layouts: &Layouts<'_>, concrete: Ty, contract: Ty) -> Piece {
     let is_reference = layouts.is_reference(concrete);
-    // All references compare and hash alike, so one type stands in for them.
-    let compared = if is_reference { Ty::array(Ty::unit()) } else { concrete };
+    let compared = layouts.for_comparison(concrete);
     let method = |&def: &Def| {
         let arguments: Vec<Ty> = std::iter::once(concrete).chain(contract.arguments().iter().copied()).collect();
         let requirement = Instance::new(def, arguments);

@@ -11,7 +11,7 @@ use crate::item::Item;
 use crate::layout::{EnumForm, Layout};
 use crate::method_table;
 
-/// Only an enum whose type arguments grow at each level of itself gets this far.
+/// Only an enum that wraps its type arguments in a further enum at each level of itself gets this far.
 const MAX_COMPARED_TYPE_SIZE: u32 = 2000;
 
 /// Odd, with well-spread bits.
@@ -90,7 +90,7 @@ impl Lowering<'_, '_> {
                     this.call_address(BESKID, equal, &[left[1], right[1]], Layout::BOOL)[0]
                 })
             }
-            _ => self.call_item(Item::Equal(ty), &[left, right].concat(), Layout::BOOL)[0],
+            _ => self.call_item(Item::Equal(self.layouts.for_comparison(ty)), &[left, right].concat(), Layout::BOOL)[0],
         }
     }
 
@@ -161,7 +161,7 @@ impl Lowering<'_, '_> {
                 self.widen(normal)
             }
             Comparison::String => self.runtime("str_hash", value, Layout::INTEGER)[0],
-            Comparison::Enum => self.call_item(Item::Hash(ty), value, Layout::INTEGER)[0],
+            Comparison::Enum => self.call_item(Item::Hash(self.layouts.for_comparison(ty)), value, Layout::INTEGER)[0],
             Comparison::Contract => {
                 let digest = self.load_word(value[0], method_table::HASH);
                 self.call_address(BESKID, digest, &value[1..], Layout::INTEGER)[0]

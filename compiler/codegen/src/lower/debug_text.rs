@@ -12,7 +12,7 @@ use crate::method_table;
 // Past any of these, the rest is left out.
 const MAX_DEPTH: usize = 8;
 const MAX_LEN: i64 = 2000;
-const MAX_TYPE_SIZE: u32 = 40;
+const MAX_TYPE_SIZE: u32 = 16;
 const OMITTED: &str = "...";
 
 impl Lowering<'_, '_> {
