@@ -24,7 +24,13 @@ pub(super) fn fix(session: &Session, path: Option<&Path>, only_show: bool) -> Ex
                 session.report(&errors, &resolution.files);
                 continue;
             }
-            let manifest = plan.root().manifest.as_ref().map(|manifest| plan.absolute(&manifest.file));
+            // `--target` may name a member of a workspace, which means nothing in the member itself.
+            let manifest = plan
+                .root()
+                .manifest
+                .as_ref()
+                .filter(|_| session.flags.target.is_none())
+                .map(|manifest| plan.absolute(&manifest.file));
             resolution = session.resolve(&session.request(manifest.as_deref().or(path), TargetChoice::Default));
         }
         // What is left, and why.

@@ -47,6 +47,8 @@ struct Copied {
     text: String,
     /// Of the line on which the text started.
     indentation: String,
+    /// Whether it is a statement or a declaration that an empty line set apart from the one before.
+    starts_paragraph: bool,
 }
 
 impl Writer<'_, '_> {
@@ -128,6 +130,11 @@ impl Writer<'_, '_> {
         for (&node, copy) in &copies {
             let Some(span) = printed.span(node) else { continue };
             let to = in_users_style(edit::indentation(&printed.text, span.start));
+            let line = span.start - edit::line_before(&printed.text, span.start).len() as u32;
+            if copy.starts_paragraph && !["{\n", "\n\n"].iter().any(|end| printed.text[..line as usize].ends_with(end))
+            {
+                edits.push(insertion(Span::new(line, line), "\n".to_owned()));
+            }
             edits.push(insertion(span, edit::reindent(&copy.text, &copy.indentation, &to)));
         }
         let copied: Vec<_> = edits.iter().map(|edit| edit.span.range()).collect();
@@ -169,11 +176,17 @@ impl Writer<'_, '_> {
             || [Category::Statement, Category::Item].iter().any(|category| category.contains(new.kind()));
         let is_listed =
             || new.id() != root && new.enclosing().last().is_some_and(|holder| holder.kind() != Kind::IfStatement);
+        let mut starts_paragraph = false;
         if has_own_line && file.path == self.file.path && edit::encloses(replaced, span) && is_listed() {
             span = self.with_comments(span, replaced);
+            let before = &file.text[replaced.start as usize..span.start as usize];
+            starts_paragraph = before[before.trim_end().len()..].matches('\n').count() > 1;
         }
         let text = edit::apply(&file.text, span, &Vec::from_iter(respelled));
-        copies.insert(new.id(), Copied { text, indentation: edit::indentation(&file.text, span.start).to_owned() });
+        copies.insert(
+            new.id(),
+            Copied { text, indentation: edit::indentation(&file.text, span.start).to_owned(), starts_paragraph },
+        );
     }
 
     /// Adds the lines of comment above a statement, and the comment that ends its line.

@@ -41,6 +41,10 @@ fn doubling_is_shown_and_then_fixed() {
     let nested = "pub i64 F(i64 n) { return 1 - ((n+n) + (n+n)) + (n*0x1_0 + n*0x1_0); }";
     fixes(&project, nested, "pub i64 F(i64 n) { return 1 - ((n * 2) * 2) + (n*0x1_0 * 2); }", "4 changes in 1 file");
 
+    // No line of a string is broken, however long.
+    let long = |sum: &str| format!("pub string F(i64 n) {{ return \"{}${{{sum}}}\"; }}", "-".repeat(120));
+    fixes(&project, &long("n + n"), &long("n * 2"), "1 change");
+
     // A program that does not check is left alone.
     let broken = format!("{before}pub i64 Broken() {{ return true; }}");
     project.write(MAIN, &broken).json("fix").reports(&["Src/Main.bd:4: E1207"]);
@@ -104,6 +108,7 @@ pub unit F(mut i64 turn) {
     while turn>0 {
         // Above.
         turn -=   1; // Beside.
+
         if turn == 3 {
             Core.Output.Write(\"two
         lines\");
@@ -117,6 +122,7 @@ pub unit F(mut i64 turn) {
         if turn>0 {
             // Above.
             turn -=   1; // Beside.
+
             if turn == 3 {
                 Core.Output.Write(\"two
         lines\");

@@ -88,7 +88,9 @@ impl<'a> Printer<'a> {
             ops: Vec::with_capacity(root.size() as usize * 2),
             in_quote: false,
             in_variant: false,
-            in_hole: false,
+            in_hole: options
+                .replaces
+                .is_some_and(|node| node.enclosing().any(|holder| holder.kind() == Kind::StringHole)),
             open_comparisons: Vec::new(),
             huggable: None,
         }
