@@ -52,6 +52,8 @@ fn a_snapshot_holds_the_expansion() {
     assert_eq!(files_below(&project.path("Tests")), ["Nothing.bd", "Points.bd", "Points.snap", "Without.bd"]);
     project.run("expand Tests/Points.bd").succeeds().prints(&project.read("Tests/Points.snap"));
 
+    project.run("expand Tests/Points.bd --out ../copy").succeeds();
+
     project.write("Tests/Points.snap", project.read("Tests/Points.snap").replace('\n', "\r\n"));
     project.run("test").succeeds().says("4 passed");
     project.replace("Tests/Points.bd", "i64 x", "i64 y");

@@ -24,7 +24,7 @@ use crate::{Checked, Compilation, Compiler, Purpose};
 impl Compilation<'_> {
     /// Writes the program of this target, with its libraries, into `directory`.
     pub fn write_expanded(&self, checked: &Checked, directory: &Path) -> Option<()> {
-        let layout = self.reported(Layout::new(self.plan).map_err(|error| [*error]))?;
+        let layout = self.reported(Layout::new(self.plan, checked.main.is_some()).map_err(|error| [*error]))?;
         let snapshot = self.snapshot(&checked.generation);
         let semantics = snapshot.semantics();
         let is_code = |&unit: &Unit| !semantics.header(unit).module.holds_mod_attributes();

@@ -14,10 +14,11 @@ const LIBRARIES: &str = "Libraries";
 pub(super) struct Layout<'a> {
     plan: &'a CompilePlan,
     target: &'a Target,
+    has_main: bool,
 }
 
 impl<'a> Layout<'a> {
-    pub(super) fn new(plan: &'a CompilePlan) -> Result<Layout<'a>, Box<Diagnostic>> {
+    pub(super) fn new(plan: &'a CompilePlan, has_main: bool) -> Result<Layout<'a>, Box<Diagnostic>> {
         let refusal = || {
             let message =
                 format!("`{}` is neither a program nor a library, so it has no target to write", plan.root().id);
@@ -25,7 +26,7 @@ impl<'a> Layout<'a> {
                 Diagnostic::new(codes::E3005, message).at(plan.root().manifest.clone()).with_help("leave out `--out`"),
             )
         };
-        Ok(Layout { plan, target: plan.target.as_ref().ok_or_else(refusal)? })
+        Ok(Layout { plan, target: plan.target.as_ref().ok_or_else(refusal)?, has_main })
     }
 
     fn package(&self, id: Symbol) -> &'a Package {
@@ -105,9 +106,10 @@ impl<'a> Layout<'a> {
 
     fn target(&self) -> String {
         let kind = match self.target.kind {
-            TargetKind::App => "App",
+            TargetKind::App if self.has_main => "App",
             TargetKind::Lib => "Lib",
-            TargetKind::Test => "Test",
+            // A lone file may hold nothing but tests.
+            TargetKind::App | TargetKind::Test => "Test",
         };
         let entry = self.target.entry.as_ref().map(|entry| self.below(&self.plan.root().source_root, entry));
         let entry = entry.map(|entry| format!("  entry = \"{entry}\"\n")).unwrap_or_default();
