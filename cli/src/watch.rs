@@ -1,15 +1,17 @@
 //! `--watch`: runs a command again whenever something that it read has changed.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ffi::OsStr;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ExitCode};
-use std::sync::mpsc::{self, Receiver};
-use std::time::{Duration, SystemTime};
+use std::sync::mpsc;
+use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_driver::Compiler;
 use beskid_pipeline::Event;
+use beskid_store::FOLDER as STORE;
 use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
@@ -20,6 +22,9 @@ const DEBOUNCE: Duration = Duration::from_millis(20);
 /// How far a file's time may lag behind the clock.
 const TIMESTAMP_LAG: Duration = Duration::from_millis(10);
 const PROJECT_EXTENSIONS: [&str; 4] = ["bd", "bproj", "bws", "proj"];
+
+/// Each with its time of birth, since one that is deleted and made again has lost its watch.
+type Directories = BTreeMap<PathBuf, Option<SystemTime>>;
 
 /// What one run leaves to the next.
 #[derive(Default)]
@@ -43,9 +48,10 @@ impl Inputs {
     }
 
     /// A file is watched through its directory, since saving often replaces it.
-    fn directories(&self) -> BTreeSet<PathBuf> {
+    fn directories(&self) -> Directories {
         let nearest = self.all().filter_map(|path| path.ancestors().find(|ancestor| ancestor.is_dir()));
-        nearest.map(Path::to_owned).collect()
+        let born = |directory: &Path| directory.metadata().and_then(|metadata| metadata.created()).ok();
+        BTreeSet::from_iter(nearest).into_iter().map(|directory| (directory.to_owned(), born(directory))).collect()
     }
 
     /// Products land beside the manifest too, and must not start another run.
@@ -60,15 +66,34 @@ impl Inputs {
             || (is_in(&self.of_project) && (is_project_file || path.is_dir()))
     }
 
-    fn changed_since(&self, time: SystemTime, directories: &[PathBuf]) -> bool {
-        let entries = directories.iter().filter_map(|directory| directory.read_dir().ok()).flatten().flatten();
-        entries.filter(|entry| entry.path().is_file() && self.include(&entry.path())).any(|entry| {
-            entry
-                .metadata()
-                .and_then(|metadata| metadata.modified())
-                .is_ok_and(|modified| modified + TIMESTAMP_LAG >= time)
-        })
+    /// An edit behind a link happens in another directory.
+    fn follow_links(&mut self) {
+        let targets = self.all().filter(|path| path.is_symlink()).filter_map(|link| link.canonicalize().ok());
+        self.of_project.extend(Vec::from_iter(targets));
     }
+
+    /// What happened in a directory before its watch began shows only in the times of its files.
+    fn changed_since(&self, time: SystemTime, directories: &Directories, watched: &Directories) -> bool {
+        let period = time - TIMESTAMP_LAG..=SystemTime::now();
+        let is_recent = |path: &Path| changed_at(path).is_some_and(|changed| period.contains(&changed));
+        // Only its own time tells that a directory has lost an entry, but a run itself writes beside its store.
+        let has_other_entries = |directory: &PathBuf| {
+            let is_listed = self.of_project.contains(directory) || self.of_mods.contains(directory);
+            is_listed && is_recent(directory) && !directory.join(STORE).exists()
+        };
+        let entries = directories.keys().filter_map(|directory| directory.read_dir().ok()).flatten().flatten();
+        self.directories() != *directories
+            || directories
+                .iter()
+                .any(|(directory, born)| watched.get(directory) != Some(born) && has_other_entries(directory))
+            || entries.map(|entry| entry.path()).any(|path| is_recent(&path) && path.is_file() && self.include(&path))
+    }
+}
+
+/// Unlike the time of modification, this one moves with a rename and cannot be set back.
+fn changed_at(path: &Path) -> Option<SystemTime> {
+    let metadata = path.symlink_metadata().ok()?;
+    Some(UNIX_EPOCH + Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec().try_into().ok()?))
 }
 
 /// Ends only if nothing can be watched.
@@ -84,24 +109,35 @@ pub(crate) fn repeat(session: &Session, command: impl Fn() -> ExitCode) -> ExitC
 fn run_and_wait(session: &Session, command: impl Fn() -> ExitCode) -> notify::Result<ExitCode> {
     let (sender, events) = mpsc::channel();
     let mut watcher = RecommendedWatcher::new(sender, notify::Config::default())?;
-    let mut watched = BTreeSet::new();
+    let (mut inputs, mut watched) = (Inputs::default(), Directories::new());
     loop {
         let started = SystemTime::now();
         let status = command();
-        let inputs = std::mem::take(&mut session.carried().inputs);
+        // A run that finds no project has read nothing, but the manifest may come back.
+        let read = std::mem::take(&mut session.carried().inputs);
+        if read.all().next().is_some() {
+            inputs = read;
+            inputs.follow_links();
+        }
         let directories = inputs.directories();
         if directories.is_empty() {
             return Ok(status);
         }
-        // Every time, since a directory that was deleted and made again has lost its watch.
-        for directory in directories.iter().filter(|directory| directory.is_dir()) {
-            watcher.watch(directory, RecursiveMode::NonRecursive)?;
+        let mut has_changed = false;
+        // Every time, since not every file system knows times of birth.
+        for directory in directories.keys() {
+            match watcher.watch(directory, RecursiveMode::NonRecursive) {
+                Err(error) if is_about_absence(&error) => has_changed = true,
+                added => added?,
+            }
         }
-        let new: Vec<_> = directories.into_iter().filter(|directory| watched.insert(directory.clone())).collect();
-        if !inputs.changed_since(started, &new) {
+        let matters = |event| matters(event, &inputs, &directories);
+        if !has_changed && !inputs.changed_since(started, &directories, &watched) {
             session.pipeline().emit(Event::Note { text: "watching for changes; press Ctrl-C to stop" });
-            wait(&events, &inputs);
+            events.iter().any(matters);
         }
+        while std::iter::from_fn(|| events.recv_timeout(DEBOUNCE).ok()).take(10_000).any(matters) {}
+        watched = directories;
         if let Some(mut program) = session.carried().program.take() {
             // It may have ended by itself already.
             let _ = program.kill().and_then(|()| program.wait());
@@ -110,15 +146,20 @@ fn run_and_wait(session: &Session, command: impl Fn() -> ExitCode) -> notify::Re
     }
 }
 
-fn wait(events: &Receiver<notify::Result<notify::Event>>, inputs: &Inputs) {
-    let matters = |event: notify::Result<notify::Event>| {
-        let Ok(event) = event else { return true };
-        let is_change = match event.kind {
-            EventKind::Access(kind) => kind == AccessKind::Close(AccessMode::Write),
-            kind => !matches!(kind, EventKind::Modify(ModifyKind::Metadata(_))),
-        };
-        event.need_rescan() || (is_change && event.paths.iter().any(|path| inputs.include(path)))
+fn is_about_absence(error: &notify::Error) -> bool {
+    match &error.kind {
+        notify::ErrorKind::Io(error) => error.kind() == std::io::ErrorKind::NotFound,
+        kind => matches!(kind, notify::ErrorKind::PathNotFound),
+    }
+}
+
+fn matters(event: notify::Result<notify::Event>, inputs: &Inputs, watched: &Directories) -> bool {
+    let Ok(event) = event else { return true };
+    let is_change = |path: &PathBuf| match event.kind {
+        EventKind::Access(kind) => kind == AccessKind::Close(AccessMode::Write),
+        // The run has made the store, which is watched only for a bundle that may be installed in it.
+        EventKind::Create(_) => !(path.ends_with(STORE) && watched.contains_key(path)),
+        kind => !matches!(kind, EventKind::Modify(ModifyKind::Metadata(_))),
     };
-    events.iter().any(matters);
-    while std::iter::from_fn(|| events.recv_timeout(DEBOUNCE).ok()).take(10_000).any(matters) {}
+    event.need_rescan() || event.paths.iter().any(|path| is_change(path) && inputs.include(path))
 }
