@@ -10,14 +10,18 @@
 mod events;
 mod outcome;
 mod project;
+mod random;
 mod run;
+mod watch;
 
 use std::path::{Path, PathBuf};
 
 pub use events::{Artifact, Diagnostic, Event, Invocation, Related};
 pub use outcome::Outcome;
 pub use project::{Project, files_below};
+pub use random::{Random, seeds};
 pub use run::Run;
+pub use watch::Watch;
 
 pub const BESKID: &str = env!("CARGO_BIN_EXE_beskid");
 

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use super::Outcome;
 
 /// Only there so that a hang is a failure with a name. No test may rely on it.
-const DEADLINE: Duration = Duration::from_secs(180);
+pub(super) const DEADLINE: Duration = Duration::from_secs(180);
 
 pub struct Run {
     command: Command,

@@ -8,6 +8,7 @@ use std::fmt::Write;
 
 use self::generate::Generator;
 use super::{Built, PROFILES};
+use crate::support::seeds;
 
 const FUNCTIONS: usize = 40;
 const CALLS_PER_FUNCTION: usize = 4;
@@ -31,11 +32,9 @@ fn sample(seed: u64) -> (String, String) {
     (format!("{source}unit Main() {{\n{main}}}\n"), expected)
 }
 
-/// `BESKID_TEST_SEEDS=N` tries more seeds.
 #[test]
 fn integer_programs_agree_with_the_evaluator() {
-    let seeds = std::env::var("BESKID_TEST_SEEDS").map_or(2, |count| count.parse().unwrap());
-    for seed in 0..seeds {
+    for seed in seeds(2) {
         let (source, expected) = sample(seed);
         for profile in PROFILES {
             let outcome = Built::new(&source, profile).with(&[]).run();

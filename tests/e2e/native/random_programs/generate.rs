@@ -1,12 +1,13 @@
 //! Random programs that are well typed, end soon, and never trap.
 
 use super::language::{Condition, Expr, ExprKind, Function, Int, Operator, Statement, Storage, Variable};
+use crate::support::Random;
 
 /// Only this many functions may be called, and they call nothing; that bounds the time a call takes.
 const LEAVES: usize = 8;
 
 pub(super) struct Generator {
-    state: u64,
+    random: Random,
     pub(super) functions: Vec<Function>,
     variables: Vec<Variable>,
 }
@@ -21,42 +22,29 @@ fn binary(operator: Operator, left: Expr, right: Expr) -> Expr {
 
 impl Generator {
     pub(super) fn new(seed: u64) -> Generator {
-        Generator { state: seed, functions: Vec::new(), variables: Vec::new() }
-    }
-
-    fn bits(&mut self) -> u64 {
-        self.state = self.state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1_442_695_040_888_963_407);
-        self.state ^ self.state >> 32
-    }
-
-    fn below(&mut self, limit: usize) -> usize {
-        self.bits() as usize % limit
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())]
+        Generator { random: Random(seed), functions: Vec::new(), variables: Vec::new() }
     }
 
     fn int(&mut self) -> Int {
-        Int { bits: self.pick(&[8, 16, 32, 64]), signed: self.pick(&[true, false]) }
+        Int { bits: self.random.pick(&[8, 16, 32, 64]), signed: self.random.pick(&[true, false]) }
     }
 
     fn variable(&mut self) -> Variable {
-        let index = self.below(self.variables.len());
+        let index = self.random.below(self.variables.len());
         self.variables[index]
     }
 
     /// Often near zero or near a power of two.
     pub(super) fn number(&mut self, ty: Int) -> i128 {
-        let (any, power) = (self.bits().into(), 1 << self.below(64));
-        let base = self.pick(&[0, 1 << (ty.bits - 1), power, any]);
-        ty.wrap(base + self.below(5) as i128 - 2)
+        let (any, power) = (self.random.bits().into(), 1 << self.random.below(64));
+        let base = self.random.pick(&[0, 1 << (ty.bits - 1), power, any]);
+        ty.wrap(base + self.random.below(5) as i128 - 2)
     }
 
     pub(super) fn add_function(&mut self) {
         let storages = [Storage::Local, Storage::Local, Storage::Field, Storage::Element];
-        self.variables = (0..1 + self.below(8))
-            .map(|index| Variable { index, ty: self.int(), storage: self.pick(&storages) })
+        self.variables = (0..1 + self.random.below(8))
+            .map(|index| Variable { index, ty: self.int(), storage: self.random.pick(&storages) })
             .collect();
         let (ty, depth) = (self.int(), if self.functions.len() < LEAVES { 0 } else { 2 });
         let body = self.statements(ty, depth, false);
@@ -68,16 +56,16 @@ impl Generator {
     }
 
     fn statements(&mut self, result: Int, depth: u32, in_loop: bool) -> Vec<Statement> {
-        (0..self.below(2 + depth as usize * 2)).map(|_| self.statement(result, depth, in_loop)).collect()
+        (0..self.random.below(2 + depth as usize * 2)).map(|_| self.statement(result, depth, in_loop)).collect()
     }
 
     fn statement(&mut self, result: Int, depth: u32, in_loop: bool) -> Statement {
-        match self.below(12) {
+        match self.random.below(12) {
             0 | 1 if depth > 0 => {
                 let [then, otherwise] = [(); 2].map(|()| self.statements(result, depth - 1, in_loop));
                 Statement::If(self.condition(2), then, otherwise)
             }
-            2..=4 if depth > 0 => Statement::Repeat(self.below(5), self.statements(result, depth - 1, true)),
+            2..=4 if depth > 0 => Statement::Repeat(self.random.below(5), self.statements(result, depth - 1, true)),
             5 if in_loop => Statement::BreakIf(self.condition(1)),
             6 if in_loop => Statement::ContinueIf(self.condition(1)),
             7 if depth < 2 => Statement::ReturnIf(self.condition(1), self.expr(result, 2)),
@@ -89,11 +77,15 @@ impl Generator {
     }
 
     fn condition(&mut self, depth: u32) -> Condition {
-        match if depth == 0 { 3 } else { self.below(6) } {
+        match if depth == 0 { 3 } else { self.random.below(6) } {
             0 => Condition::Not(Box::new(self.condition(depth - 1))),
             1 => Condition::Both(Box::new([(); 2].map(|()| self.condition(depth - 1)))),
             2 => Condition::Either(Box::new([(); 2].map(|()| self.condition(depth - 1)))),
-            _ => Condition::Compare(self.any(depth), self.pick(&["<", "<=", "==", "!=", ">=", ">"]), self.any(depth)),
+            _ => Condition::Compare(
+                self.any(depth),
+                self.random.pick(&["<", "<=", "==", "!=", ">=", ">"]),
+                self.any(depth),
+            ),
         }
     }
 
@@ -109,7 +101,7 @@ impl Generator {
 
     fn leaf(&mut self, ty: Int) -> Expr {
         let variable = self.variable();
-        match self.below(3) {
+        match self.random.below(3) {
             0 => expr(ty, ExprKind::Literal(self.number(ty))),
             _ => expr(variable.ty, ExprKind::Read(variable)),
         }
@@ -118,7 +110,7 @@ impl Generator {
     fn compound(&mut self, ty: Int, depth: u32) -> Expr {
         use Operator::*;
         let literal = |value| expr(ty, ExprKind::Literal(ty.wrap(value)));
-        match self.below(16) {
+        match self.random.below(16) {
             0 => expr(ty, ExprKind::Negate(binary(Xor, self.expr(ty, depth), self.expr(ty, 0)))),
             1 => expr(ty, ExprKind::Invert(self.expr(ty, depth))),
             2 => expr(ty, ExprKind::Unwrap(self.expr(ty, depth))),
@@ -129,11 +121,11 @@ impl Generator {
             }
             5 => {
                 let scrutinee = binary(Subtract, binary(And, self.expr(ty, depth), literal(7)), literal(2));
-                let arms = (-2..self.below(7) as i128 - 1).map(|key| (ty.wrap(key), self.expr(ty, 0))).collect();
+                let arms = (-2..self.random.below(7) as i128 - 1).map(|key| (ty.wrap(key), self.expr(ty, 0))).collect();
                 expr(ty, ExprKind::Match(scrutinee, arms, self.expr(ty, depth)))
             }
             6 if self.functions.len() >= LEAVES => {
-                let callee = self.below(LEAVES);
+                let callee = self.random.below(LEAVES);
                 let (result, parameters) = (self.functions[callee].result.ty, self.functions[callee].variables.clone());
                 expr(result, ExprKind::Call(callee, parameters.iter().map(|input| self.expr(input.ty, 0)).collect()))
             }
@@ -143,10 +135,14 @@ impl Generator {
                     -1 | 0 | 2 => binary(And, binary(Or, self.expr(ty, depth), literal(1)), literal(!2)),
                     constant => literal(constant),
                 };
-                binary(self.pick(&[Divide, Remainder]), self.expr(ty, depth), divisor)
+                binary(self.random.pick(&[Divide, Remainder]), self.expr(ty, depth), divisor)
             }
-            9 | 10 => binary(self.pick(&[ShiftLeft, ShiftRight]), self.expr(ty, depth), self.expr(ty, depth)),
-            _ => binary(self.pick(&[Add, Subtract, Multiply, And, Or, Xor]), self.expr(ty, depth), self.any(depth)),
+            9 | 10 => binary(self.random.pick(&[ShiftLeft, ShiftRight]), self.expr(ty, depth), self.expr(ty, depth)),
+            _ => binary(
+                self.random.pick(&[Add, Subtract, Multiply, And, Or, Xor]),
+                self.expr(ty, depth),
+                self.any(depth),
+            ),
         }
     }
 }
