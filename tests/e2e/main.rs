@@ -6,6 +6,7 @@ mod corelib;
 mod editor;
 mod formatting;
 mod grammar;
+mod host;
 mod installation;
 mod limits;
 mod loading;
