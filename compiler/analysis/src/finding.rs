@@ -1,6 +1,6 @@
 //! Diagnostics as queries return them: tied to nodes, so that they survive moving text.
 
-use beskid_diagnostics::Code;
+use beskid_diagnostics::{Code, codes};
 use beskid_syntax::{NodeId, Symbol};
 use serde::{Deserialize, Serialize};
 
@@ -51,6 +51,11 @@ impl Finding {
 
     pub fn is_error(&self) -> bool {
         !self.code.as_str().starts_with('W')
+    }
+
+    /// An error that no setting can lower. Code with any other finding may yet be compiled.
+    pub fn is_fatal(&self) -> bool {
+        self.is_error() && self.code != codes::E1214
     }
 }
 

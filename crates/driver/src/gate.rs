@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use beskid_analysis::{Def, Dependencies, Finding, Semantics, Snapshot, Unit, Verdict};
-use beskid_diagnostics::{Diagnostic, codes};
+use beskid_diagnostics::Diagnostic;
 use beskid_project::{CompilePlan, PackageKind, TargetKind};
 use beskid_store::Cache;
 use beskid_syntax::Symbol;
@@ -71,7 +71,7 @@ impl<'a> Gate<'a> {
         let verdict = self.verdict(snapshot);
         let mut findings = [semantics.module_findings(), &verdict.findings].concat();
         let main = self.main(semantics).and_then(|main| main.map_err(|finding| findings.push(finding)).ok());
-        if !findings.iter().any(|finding| finding.is_error() && finding.code != codes::E1214) {
+        if !findings.iter().any(Finding::is_fatal) {
             findings.extend(self.whole_program(semantics, &verdict, main));
         }
         findings.retain(|finding| finding.is_error() || self.is_the_users(semantics, finding));

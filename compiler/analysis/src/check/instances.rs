@@ -56,7 +56,7 @@ fn needs(semantics: Semantics<'_>, instance: &Instance) -> Needs {
     let assumed = semantics.bounds_within(&[], semantics.signature(instance.def).owner);
     needs.unmet = semantics.prover(&[]).first_unmet(&assumed, &instance.arguments);
     let checked = semantics.checked_body(instance.def);
-    if needs.unmet.is_some() || checked.findings.iter().any(Finding::is_error) {
+    if needs.unmet.is_some() || checked.findings.iter().any(Finding::is_fatal) {
         return needs;
     }
     for expr in &checked.body.exprs {

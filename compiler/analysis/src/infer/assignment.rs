@@ -124,7 +124,8 @@ impl<'db> Checker<'db> {
             let finding =
                 self.report(codes::E1214, name.node, format!("`{}` is assigned, but it is not `mut`", name.text));
             finding.related(declaration, "declared here").help("declare it with `mut`");
-        } else if is_read_first && self.flow.may_lack_value(local) {
+        }
+        if is_read_first && self.flow.may_lack_value(local) {
             self.report(codes::E1164, name.node, format!("`{}` may be read here before it is assigned", name.text));
         }
         Some(self.read(local, node))

@@ -193,6 +193,9 @@ impl<'db> Checker<'db> {
             self.fix_type(converted);
             return converted;
         }
+        if from == Ty::never() {
+            return self.push(ExprKind::Diverge(value), to, node);
+        }
         if !from.has_error() {
             self.report(codes::E1228, operand.node(), format!("`{from}` cannot be converted to `{to}`"));
         }

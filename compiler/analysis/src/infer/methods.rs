@@ -172,7 +172,8 @@ impl<'db> Checker<'db> {
     pub(super) fn choose(&mut self, ty: Ty, mut candidates: Vec<Instance>, name: Name<'_>) -> Option<Instance> {
         let closeness = |method: &Instance| {
             let is_own = ty.def().is_some_and(|def| def.package == method.def.package);
-            (self.may_call(ty, method.def, name), method.def.package == self.def.package, is_own)
+            let is_sibling = self.def.owner.is_some() && method.def.owner == self.def.owner;
+            (self.may_call(ty, method.def, name), method.def.package == self.def.package, is_own, is_sibling)
         };
         let best = candidates.iter().map(closeness).max();
         candidates.retain(|method| Some(closeness(method)) == best);
@@ -181,7 +182,9 @@ impl<'db> Checker<'db> {
             return None;
         };
         let def = method.def;
-        // Two in one package are reported where they are declared.
+        let serves = |method: Def| method.owner.map(|block| &self.semantics.type_info(block).contracts);
+        let is_foreign = ty.def().is_none_or(|own| own.package != def.package);
+        // Any other two are reported where they are declared.
         if candidates.iter().any(|other| other.def.package != def.package) {
             let owners = quoted_list(candidates.iter().map(|method| method.def.package.id));
             self.report(
@@ -189,6 +192,13 @@ impl<'db> Checker<'db> {
                 name.node,
                 format!("`{ty}` gets a method `{}` from each of the packages {owners}", name.text),
             );
+        } else if is_foreign && candidates.iter().any(|other| serves(other.def) != serves(def)) {
+            self.report(
+                codes::E1104,
+                name.node,
+                format!("`{ty}` has a method `{}` for each of several contracts", name.text),
+            )
+            .help("convert the value to the contract that you mean");
         } else if !self.semantics.signature(def).is_public
             && def.owner != self.def.owner
             && ty.def().is_some_and(|ty| self.is_restricted_extension_of(ty))
