@@ -128,6 +128,10 @@ fn without_a_filter_only_the_flag_lets_a_mod_run() {
         let refusal = results(&invoker(false), &image, &calls).remove(0).unwrap_err();
         assert!(matches!(refusal, Failure::NoSandbox(_)) && refusal.to_string().contains("--no-sandbox"), "{refusal}");
         assert_eq!(results(&invoker(true), &image, &calls), [NO_TARGETS]);
+
+        let project = crate::support::Project::fixture("run/describe");
+        project.run("check").fails().says("E1835").says("--no-sandbox");
+        project.run("check --no-sandbox").succeeds();
     };
     std::thread::spawn(test).join().unwrap();
 }
