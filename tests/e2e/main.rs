@@ -1,5 +1,6 @@
 //! Tests that drive the real binary through several steps. What one run can show is a fixture instead.
 
+mod architecture;
 mod authoring;
 mod command_line;
 mod corelib;

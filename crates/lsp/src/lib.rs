@@ -1,4 +1,4 @@
-//! The language server, and the only crate that knows the Language Server Protocol.
+//! The language server, and the only part of the compiler that knows the Language Server Protocol.
 //!
 //! One thread reads the editor's messages, and each project has one that checks it. Both post to the main loop, which
 //! owns the documents, answers requests and does all the writing. It runs no mod, so no mod can hold it up.

@@ -49,9 +49,9 @@ impl<'a> Host<'a> {
         let (mut current, mut merged) = (base.clone(), Vec::new());
         let mut rounds_changed = vec![0; self.plan.mods.len()];
         loop {
+            let collecting = collecting.take().unwrap_or_else(|| self.pipeline.enter(Phase::ModCollect));
             let view =
                 View::new(database.snapshot(current.program), Stage { generation: current.number, is_checked: false });
-            let collecting = collecting.take().unwrap_or_else(|| self.pipeline.enter(Phase::ModCollect));
             let collected =
                 self.collect(&view, |contract| matches!(contract, Contract::Generator | Contract::GrammarGenerator))?;
             drop(collecting);

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use super::editor::Editor;
 use super::workload::Workload;
 use super::{Bench, measure, memory};
 use crate::Result;
@@ -13,6 +14,8 @@ use crate::Result;
 const RECORDS: usize = 1000;
 /// The median counts. rustc takes long enough for one round to be steady.
 const OUR_ROUNDS: usize = 9;
+/// Between two edits that a live process sees.
+const PAUSE: Duration = Duration::from_millis(100);
 
 fn median(rounds: usize, mut time: impl FnMut() -> Result<Duration>) -> Result<f64> {
     let mut times = (0..rounds).map(|_| time()).collect::<Result<Vec<_>>>()?;
@@ -86,7 +89,7 @@ impl Ours<'_> {
         };
         let result = run().and_then(|_| {
             median(OUR_ROUNDS, || {
-                std::thread::sleep(Duration::from_millis(100));
+                std::thread::sleep(PAUSE);
                 workload.edit_body().and_then(|()| run())
             })
         });
@@ -149,6 +152,13 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     let their_edited = theirs.time("check")?;
     row("`check` after the body edit", edited, their_edited);
     row("the same under `--watch`", ours.watched(&mut workload)?, their_edited);
+    let mut editor = Editor::open(&mut ours.command("lsp"), &workload.edited_file())?;
+    let typed = median(OUR_ROUNDS, || {
+        std::thread::sleep(PAUSE);
+        editor.replace_text(workload.next_text())
+    })?;
+    row("the same edit in an editor, until its diagnostics", typed, their_edited);
+    drop(editor);
 
     let cold_build = ours.cold(OUR_ROUNDS, "build")?;
     row("cold `build`", cold_build, theirs.cool().and_then(|()| theirs.time("build"))?);

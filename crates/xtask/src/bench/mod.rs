@@ -1,6 +1,8 @@
 //! `cargo xtask bench [SUITE...]`: our toolchain beside Rust's, as ratios taken in one run.
 
 mod compile;
+mod editor;
+mod growth;
 mod json;
 mod memory;
 mod programs;
@@ -15,7 +17,8 @@ use crate::{Result, repository_root};
 
 type Suite = fn(&Bench) -> Result<()>;
 
-const SUITES: &[(&str, Suite)] = &[("compile", compile::run), ("programs", programs::run), ("json", json::run)];
+const SUITES: &[(&str, Suite)] =
+    &[("compile", compile::run), ("programs", programs::run), ("growth", growth::run), ("json", json::run)];
 
 /// What a suite works with.
 struct Bench {
@@ -23,6 +26,18 @@ struct Bench {
     beskid: PathBuf,
     /// An empty folder.
     scratch: PathBuf,
+}
+
+impl Bench {
+    /// The executable of a one-file program.
+    fn build_release(&self, source: &Path) -> Result<PathBuf> {
+        // A copy, so that the compiler's cache does not land among the sources.
+        let copy = self.scratch.join(source.file_name().ok_or("not a file")?);
+        fs::copy(source, &copy)?;
+        let executable = copy.with_extension("beskid");
+        measure(Command::new(&self.beskid).args(["build", "--release", "--output"]).arg(&executable).arg(copy))?;
+        Ok(executable)
+    }
 }
 
 /// Runs the named suites, or all of them.

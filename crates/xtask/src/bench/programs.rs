@@ -1,6 +1,5 @@
 //! The speed of `--release` programs, beside the same programs in Rust.
 
-use std::fs;
 use std::process::Command;
 use std::time::Duration;
 
@@ -24,11 +23,7 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
 
 fn best_times(bench: &Bench, name: &str) -> Result<[Duration; 2]> {
     let sources = repository_root().join("crates/xtask/bench").join(name);
-    let executables = ["beskid", "rust"].map(|language| bench.scratch.join(format!("{name}-{language}")));
-    // A copy, so that the compiler's cache does not land among the sources.
-    let copy = bench.scratch.join(name).with_extension("bd");
-    fs::copy(sources.with_extension("bd"), &copy)?;
-    measure(Command::new(&bench.beskid).arg("build").arg(copy).arg("--output").arg(&executables[0]).arg("--release"))?;
+    let executables = [bench.build_release(&sources.with_extension("bd"))?, bench.scratch.join(name)];
     let rust_flags = ["--edition=2024", "-Copt-level=3", "-o"];
     measure(Command::new("rustc").args(rust_flags).arg(&executables[1]).arg(sources.with_extension("rs")))?;
 
