@@ -61,7 +61,11 @@ impl Bench {
             let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
             for source in &planned.sources {
                 let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
-                units.push(database.source(UnitHeader { key, module, package, invocation: None }, source.text.clone()));
+                units.push(database.source(
+                    UnitHeader { key, module, package, invocation: None },
+                    source.text.clone(),
+                    None,
+                ));
             }
         }
         let written = units.len();
