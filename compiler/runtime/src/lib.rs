@@ -37,7 +37,7 @@ pub use array::{Array, Element};
 pub use exports::{EXTERN_BIND, symbol};
 pub use failure::{Outcome, panic, stop};
 pub use frames::{Frame, Frames};
-pub use machine::{Budgets, Machine, Report};
+pub use machine::{Budgets, Machine, Report, spend};
 pub use text::Str;
 
 #[cfg(beskid_program)]

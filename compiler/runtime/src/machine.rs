@@ -113,6 +113,17 @@ unsafe fn leave(outcome: Outcome<'static>) -> ! {
     arch::abandon(*RESUME.get())
 }
 
+/// Counts work that a host service has done, and ends the run if that exhausts its steps. No destructor runs.
+///
+/// # Safety
+/// See the crate's contract.
+pub unsafe fn spend(steps: u64) {
+    METER.get().steps = METER.get().steps.saturating_sub_unsigned(steps);
+    if METER.get().steps < 0 {
+        over_budget();
+    }
+}
+
 pub(crate) unsafe extern "C" fn over_budget() -> ! {
     failure::fail(if METER.get().depth < 0 { Outcome::OverDepth } else { Outcome::OverSteps })
 }

@@ -4,6 +4,7 @@ use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{Failure, Fragment, Origin, Provenance};
 use beskid_syntax::{Class, Hygiene, Kind, MAX_DEPTH, Shape, TreeBuilder, validate};
 
+use crate::cost;
 use crate::nodes::Handle;
 use crate::session::{Result, Session};
 
@@ -51,6 +52,7 @@ impl Session {
             }
         }
         let tree = builder.finish();
+        self.work += u64::from(tree.root().size()) * cost::ELEMENT;
         if u64::from(tree.root().size()) > max_nodes {
             return Err(Failure::Budget(Budget::OutputNodes));
         }

@@ -3,6 +3,7 @@
 //! Internal to the toolchain: this API may change in any release.
 
 mod construct;
+mod cost;
 mod flatten;
 #[expect(unsafe_code, reason = "maps and relocates machine code")]
 mod loader;

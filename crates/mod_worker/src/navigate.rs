@@ -4,6 +4,7 @@ use beskid_mod_abi::protocol::{Failure, Fault, NodeAddress, Piece, Read};
 use beskid_syntax::{Class, Kind, NodeId, Symbol, literal};
 use rustc_hash::FxHashSet;
 
+use crate::cost;
 use crate::nodes::Handle;
 use crate::session::{Result, Session, ask, panic};
 
@@ -133,6 +134,7 @@ impl Session {
         let (mut found, mut pending, mut children) = (Vec::new(), vec![(root, 0)], Vec::new());
         let mut visited = 0;
         while let Some((node, depth)) = pending.pop() {
+            self.work += cost::ELEMENT;
             let node = self.open(node)?;
             if depth > 0 {
                 visited += 1;
@@ -159,6 +161,7 @@ impl Session {
             if left == right || (self.nodes.built(left).is_some() && !compared.insert((left, right))) {
                 continue;
             }
+            self.work += cost::ELEMENT;
             let (left, right) = (self.open(left)?, self.open(right)?);
             let nodes = &self.nodes;
             let key = |node| (nodes.kind(node), nodes.detail(node), nodes.text(node), nodes.cells(node).count());

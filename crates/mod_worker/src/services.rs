@@ -7,6 +7,7 @@ use std::cell::RefCell;
 use beskid_runtime::{Array, Str};
 use beskid_syntax::Symbol;
 
+use crate::cost;
 use crate::navigate::STALE;
 use crate::nodes::Handle;
 use crate::session::{Result, Session, panic};
@@ -43,10 +44,14 @@ pub(crate) fn import(symbol: &str) -> Option<usize> {
 /// Only for a service that compiled code has called.
 unsafe fn serve<T: Returned>(call: impl FnOnce(&mut Session) -> Result<T>) -> T::Raw {
     let result = current(|session| call(session).map_err(|failure| session.failure = Some(failure)));
+    let work = current(|session| std::mem::take(&mut session.work));
     // SAFETY: this is the machine's stack, as the caller promises.
     unsafe {
         match result {
-            Ok(value) => value.into_raw(),
+            Ok(value) => {
+                beskid_runtime::spend(cost::SERVICE + work);
+                value.into_raw()
+            }
             Err(()) => beskid_runtime::stop(),
         }
     }

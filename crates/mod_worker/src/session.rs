@@ -9,6 +9,7 @@ use beskid_mod_abi::protocol::{
 use beskid_syntax::{Category, Class, Kind, Symbol};
 use rustc_hash::FxHashMap;
 
+use crate::cost;
 use crate::loader::Image;
 use crate::nodes::Nodes;
 use crate::quote::{Splices, Template};
@@ -50,6 +51,8 @@ pub(crate) struct Session {
     pub(crate) reported: Vec<ModDiagnostic>,
     /// Why a service stopped the invocation.
     pub(crate) failure: Option<Failure>,
+    /// The steps that the running service has cost so far.
+    pub(crate) work: u64,
     answers: FxHashMap<Read, Answer>,
     log: Vec<u8>,
     /// What is kept here for the mod has a budget of its own, as large as that of its heap.
@@ -69,6 +72,7 @@ impl Session {
             output_nodes: 0,
             reported: Vec::new(),
             failure: None,
+            work: 0,
             answers: invocation.prefetched.drain(..).collect(),
             log: Vec::new(),
             bytes_left: megabytes(invocation.limits.memory_mb),
@@ -110,11 +114,13 @@ impl Session {
                     ChannelError::TooLong { .. } => Failure::Budget(Budget::OutputNodes),
                     error => Failure::Died(error.to_string()),
                 })?;
+                self.work += cost::ROUND_TRIP;
                 self.charge(size_of::<(Read, Answer)>())?;
                 self.answers.insert(read, answer.clone());
                 answer
             }
         };
+        self.work += cost::of_answer(&answer);
         match answer {
             Answer::Refused(fault) => Err(Failure::Refused(fault)),
             answer => Ok(answer),

@@ -27,6 +27,7 @@ fn each_budget_stops_a_runaway() {
     let project = switch(
         &[
             ("loop", "while true {}"),
+            ("query", "for i in range(0, 10000) { Query.All<Node>(Query.TypesIn(request.targets)[0]); }"),
             ("recurse", "Deeper(0);"),
             ("allocate", "mut i64[][] kept = []; while true { kept = Array.Append(kept, Array.Filled(9999, 1_i64)); }"),
             ("quote", "mut Expression e = expression! { 1 }; while true { e = expression! { -$e }; }"),
@@ -42,6 +43,8 @@ fn each_budget_stops_a_runaway() {
     );
     for (case, limits, code, key) in [
         ("loop", "", "E1841", "steps"),
+        // Its own calls and turns would stay far within this.
+        ("query", "steps = 1000000", "E1841", "steps"),
         ("allocate", "memoryMb = 8", "E1842", "memoryMb"),
         ("quote", "memoryMb = 8", "E1842", "memoryMb"),
         ("recurse", "", "E1843", "depth"),
