@@ -66,10 +66,38 @@ impl Writer<'_, '_> {
         if old.same_syntax(new) && !self.is_respelled(new) {
             return;
         }
-        if is_moved || !have_one_frame(old, new) {
+        let is_editable = !is_moved && have_one_layout(old, new);
+        let Some(edits) = is_editable.then(|| self.changed_flags(old, new)).flatten() else {
             return self.replace(old, new);
-        }
+        };
+        self.edits.extend(edits);
         old.children().zip(new.children()).for_each(|(old, new)| self.change(old, new));
+    }
+
+    /// The edits for a word such as `pub` or `mut` that comes or goes. Nothing, for a changed operator, which may
+    /// call for other parentheses.
+    fn changed_flags(&self, old: Node<'_>, new: Node<'_>) -> Option<Vec<Edit>> {
+        if old.detail() == new.detail() {
+            return Some(Vec::new());
+        }
+        if Category::Expression.contains(old.kind()) {
+            return None;
+        }
+        let printed_gaps = |node: Node<'_>| {
+            let printed = beskid_syntax::print_with(node, &Options::default());
+            let gaps = gaps(node, |node| printed.span(node.id()))?;
+            Some(Vec::from_iter(gaps.into_iter().map(|gap| printed.text[gap.range()].to_owned())))
+        };
+        let written = gaps(old, |node| Some(self.span(node)))?;
+        let margin = edit::indentation(&self.file.text, self.span(old).start);
+        let all = written.into_iter().zip(printed_gaps(old)?.into_iter().zip(printed_gaps(new)?));
+        let changed = all.filter(|(_, (before, after))| before.split_whitespace().ne(after.split_whitespace()));
+        let edit = |(span, (_, after)): (Span, (String, String))| Edit {
+            file: self.file.path.clone(),
+            span,
+            text: after.replace('\n', &format!("\n{margin}")),
+        };
+        Some(changed.map(edit).collect())
     }
 
     fn replace(&mut self, old: Node<'_>, new: Node<'_>) {
@@ -212,8 +240,20 @@ impl Writer<'_, '_> {
     }
 }
 
-/// Whether the two have the same tokens around their children, so that the children can be changed one by one.
-fn have_one_frame(old: Node<'_>, new: Node<'_>) -> bool {
+/// The text of a node before, between and after its children.
+fn gaps(node: Node<'_>, span: impl Fn(Node<'_>) -> Option<Span>) -> Option<Vec<Span>> {
+    let Span { mut start, end } = span(node)?;
+    let mut gaps = Vec::new();
+    for child in node.children() {
+        let child = span(child).filter(|child| child.start >= start)?;
+        gaps.push(Span::new(std::mem::replace(&mut start, child.end), child.start));
+    }
+    gaps.push(Span::new(start, end));
+    Some(gaps)
+}
+
+/// Whether the two have children in the same places, so that those can be changed one by one.
+fn have_one_layout(old: Node<'_>, new: Node<'_>) -> bool {
     let layout = |cell: Node<'_>| match cell.kind() {
         Kind::Absent => None,
         Kind::List => Some(cell.cells().count()),
@@ -222,7 +262,7 @@ fn have_one_frame(old: Node<'_>, new: Node<'_>) -> bool {
     // Members differ in what separates them.
     let are_peers =
         |(old, new): (Node<'_>, Node<'_>)| old.kind() == new.kind() || !Category::Member.contains(old.kind());
-    (old.kind(), old.detail()) == (new.kind(), new.detail())
+    old.kind() == new.kind()
         && old.size() > 1
         && old.cells().map(layout).eq(new.cells().map(layout))
         && old.children().zip(new.children()).all(are_peers)

@@ -137,6 +137,14 @@ pub unit F(mut i64 turn) {
 }
 
 #[test]
+fn a_changed_flag_leaves_the_rest_of_its_node_alone() {
+    let project = Project::new(&[("app.bproj", "app { name = \"app\" }\ndependency \"lints\" { source = toolchain }")]);
+    let main = |local: &str| format!("i64 Main() {{\n    {local}   total = /* why */ 2 ;\n    return total;\n}}\n");
+    fixes(&project, &main("mut i64"), &main("i64"), "1 change");
+    fixes(&project, &main("let mut"), &main("let").replace("   total", " total"), "1 change");
+}
+
+#[test]
 fn a_fetched_library_is_never_touched() {
     let project = depending_on("doubling");
     let twice = "pub i64 Twice(i64 n) { return n + n; }";
