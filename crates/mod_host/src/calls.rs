@@ -1,17 +1,19 @@
 //! Making calls: from the cache where the reads of an earlier one still hold, and otherwise through the invoker.
 
+mod batches;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use beskid_analysis::{Semantics, Snapshot};
-use beskid_mod_abi::protocol::{Invocation, Outcome, Piece, Read, Request};
+use beskid_mod_abi::protocol::{Piece, Read, Request};
 use beskid_pipeline::Event;
 use beskid_syntax::Symbol;
 
 use crate::job::Job;
-use crate::reads::{Reader, Recorder, Stage, World};
+use crate::reads::{Reader, Stage, World};
 use crate::results::{Digest, Known, Trace, short};
-use crate::{Host, Stopped, output, report};
+use crate::{Host, Stopped, report};
 
 pub(crate) struct Call {
     pub(crate) request: Request,
@@ -83,7 +85,7 @@ impl<'a> Host<'a> {
         let missed: Vec<_> =
             calls.iter().zip(&recalled).filter(|(_, recalled)| recalled.is_err()).map(|(call, _)| call).collect();
         let started = Instant::now();
-        let mut fresh = run(self.invoker, view, world, &missed).into_iter();
+        let mut fresh = batches::run(self.invoker, view, world, &missed).into_iter();
         let share = started.elapsed() / missed.len().max(1) as u32;
 
         let mut traces = Vec::with_capacity(calls.len());
@@ -143,59 +145,4 @@ impl<'a> Host<'a> {
     ) -> Reader<'r> {
         Reader::new(semantics, World { plan: self.plan, job, stage, consulted: &self.consulted }, call.id)
     }
-}
-
-struct Failed {
-    refusal: output::Refusal,
-    log: String,
-    steps: u64,
-}
-
-/// The results up to and including the first failure.
-fn run(
-    invoker: &dyn crate::invoker::ContractInvoker,
-    view: &View,
-    world: World<'_>,
-    calls: &[&Call],
-) -> Vec<Result<Arc<Trace>, Box<Failed>>> {
-    let job = world.job;
-    let prepared = view.snapshot.par_map(calls, |semantics, call| {
-        let (reader, mut recorder) = (Reader::new(semantics, world, call.id), Recorder::default());
-        let prefetched =
-            call.prefetched(&reader).into_iter().map(|read| (read.clone(), recorder.answer(&reader, &read))).collect();
-        let invocation = Invocation {
-            type_id: job.registration.type_id,
-            entry: job.registration.entry,
-            id: call.id,
-            context: job.context.clone(),
-            request: call.request.clone(),
-            limits: job.loaded.planned.limits,
-            prefetched,
-        };
-        (invocation, recorder)
-    });
-    let (invocations, mut recorders): (Vec<_>, Vec<_>) = prepared.into_iter().unzip();
-    let semantics = view.snapshot.semantics();
-    let mut reads =
-        |index: usize, read: &Read| recorders[index].answer(&Reader::new(semantics, world, calls[index].id), read);
-    let outcomes = invoker.invoke(&job.loaded.image, &invocations, &mut reads);
-    drop(invocations);
-
-    let finished: Vec<_> = calls.iter().zip(outcomes).zip(recorders).collect();
-    view.snapshot.par_map_owned(finished, |semantics, ((call, outcome), recorder)| {
-        let Outcome { result, log, reported, steps } = outcome;
-        let output_nodes = result.as_ref().map_or(0, |output| output.size());
-        match output::accept(&Reader::new(semantics, world, call.id), &call.request, result, &reported) {
-            Ok(output) => Ok(Arc::new(Trace {
-                invocation: call.id,
-                reads: recorder.finish(),
-                output,
-                log,
-                reported,
-                steps,
-                output_nodes,
-            })),
-            Err(refusal) => Err(Box::new(Failed { refusal, log, steps })),
-        }
-    })
 }

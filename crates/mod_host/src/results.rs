@@ -6,6 +6,7 @@ use std::sync::Arc;
 use beskid_mod_abi::protocol::{ModDiagnostic, Read, Request};
 use beskid_store::Cache;
 use beskid_syntax::Symbol;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -92,6 +93,30 @@ impl Table {
         std::mem::replace(&mut known.used_in, self.build) != self.build
     }
 
+    /// The traces of each request stand alone, behind their length, so that all can be coded at once.
+    fn encode(&self) -> Vec<u8> {
+        let encode = |entry| postcard::to_stdvec(&entry).expect("a trace is plain data");
+        let mut bytes = Vec::new();
+        for entry in self.requests.par_iter().map(encode).collect::<Vec<_>>() {
+            bytes.extend((entry.len() as u64).to_le_bytes());
+            bytes.extend(entry);
+        }
+        bytes
+    }
+
+    fn decode(mut bytes: &[u8]) -> Table {
+        let next = || {
+            let (length, rest) = bytes.split_first_chunk()?;
+            let (entry, rest) = rest.split_at_checked(u64::from_le_bytes(*length) as usize)?;
+            bytes = rest;
+            Some(entry)
+        };
+        let entries: Vec<_> = std::iter::from_fn(next).collect();
+        let requests =
+            entries.into_par_iter().filter_map(|entry| postcard::from_bytes::<(Request, Vec<Known>)>(entry).ok());
+        Table { requests: requests.collect(), ..Table::default() }
+    }
+
     fn forget_unused(&mut self) {
         let build = self.build;
         let is_used = |traces: &Vec<Known>| traces.iter().any(|known| known.used_in == build);
@@ -118,8 +143,7 @@ impl Results {
 
     /// Without a cache, the table lasts for this build only.
     pub(crate) fn table(&mut self, key: [u8; 32], cache: Option<&Cache>) -> &mut Table {
-        let stored =
-            || Table { requests: cache.and_then(|cache| cache.load(&key)).unwrap_or_default(), ..Table::default() };
+        let stored = || Table::decode(&cache.and_then(|cache| cache.get(&key)).unwrap_or_default());
         let table = self.tables.entry(key).or_insert_with(stored);
         if cache.is_none() && table.build != self.build {
             *table = Table::default();
@@ -135,7 +159,7 @@ impl Results {
     pub(crate) fn save(&mut self, cache: &Cache) {
         for (key, table) in self.tables.iter_mut().filter(|(_, table)| table.is_dirty) {
             table.forget_unused();
-            cache.save(key, &table.requests);
+            cache.put(key, &table.encode());
             table.is_dirty = false;
         }
     }
