@@ -132,7 +132,7 @@ impl<'db> Layouts<'db> {
     }
 
     /// A type that is laid out, compared and hashed like `ty`, in which one type stands in for all references. So
-    /// types share their helpers, and those of `Nested<T>`, which holds a `Nested<T[]>`, come to an end.
+    /// types share their helpers.
     pub(crate) fn for_comparison(&self, ty: Ty) -> Ty {
         match ty.kind() {
             TyKind::Enum(def, arguments) => {
