@@ -1,7 +1,6 @@
 //! `--watch`: runs a command again whenever something that it read has changed.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ffi::OsStr;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, ExitCode};
@@ -21,7 +20,6 @@ use crate::session::Session;
 const DEBOUNCE: Duration = Duration::from_millis(20);
 /// How far a file's time may lag behind the clock.
 const TIMESTAMP_LAG: Duration = Duration::from_millis(10);
-const PROJECT_EXTENSIONS: [&str; 4] = ["bd", "bproj", "bws", "proj"];
 
 /// Each with its time of birth, since one that is deleted and made again has lost its watch.
 type Directories = BTreeMap<PathBuf, Option<SystemTime>>;
@@ -54,16 +52,8 @@ impl Inputs {
         BTreeSet::from_iter(nearest).into_iter().map(|directory| (directory.to_owned(), born(directory))).collect()
     }
 
-    /// Products land beside the manifest too, and must not start another run.
     fn include(&self, path: &Path) -> bool {
-        let is_hidden = path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
-        let is_project_file =
-            PROJECT_EXTENSIONS.iter().any(|extension| path.extension() == Some(OsStr::new(extension)));
-        let is_in =
-            |listed: &BTreeSet<PathBuf>| !is_hidden && path.parent().is_some_and(|parent| listed.contains(parent));
-        self.all().any(|input| input.starts_with(path))
-            || is_in(&self.of_mods)
-            || (is_in(&self.of_project) && (is_project_file || path.is_dir()))
+        beskid_project::may_affect(path, &self.of_project, &self.of_mods)
     }
 
     /// An edit behind a link happens in another directory.

@@ -135,6 +135,11 @@ impl Checker {
             Ok(checked) => (findings.fixable, generated) = checked.unwrap_or_default(),
             Err(panic) => findings.diagnostics.push(*panic),
         }
+        // Whoever has seen the diagnostics may count on the code that they are about.
+        let has_generated = generated.is_some();
+        if let Some(generated) = generated {
+            self.report(revision, Report::Generated(generated));
+        }
         self.report(revision, Report::Found(findings));
 
         let consulted = self.compiler.consulted().clone();
@@ -142,7 +147,7 @@ impl Checker {
             compiler.compile(plan, files, Pipeline::new(&()), |it| it.generate_despite_syntax_errors())?;
             compiler.generated(plan)
         };
-        if let Some(generated) = generated.or_else(|| self.attempt(revision, despite_errors).ok()?) {
+        if !has_generated && let Ok(Some(generated)) = self.attempt(revision, despite_errors) {
             self.report(revision, Report::Generated(generated));
         }
         self.report(revision, Report::Finished(consulted));

@@ -30,8 +30,6 @@ enum Progress {
     Checking,
     /// The diagnostics are in.
     Diagnosed,
-    /// The generated code is in too.
-    Generated,
     Done,
 }
 
@@ -42,8 +40,10 @@ pub(crate) struct Project {
     /// When the checker last went from idle to busy.
     busy_since: Instant,
     patience: Duration,
-    /// The files that mods read.
-    consulted: BTreeSet<PathBuf>,
+    /// Whether the mods have finished generating for this revision.
+    has_generated: bool,
+    read_for_plan: BTreeSet<PathBuf>,
+    read_by_mods: BTreeSet<PathBuf>,
     /// The latest that there was.
     plan: Option<Arc<CompilePlan>>,
     browser: Browser,
@@ -66,7 +66,9 @@ impl Project {
             progress: Progress::Outdated,
             busy_since: Instant::now(),
             patience: FIRST_PATIENCE,
-            consulted: BTreeSet::new(),
+            has_generated: false,
+            read_for_plan: BTreeSet::new(),
+            read_by_mods: BTreeSet::new(),
             plan: None,
             browser: Browser::default(),
             is_browser_current: false,
@@ -79,10 +81,8 @@ impl Project {
         &self.revision.resolution
     }
 
-    /// Whether a change to `path` could matter: it or something in it was read, or its directory was listed.
     pub(crate) fn depends_on(&self, path: &Path) -> bool {
-        let mut consulted = self.resolution().files.consulted().iter().chain(&self.consulted);
-        consulted.any(|known| known.starts_with(path) || Some(&**known) == path.parent())
+        beskid_project::may_affect(path, &self.read_for_plan, &self.read_by_mods)
     }
 
     pub(crate) fn outdate(&mut self) {
@@ -98,7 +98,7 @@ impl Project {
     }
 
     pub(crate) fn has_current_diagnostics(&self) -> bool {
-        matches!(self.progress, Progress::Diagnosed | Progress::Generated | Progress::Done)
+        matches!(self.progress, Progress::Diagnosed | Progress::Done)
     }
 
     pub(crate) fn is_at(&self, revision: u64) -> bool {
@@ -107,8 +107,9 @@ impl Project {
 
     pub(crate) fn check(&mut self, number: u64, resolution: Arc<Resolution>) {
         self.plan = resolution.plan.clone().or(self.plan.take());
+        self.read_for_plan = resolution.files.consulted().iter().cloned().collect();
         self.revision = Revision { number, resolution, interrupt: Interrupt::default() };
-        self.is_browser_current = false;
+        (self.has_generated, self.is_browser_current) = (false, false);
         self.progress = if self.assign(Task::Check) { Progress::Checking } else { Progress::Done };
     }
 
@@ -123,18 +124,17 @@ impl Project {
 
     pub(crate) fn generated(&mut self, revision: u64, generated: Generated) {
         self.browser.set_generated(generated);
-        if self.is_at(revision) {
-            self.progress = Progress::Generated;
-        }
+        self.has_generated = self.is_at(revision);
     }
 
     /// A check that failed may not have got to all the files that matter.
     pub(crate) fn finished(&mut self, mut consulted: BTreeSet<PathBuf>) {
-        if std::mem::replace(&mut self.progress, Progress::Done) == Progress::Generated {
-            (self.patience, self.consulted) = (USUAL_PATIENCE, consulted);
+        self.progress = Progress::Done;
+        if self.has_generated {
+            (self.patience, self.read_by_mods) = (USUAL_PATIENCE, consulted);
             return;
         }
-        self.consulted.append(&mut consulted);
+        self.read_by_mods.append(&mut consulted);
         let was_slow = self.busy_since.elapsed() > USUAL_PATIENCE;
         self.patience = self.patience.min(if was_slow { SHORT_PATIENCE } else { USUAL_PATIENCE });
     }

@@ -3,6 +3,7 @@
 //! Internal to the toolchain: this API may change in any release.
 
 mod bsol;
+mod changes;
 mod fetcher;
 mod files;
 mod graph;
@@ -18,6 +19,7 @@ mod severity;
 pub mod sources;
 pub mod text;
 
+pub use changes::may_affect;
 pub use fetcher::{Fetched, Fetcher, RemoteDependency, RemoteSource, Site};
 pub use files::{Files, Overlay, Toolchain};
 pub use locate::{ManifestKind, canonical_parent, nearest_project};
