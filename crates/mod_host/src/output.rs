@@ -73,7 +73,13 @@ pub(crate) fn accept(
         }
         Output::Rewritten(result) => {
             if let Ok(fragment) = &result {
-                check_tree(fragment, Class::Kind(fragment.tree.root().kind()))?;
+                if fragment.tree.root().is_filler() {
+                    return Err(Refusal::Malformed("the replacement is no node".to_owned()));
+                }
+                // Some nodes are well-formed only in their place, as in a macro. The whole tree is checked later.
+                if !replaces_a_dependent_node(reader, request) {
+                    check_tree(fragment, Class::Kind(fragment.tree.root().kind()))?;
+                }
                 origins(reader, fragment, 0).try_for_each(|origin| origin.map(drop))?;
             }
             Accepted::Rewritten(result)
@@ -97,6 +103,12 @@ fn check_diagnostics(reader: &Reader<'_>, diagnostics: &[ModDiagnostic]) -> Resu
         }
     }
     Ok(())
+}
+
+fn replaces_a_dependent_node(reader: &Reader<'_>, request: &Request) -> bool {
+    let Request::Rewrite { node } = *request else { return false };
+    let node = reader.locate(node).map(|(unit, node)| reader.semantics.tree(unit).node(node));
+    node.is_some_and(|node| beskid_syntax::validate(node, Class::Kind(node.kind())).is_err())
 }
 
 fn check_tree(fragment: &Fragment, class: Class) -> Result<(), Refusal> {

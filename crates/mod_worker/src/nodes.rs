@@ -247,10 +247,13 @@ impl Stored {
     }
 }
 
-/// Elsewhere in a declaration, as in the body of a macro, a Splice is just that.
+/// Elsewhere, as inside the body of a macro, a Splice is just that.
 fn placeholders(root: Node<'_>) -> Vec<NodeId> {
     let has_body = |node: &Node<'_>| {
-        matches!(node.kind(), Kind::FunctionDeclaration | Kind::MethodDeclaration | Kind::TestDeclaration)
+        matches!(
+            node.kind(),
+            Kind::FunctionDeclaration | Kind::MethodDeclaration | Kind::TestDeclaration | Kind::MacroDeclaration
+        )
     };
     let bodies = root.preorder().filter(has_body).filter_map(|owner| owner.named_slot("body"));
     bodies.filter(|body| body.kind() == Kind::Splice).map(Node::id).collect()
