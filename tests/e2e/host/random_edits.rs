@@ -2,6 +2,9 @@
 
 mod template;
 
+use std::sync::Mutex;
+use std::thread;
+
 use self::template::{Files, Template};
 use super::messages;
 use crate::support::{Outcome, Project, Random, seeds};
@@ -29,51 +32,65 @@ fn assert_same_text(what: &str, clean: &str, other: &str) {
     );
 }
 
+/// All but the warning about the manifest's `step`.
+fn said(outcome: &Outcome) -> String {
+    Vec::from_iter(messages(outcome).into_iter().filter(|line| !line.contains("unknown key `step"))).join("\n")
+}
+
 fn expansion(project: &Project) -> String {
     project.run("expand").stdout
 }
 
+fn compare_after_edits(seed: u64) {
+    let mut random = Random(seed);
+    let mut template = Template::parse(include_str!("random_edits/project.txt"), &mut random);
+    let (warm, live, mut files) = (Project::new(&[]), Project::new(&[]), Files::new());
+    let (mut watch, mut history, mut built) = (None, format!("seed {seed}"), 0);
+    // One seed in four is for optimized builds, whose keys are others.
+    let build = if seed % 4 == 3 { format!("{BUILD} --release") } else { BUILD.to_owned() };
+    for step in 0..STEPS {
+        // The warning about this unknown key tells which edit a run under `--watch` has seen.
+        let marker = format!("step{step}_");
+        let old = std::mem::replace(&mut files, template.files());
+        let mut marked = files.clone();
+        marked.insert("app.bproj".to_owned(), files["app.bproj"].replace("step =", &format!("{marker} =")));
+        let clean = Project::new(&[]);
+        update(&clean, &Files::new(), &files);
+        update(&warm, &old, &files);
+        update(&live, &old, &marked);
+
+        let expected = clean.json(&format!("{build} --jobs {}", 1 + step % 3));
+        assert!(
+            expected.status.code().is_some_and(|status| status < 2) && !expected.stdout.contains("E9001"),
+            "{history}\n{expected}"
+        );
+        let expanded = expansion(&clean);
+        assert!(!expected.status.success() || expanded.contains("PointDepth"), "{history}\n{expanded}");
+        let compare = |name: &str, project: &Project, outcome: Outcome| {
+            let what = |part: &str| format!("{history}\nthe {part} of the {name} build:");
+            assert_same_text(&what("messages"), &said(&expected), &said(&outcome));
+            assert_eq!(outcome.status, expected.status, "{}", what("status"));
+            assert_same_text(&what("expansion"), &expanded, &expansion(project));
+            assert!(
+                !expected.status.success() || project.bytes("program") == clean.bytes("program"),
+                "{} differs",
+                what("executable")
+            );
+        };
+        compare("warm", &warm, warm.json(&format!("{build} --jobs 4")));
+        compare("live", &live, watch.get_or_insert_with(|| live.beskid(&build).watch()).run_that_says(&marker));
+        built += usize::from(expected.status.success());
+        history += &format!("\nstep {}: {}", step + 1, template.edit(&mut random));
+    }
+    assert!(built > 1, "too little was compared\n{history}");
+}
+
 #[test]
 fn a_warm_or_live_build_equals_a_clean_one() {
-    for seed in seeds(1) {
-        let (mut random, mut template) = (Random(seed), Template::parse(include_str!("random_edits/project.txt")));
-        let (warm, live, mut files) = (Project::new(&[]), Project::new(&[]), Files::new());
-        let (mut watch, mut history, mut built) = (None, format!("seed {seed}"), 0);
-        // One seed in four is for optimized builds, whose keys are others.
-        let build = if seed % 4 == 3 { format!("{BUILD} --release") } else { BUILD.to_owned() };
-        for step in 0..STEPS {
-            // The warning about this unknown key tells which edit a run has seen.
-            let marker = format!("step{step}_");
-            let old = std::mem::replace(&mut files, template.files());
-            files.entry("app.bproj".to_owned()).and_modify(|text| *text = text.replace("STEP", &marker));
-            let clean = Project::new(&[]);
-            update(&clean, &Files::new(), &files);
-            update(&warm, &old, &files);
-            update(&live, &old, &files);
-
-            let expected = clean.json(&format!("{build} --jobs {}", 1 + step % 3));
-            assert!(
-                expected.status.code().is_some_and(|status| status < 2) && !expected.stdout.contains("E9001"),
-                "{history}\n{expected}"
-            );
-            let expanded = expansion(&clean);
-            assert!(!expected.status.success() || expanded.contains("PointDepth"), "{history}\n{expanded}");
-            let compare = |name: &str, project: &Project, outcome: Outcome| {
-                let what = |part: &str| format!("{history}\nthe {part} of the {name} build:");
-                assert_same_text(&what("messages"), &messages(&expected).join("\n"), &messages(&outcome).join("\n"));
-                assert_eq!(outcome.status, expected.status, "{}", what("status"));
-                assert_same_text(&what("expansion"), &expanded, &expansion(project));
-                assert!(
-                    !expected.status.success() || project.bytes("program") == clean.bytes("program"),
-                    "{} differs",
-                    what("executable")
-                );
-            };
-            compare("warm", &warm, warm.json(&format!("{build} --jobs 4")));
-            compare("live", &live, watch.get_or_insert_with(|| live.beskid(&build).watch()).run_that_says(&marker));
-            built += usize::from(expected.status.success());
-            history += &format!("\nstep {}: {}", step + 1, template.edit(&mut random));
-        }
-        assert!(built > 1, "too little was compared\n{history}");
-    }
+    // A seed spends much of its time waiting for processes, so a long run takes a few at once.
+    let seeds = Mutex::new(seeds(1));
+    let next = || seeds.lock().unwrap().next();
+    thread::scope(|scope| {
+        (0..3).for_each(|_| _ = scope.spawn(|| std::iter::from_fn(next).for_each(compare_after_edits)))
+    });
 }

@@ -25,13 +25,15 @@ pub(super) struct Template {
 }
 
 impl Template {
-    /// With the first form of each choice.
-    pub(super) fn parse(text: &'static str) -> Template {
+    /// With any form of each choice that compiles.
+    pub(super) fn parse(text: &'static str, random: &mut Random) -> Template {
         let (mut choices, mut rest) = (Vec::new(), &text[text.find("\n=== ").unwrap()..]);
         while let Some((text_before, after)) = rest.split_once('«') {
             let forms;
             (forms, rest) = after.split_once('»').unwrap();
-            choices.push(Choice { text_before, forms: forms.split('¦').collect(), chosen: 0 });
+            let forms: Vec<_> = forms.split('¦').collect();
+            let chosen = Some(random.below(forms.len())).filter(|&chosen| !forms[chosen].starts_with('!')).unwrap_or(0);
+            choices.push(Choice { text_before, forms, chosen });
         }
         Template { choices, end: rest }
     }
@@ -58,7 +60,7 @@ impl Template {
         for choice in self.choices.iter_mut().filter(|choice| choice.is_broken() && random.below(4) > 0) {
             choose(choice, 0);
         }
-        for _ in 0..=random.below(3) {
+        for _ in 0..=random.below(4) {
             let index = random.below(self.choices.len());
             let choice = &mut self.choices[index];
             let chosen = (choice.chosen + 1 + random.below(choice.forms.len() - 1)) % choice.forms.len();
