@@ -1,6 +1,6 @@
 //! The way from a mod's source to a running program, and the errors on it.
 
-use super::{DESCRIBER, MAIN, describing, faulty, set_case};
+use super::{DESCRIBER, MAIN, dependency, describing, faulty, faulty_dependency, set_blocks, set_case};
 use crate::support::{Event, Project};
 
 const POINT: &str = "\
@@ -102,4 +102,19 @@ fn errors_in_the_program_the_mod_and_a_quote_show_their_places_and_leave_no_exec
     refuses(DESCRIBER, &[("items = [];", "items = ;", "E0101"), ("text += $label", "text += * $label", "E0101")]);
     refuses(DESCRIBER, &[("string title", "i64 title", "E1206"), ("$label +", "$lable +", "E1101")]);
     refuses(DESCRIBER, &[("extend type $record", "extend type $lines", "E1206")]);
+}
+
+#[test]
+fn an_analyzer_gets_the_files_of_its_targets_or_else_all_of_its_package() {
+    let project = faulty("unit Main() {}\n");
+    project.write("Src/Marked.bd", "[Mark] pub type Point {}\n[Mark] pub type Line {}\n");
+    project.write("library/library.bproj", "library { name = \"library\" }").write("library/Src/Library.bd", "");
+    project.copy("fixtures/mods/doubling", "doubling");
+    set_blocks(&project, &[&faulty_dependency("none"), &dependency("doubling", ""), &dependency("library", "")]);
+    let calls = project.json("check").succeeds().invocations().into_iter();
+    let calls = calls.filter(|call| call.contract_id.ends_with(".Analyzer") || call.contract_id.ends_with(".Rewriter"));
+    assert_eq!(
+        Vec::from_iter(calls.map(|call| format!("{} {}", call.package, call.target.unwrap()))),
+        ["doubling Src/Main.bd", "doubling Src/Marked.bd", "faulty Src/Marked.bd"]
+    );
 }
