@@ -42,7 +42,7 @@ fn crate_directories() -> BTreeSet<String> {
 
 /// Each package that the crate is built with, and whether it is a direct dependency.
 fn dependencies(directory: &str) -> BTreeSet<(String, bool)> {
-    let arguments = "tree --offline --edges normal --prefix depth --no-dedupe --depth 3 --format {p}".split(' ');
+    let arguments = "tree --locked --edges normal --prefix depth --no-dedupe --depth 3 --format {p}".split(' ');
     let tree = Command::new(env!("CARGO")).args(arguments).current_dir(repository().join(directory)).output().unwrap();
     assert!(tree.status.success(), "{}", String::from_utf8_lossy(&tree.stderr));
     let package = |line: &str| (line[1..].split(' ').next().unwrap().to_owned(), line.starts_with('1'));

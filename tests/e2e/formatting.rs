@@ -88,3 +88,22 @@ fn every_file_of_the_repository_keeps_its_tokens_and_comments_and_is_stable() {
     }
     assert!(formatted > 100, "only {formatted} files were found");
 }
+
+/// The other fixtures hold odd layouts and aligned marks on purpose.
+#[test]
+fn our_own_sources_are_formatted() {
+    let directories = [
+        "sdk",
+        "mods",
+        "crates",
+        "fixtures/mods",
+        "fixtures/run/describe",
+        "fixtures/run/programs",
+        "fixtures/test/corelib",
+    ];
+    Project::new(&[])
+        .beskid("fmt --check")
+        .arguments(directories.map(|directory| repository().join(directory)))
+        .run()
+        .succeeds();
+}
