@@ -38,8 +38,10 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
 /// In a directory of its own, since its flags would have Cargo rebuild everything in any other.
 fn build(root: &Path, directory: &Path) -> Result<PathBuf> {
     let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cargo")));
-    // The messages of panics hold the paths of the sources. Only those of dependencies are absolute.
-    let flags = format!("--remap-path-prefix={}=cargo", cargo_home.ok_or("CARGO_HOME is not set")?.display());
+    // The messages of panics hold the paths of sources. Those of dependencies, and of what they generate, are absolute.
+    let remapped = [(&*cargo_home.ok_or("CARGO_HOME is not set")?, "cargo"), (directory, "target")]
+        .map(|(path, name)| format!("--remap-path-prefix={}={name}", path.display()));
+    let flags = remapped.join("\x1f");
     let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     cargo.args(["build", "--release", "--locked", "--package", "beskid", "--target-dir"]).arg(directory);
     if !cargo.current_dir(root).env("CARGO_ENCODED_RUSTFLAGS", flags).status()?.success() {
