@@ -5,7 +5,7 @@ use beskid_syntax::Symbol;
 
 use crate::declarations::SlotUse;
 use crate::finding::Report;
-use crate::{Def, DefKind, Finding, Instance, Namespace, Semantics, Ty};
+use crate::{Def, DefKind, Finding, Instance, Module, Namespace, Semantics, Ty, Verdict};
 
 const CONTRACTS: &str = "Beskid.Compiler.Collect";
 const ENTRIES: &str = "Beskid.Compiler.Entry";
@@ -49,12 +49,11 @@ impl Semantics<'_> {
         contracts
     }
 
-    /// For a package that is not a mod.
-    pub fn misplaced_mod_types(self, package: Symbol) -> Vec<Finding> {
+    /// For a package that is not a mod. `verdict` covers the whole program.
+    pub fn misplaced_mod_types(self, package: Symbol, verdict: &Verdict) -> Vec<Finding> {
         let mut findings = Vec::new();
-        // Naming one of the contracts takes the word, and most programs are spared a look at every type.
-        let may_name_one = |unit| self.text(unit).is_some_and(|text| text.contains("Beskid"));
-        if !self.user_units().any(may_name_one) {
+        // Most programs are spared a look at every type.
+        if !verdict.modules().contains(&Module::new(CONTRACTS)) {
             return findings;
         }
         for def in self.types_of(package) {

@@ -125,7 +125,11 @@ impl<'a> Gate<'a> {
         let root = Symbol::new(&self.plan.root().id);
         let mut findings = semantics.unused(root, verdict, main);
         let is_mod = self.plan.root().kind == PackageKind::Mod;
-        findings.extend(if is_mod { semantics.registrations(root).1 } else { semantics.misplaced_mod_types(root) });
+        findings.extend(if is_mod {
+            semantics.registrations(root).1
+        } else {
+            semantics.misplaced_mod_types(root, verdict)
+        });
         let mut roots = Vec::from_iter(main);
         if self.purpose == Purpose::Test || !is_mod {
             roots.extend(semantics.test_defs(root));
