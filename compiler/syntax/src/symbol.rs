@@ -1,5 +1,6 @@
 //! Interned text: names, and the values of literals.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -16,9 +17,17 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 pub struct Symbol(&'static &'static str);
 
 const SHARDS: usize = 32;
-static TABLE: [Mutex<FxHashMap<&'static str, Symbol>>; SHARDS] =
-    [const { Mutex::new(FxHashMap::with_hasher(FxBuildHasher)) }; SHARDS];
+const RECENT_SLOTS: usize = 1024;
+
+type Shard = Mutex<FxHashMap<&'static str, Symbol>>;
+
+static TABLE: [Shard; SHARDS] = [const { Mutex::new(FxHashMap::with_hasher(FxBuildHasher)) }; SHARDS];
 static EMPTY: &str = "";
+
+thread_local! {
+    /// Most names come again and again, and threads would otherwise take turns at the locks of the same few.
+    static RECENT: [Cell<Symbol>; RECENT_SLOTS] = const { [const { Cell::new(Symbol(&EMPTY)) }; RECENT_SLOTS] };
+}
 
 impl Symbol {
     pub fn new(text: &str) -> Symbol {
@@ -26,7 +35,17 @@ impl Symbol {
             return Symbol::default();
         }
         // The map consumes the lowest and highest bits of this same hash.
-        let shard = &TABLE[(FxBuildHasher.hash_one(text) >> 32) as usize % SHARDS];
+        let hash = (FxBuildHasher.hash_one(text) >> 32) as usize;
+        RECENT.with(|recent| {
+            let slot = &recent[hash % RECENT_SLOTS];
+            if slot.get().as_str() != text {
+                slot.set(Symbol::from_table(text, &TABLE[hash % SHARDS]));
+            }
+            slot.get()
+        })
+    }
+
+    fn from_table(text: &str, shard: &Shard) -> Symbol {
         let mut shard = shard.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(&symbol) = shard.get(text) {
             return symbol;
