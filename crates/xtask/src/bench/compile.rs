@@ -18,9 +18,12 @@ const OUR_ROUNDS: usize = 9;
 const PAUSE: Duration = Duration::from_millis(100);
 
 fn median(rounds: usize, mut time: impl FnMut() -> Result<Duration>) -> Result<f64> {
-    let mut times = (0..rounds).map(|_| time()).collect::<Result<Vec<_>>>()?;
+    (0..rounds).map(|_| time()).collect::<Result<_>>().map(middle)
+}
+
+fn middle(mut times: Vec<Duration>) -> f64 {
     times.sort();
-    Ok(times[rounds / 2].as_secs_f64())
+    times[times.len() / 2].as_secs_f64()
 }
 
 fn time(command: &mut Command) -> Result<Duration> {
@@ -192,11 +195,15 @@ fn against_expansion(ours: &Ours<'_>, output: &[u8]) -> Result<()> {
     if copy.output()? != output {
         return Err("the expanded copy prints something else".into());
     }
-    own_row(
-        "cold `build`, against that of the `expand --out` copy",
-        ours.cold(OUR_ROUNDS, "build")?,
-        copy.cold(OUR_ROUNDS, "build")?,
-    );
+    // The two take turns, since the difference is smaller than the machine's drift.
+    let mut times = [Vec::new(), Vec::new()];
+    for _ in 0..2 * OUR_ROUNDS + 1 {
+        for (times, side) in times.iter_mut().zip([ours, &copy]) {
+            times.push(side.cool().and_then(|()| time(&mut side.command("build")))?);
+        }
+    }
+    let [with_mod, without] = times.map(middle);
+    own_row("cold `build`, against that of the `expand --out` copy", with_mod, without);
     Ok(())
 }
 

@@ -25,17 +25,22 @@ pub(super) fn peak(command: &mut Command) -> Result<f64> {
 struct Process {
     id: u64,
     parent: u64,
+    /// Its command line.
+    program: Vec<u8>,
     peak_kilobytes: u64,
 }
 
 fn processes() -> Vec<Process> {
     let read = |entry: fs::DirEntry| {
+        // First, so that a process that starts its program in between is left out rather than counted wrongly.
+        let program = fs::read(entry.path().join("cmdline")).ok()?;
         let status = fs::read_to_string(entry.path().join("status")).ok()?;
         let number =
             |key| status.lines().find_map(|line| line.strip_prefix(key)?.split_whitespace().next()?.parse().ok());
         Some(Process {
             id: entry.file_name().to_str()?.parse().ok()?,
             parent: number("PPid:")?,
+            program,
             peak_kilobytes: number("VmHWM:")?,
         })
     };
@@ -43,10 +48,8 @@ fn processes() -> Vec<Process> {
 }
 
 fn peak_of_family(all: &[Process], head: u64) -> u64 {
-    let share = |process: &Process| match process {
-        Process { id, peak_kilobytes, .. } if *id == head => *peak_kilobytes,
-        Process { id, parent, .. } if *parent == head => peak_of_family(all, *id),
-        _ => 0,
-    };
-    all.iter().map(share).sum()
+    let Some(own) = all.iter().find(|process| process.id == head) else { return 0 };
+    // Until a child has started its own program, it has its parent's command line and reports its parent's memory.
+    let children = all.iter().filter(|process| process.parent == head && process.program != own.program);
+    own.peak_kilobytes + children.map(|child| peak_of_family(all, child.id)).sum::<u64>()
 }
