@@ -193,7 +193,7 @@ impl PipelineObserver for Reporter {
         let mut state = self.state();
         let Round { started, timings, trace, .. } = &mut state.round;
         timings.iter_mut().for_each(|timings| timings.record(event));
-        trace.iter_mut().for_each(|trace| trace.record(event, started.elapsed()));
+        trace.iter_mut().for_each(|trace| trace.record(event, *started));
         state.progress.record(event);
 
         match (event, self.format) {

@@ -193,6 +193,25 @@ fn timings_and_traces_show_the_phases() {
 }
 
 #[test]
+fn a_trace_draws_calls_inside_their_phase() {
+    let types = String::from_iter((0..20).map(|index| format!("[Describe] pub type Point{index} {{ i64 x }}\n")));
+    let project = Project::program(&format!("{types}{MAIN}"));
+    project.copy("fixtures/mods/describe", "Mod");
+    project.append("app.bproj", "dependency \"describe\" { source = path  path = Mod }");
+    project.run("check --trace trace.json").succeeds();
+    let trace: Vec<Value> = serde_json::from_str(&project.read("trace.json")).unwrap();
+    let times = |is_wanted: fn(&Value) -> bool| {
+        Vec::from_iter(trace.iter().filter(|event| is_wanted(event)).map(|event| event["ts"].as_u64().unwrap()))
+    };
+    let phases = times(|event| event["name"] == "mod.generate");
+    let calls = times(|event| event["args"]["target"].as_str().is_some_and(|target| target.contains("Point")));
+    assert_eq!(calls.len(), 20);
+    for start in calls {
+        assert!(phases.chunks(2).any(|phase| (phase[0]..=phase[1]).contains(&start)), "{start} is in no {phases:?}");
+    }
+}
+
+#[test]
 fn parse_reports_syntax_errors_only() {
     let project =
         Project::new(&[("Good.bd", "i32 Main() { return Unknown(); }"), ("Bad.bd", "i32 Main() {\n  return 0\n}")]);

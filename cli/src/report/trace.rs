@@ -1,6 +1,6 @@
 //! `--trace`: the phases and the calls of mods in Chrome's trace-event format.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use beskid_pipeline::{Event, PhaseState};
 use serde::Serialize;
@@ -8,8 +8,8 @@ use serde::Serialize;
 #[derive(Default)]
 pub(super) struct Trace {
     events: Vec<TraceEvent>,
-    /// What each row of the picture shows, and until when a call is drawn in it.
-    tracks: Vec<(Track, Duration)>,
+    /// What each row of the picture shows.
+    tracks: Vec<Track>,
 }
 
 #[derive(PartialEq)]
@@ -41,19 +41,23 @@ struct Details {
 }
 
 impl Trace {
-    pub(super) fn record(&mut self, event: Event<'_>, now: Duration) {
+    pub(super) fn record(&mut self, event: Event<'_>, origin: Instant) {
         let owned = |text: Option<&str>| text.map(str::to_owned);
         match event {
             Event::Phase { phase, state, package } => {
                 let track = self.track(Track::Phases(std::thread::current().id()));
                 let kind = if state == PhaseState::Start { 'B' } else { 'E' };
-                self.push(phase.id(), kind, now, track, Details { package: owned(package), ..Details::default() });
+                self.push(
+                    phase.id(),
+                    kind,
+                    origin.elapsed(),
+                    track,
+                    Details { package: owned(package), ..Details::default() },
+                );
             }
             Event::Invocation(call) if !call.cached => {
                 let track = self.track(Track::Calls(call.package.to_owned()));
-                // A batch of calls is reported at its end, all at once. One worker ran them one after another.
-                let start = now.saturating_sub(call.duration).max(self.tracks[track].1);
-                self.tracks[track].1 = start + call.duration;
+                let start = call.started.duration_since(origin);
                 let details = Details {
                     package: owned(Some(call.package)),
                     target: owned(call.target),
@@ -67,8 +71,8 @@ impl Trace {
     }
 
     fn track(&mut self, track: Track) -> usize {
-        self.tracks.iter().position(|(known, _)| *known == track).unwrap_or_else(|| {
-            self.tracks.push((track, Duration::ZERO));
+        self.tracks.iter().position(|known| *known == track).unwrap_or_else(|| {
+            self.tracks.push(track);
             self.tracks.len() - 1
         })
     }

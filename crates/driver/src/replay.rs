@@ -1,7 +1,7 @@
 //! A build in which nothing has changed: what the last one said and made is told and given again.
 
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use beskid_diagnostics::Diagnostic;
 use beskid_mod_host::load::LoadedMod;
@@ -146,6 +146,7 @@ impl Compilation<'_> {
                     reason: None,
                     steps,
                     output_nodes,
+                    started: Instant::now(),
                     duration: Duration::ZERO,
                 })
             }

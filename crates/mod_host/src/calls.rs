@@ -84,7 +84,7 @@ impl<'a> Host<'a> {
 
         let missed: Vec<_> =
             calls.iter().zip(&recalled).filter(|(_, recalled)| recalled.is_err()).map(|(call, _)| call).collect();
-        let started = Instant::now();
+        let mut started = Instant::now();
         let mut fresh = batches::run(self.invoker, view, world, &missed).into_iter();
         let share = started.elapsed() / missed.len().max(1) as u32;
 
@@ -102,6 +102,7 @@ impl<'a> Host<'a> {
                 Ok(trace) => (&trace.log, trace.steps, trace.output_nodes),
                 Err(failed) => (&failed.log, failed.steps, 0),
             };
+            let duration = if reason.is_some() { share } else { Duration::ZERO };
             if result.as_ref().map_or(true, |trace| table.keep(&call.request, trace, interface)) {
                 self.pipeline.emit(Event::Invocation(beskid_pipeline::Invocation {
                     package: job.mod_id(),
@@ -112,12 +113,14 @@ impl<'a> Host<'a> {
                     reason: reason.as_deref(),
                     steps,
                     output_nodes,
-                    duration: if reason.is_some() { share } else { Duration::ZERO },
+                    started,
+                    duration,
                 }));
                 if !log.is_empty() {
                     self.pipeline.emit(Event::Log { package: job.mod_id(), text: log.trim_end_matches('\n') });
                 }
             }
+            started += duration;
             match result {
                 Ok(trace) => traces.push(trace),
                 Err(failed) => {

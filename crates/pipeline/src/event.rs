@@ -1,7 +1,7 @@
 //! What a compilation tells its observers.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use beskid_diagnostics::Diagnostic;
 
@@ -66,5 +66,7 @@ pub struct Invocation<'a> {
     pub reason: Option<&'a str>,
     pub steps: u64,
     pub output_nodes: u64,
+    /// Calls that ran as one batch are given equal shares of its time, one after another.
+    pub started: Instant,
     pub duration: Duration,
 }
