@@ -188,6 +188,15 @@ impl Command {
                 | Command::Expand { .. }
         )
     }
+
+    /// The file or directory that a command which can repeat was asked to write.
+    pub(crate) fn output(&self) -> Option<&Path> {
+        match self {
+            Command::Build { flags, .. } => flags.output.as_deref(),
+            Command::Expand { out, .. } => out.as_deref(),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Args)]

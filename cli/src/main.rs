@@ -28,9 +28,11 @@ fn main() -> ExitCode {
     if session.flags.watch && !command.can_repeat() {
         args::usage_error("`--watch` goes with `check`, `build`, `run`, `test` and `expand`").exit();
     }
+    let outputs = Vec::from_iter(command.output().into_iter().chain(session.flags.trace.as_deref()));
     let run = || commands::run(&command, &session);
-    let status = crash::guard(jobs, || if session.flags.watch { watch::repeat(&session, run) } else { run() })
-        .unwrap_or_else(|crash| session.fail(&crash));
+    let status =
+        crash::guard(jobs, || if session.flags.watch { watch::repeat(&session, &outputs, run) } else { run() })
+            .unwrap_or_else(|crash| session.fail(&crash));
     session.shut_down_compiler();
     status
 }

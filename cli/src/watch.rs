@@ -38,11 +38,22 @@ pub(crate) struct Carried {
 pub(crate) struct Inputs {
     pub of_project: BTreeSet<PathBuf>,
     pub of_mods: BTreeSet<PathBuf>,
+    /// What a run writes is no input, even where it is read or listed, or each run would start the next.
+    outputs: Vec<PathBuf>,
 }
 
 impl Inputs {
     fn all(&self) -> impl Iterator<Item = &PathBuf> {
-        self.of_project.iter().chain(&self.of_mods)
+        self.of_project.iter().chain(&self.of_mods).filter(|path| !self.is_output(path))
+    }
+
+    fn is_output(&self, path: &Path) -> bool {
+        self.outputs.iter().any(|output| path.starts_with(output))
+    }
+
+    fn leave_out(&mut self, outputs: &[&Path]) {
+        let spellings = outputs.iter().flat_map(|output| [std::path::absolute(output), output.canonicalize()]);
+        self.outputs = spellings.flatten().collect();
     }
 
     /// A file is watched through its directory, since saving often replaces it.
@@ -53,7 +64,7 @@ impl Inputs {
     }
 
     fn include(&self, path: &Path) -> bool {
-        beskid_project::may_affect(path, &self.of_project, &self.of_mods)
+        !self.is_output(path) && beskid_project::may_affect(path, &self.of_project, &self.of_mods)
     }
 
     /// An edit behind a link happens in another directory.
@@ -87,8 +98,8 @@ fn changed_at(path: &Path) -> Option<SystemTime> {
 }
 
 /// Ends only if nothing can be watched.
-pub(crate) fn repeat(session: &Session, command: impl Fn() -> ExitCode) -> ExitCode {
-    match run_and_wait(session, command) {
+pub(crate) fn repeat(session: &Session, outputs: &[&Path], command: impl Fn() -> ExitCode) -> ExitCode {
+    match run_and_wait(session, outputs, command) {
         Ok(status) => status,
         Err(error) => {
             session.fail(&Diagnostic::new(codes::E3010, format!("cannot watch the project for changes: {error}")))
@@ -96,7 +107,7 @@ pub(crate) fn repeat(session: &Session, command: impl Fn() -> ExitCode) -> ExitC
     }
 }
 
-fn run_and_wait(session: &Session, command: impl Fn() -> ExitCode) -> notify::Result<ExitCode> {
+fn run_and_wait(session: &Session, outputs: &[&Path], command: impl Fn() -> ExitCode) -> notify::Result<ExitCode> {
     let (sender, events) = mpsc::channel();
     let mut watcher = RecommendedWatcher::new(sender, notify::Config::default())?;
     let (mut inputs, mut watched) = (Inputs::default(), Directories::new());
@@ -107,6 +118,7 @@ fn run_and_wait(session: &Session, command: impl Fn() -> ExitCode) -> notify::Re
         let read = std::mem::take(&mut session.carried().inputs);
         if read.all().next().is_some() {
             inputs = read;
+            inputs.leave_out(outputs);
             inputs.follow_links();
         }
         let directories = inputs.directories();

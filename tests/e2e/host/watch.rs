@@ -114,6 +114,32 @@ fn products_and_other_files_start_no_run() {
 }
 
 #[test]
+fn an_output_starts_no_run_even_where_it_is_read_or_listed() {
+    for command in [
+        "expand --out copy",
+        "expand --out Grammars/copy",
+        "build --kind object --output Grammars/app.o",
+        "check --trace Grammars/trace.json",
+    ] {
+        let project = Project::program("unit Main() { first(); }\n");
+        project.write("Grammars/letter.pest", "letter = { ASCII_ALPHA }");
+        project
+            .append("app.bproj", "dependency \"grammar\" { source = toolchain }\ngrammar { roots = [\"Grammars\"] }");
+        let mut watch = project.beskid(command).watch();
+        watch.next_run().fails();
+        let save = |text: &str| fs::rename(project.write(".saving", text).path(".saving"), project.path(MAIN)).unwrap();
+        // A first run that changes a directory before it is watched is repeated once, which must not see the next edit.
+        std::thread::sleep(Duration::from_millis(500));
+        save("unit Main() {}\nunit Second() {}\n");
+        watch.run_that_says("Second");
+        // Time for a needless run to start. It would be the next, and report the old name.
+        std::thread::sleep(Duration::from_millis(500));
+        save("unit Main() { third(); }\n");
+        watch.next_run().says("third");
+    }
+}
+
+#[test]
 fn run_stops_the_program_before_it_starts_the_next() {
     let main = "unit Main() { Core.Error.WriteLine(\"first ${Core.Process.Id()}\"); Core.Time.Sleep(Core.Time.FromSeconds(600)); }";
     let project = Project::program(main);
