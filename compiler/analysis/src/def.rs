@@ -171,11 +171,6 @@ impl Def {
         let suffix = self.kind.id_suffix();
         if suffix.is_empty() { id } else { id.rfind(suffix).map_or(id, |end| &id[..end]) }
     }
-
-    /// Whether this is the declaration of `sdk/` with that path.
-    pub fn is_sdk_item(self, path: &str) -> bool {
-        self.package.is_sdk && self.path() == path
-    }
 }
 
 impl Deref for Def {

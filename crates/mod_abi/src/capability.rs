@@ -78,14 +78,6 @@ impl Capabilities {
         self.0 &= !capability.bit();
     }
 
-    pub fn union(self, other: Capabilities) -> Capabilities {
-        Capabilities(self.0 | other.0)
-    }
-
-    pub fn intersection(self, other: Capabilities) -> Capabilities {
-        Capabilities(self.0 & other.0)
-    }
-
     pub fn without(self, other: Capabilities) -> Capabilities {
         Capabilities(self.0 & !other.0)
     }
