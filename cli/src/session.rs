@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use beskid_diagnostics::{Code, Diagnostic};
 use beskid_driver::{Compilation, Compiler, Settings};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
-use beskid_pipeline::{Event, Pipeline, Texts};
+use beskid_pipeline::{Pipeline, Texts};
 use beskid_project::{CompilePlan, Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
 
 use crate::args::{Shared, usage_error};
@@ -139,9 +139,7 @@ impl Session {
     }
 
     pub(crate) fn report<'a>(&self, diagnostics: impl IntoIterator<Item = &'a Diagnostic>, texts: &dyn Texts) {
-        for diagnostic in diagnostics {
-            self.pipeline().emit(Event::Diagnostic { diagnostic, texts });
-        }
+        self.pipeline().report(diagnostics, texts);
     }
 
     /// Ends the command. It has failed if an error was reported; otherwise `done` says what it did.

@@ -7,7 +7,7 @@ use std::{fs, io};
 
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_pipeline::Pipeline;
-use beskid_project::{CompilePlan, Files, PackageKind, SourceFile, TargetKind, sources, text};
+use beskid_project::{CompilePlan, Files, PackageKind, SourceFile, TargetKind, is_hidden, sources, text};
 
 use crate::marks::{self, Mark, Sighting};
 use crate::recorder::{Recorded, Recorder};
@@ -44,7 +44,6 @@ pub fn clients(plan: &CompilePlan) -> Result<Vec<PathBuf>, Box<Diagnostic>> {
     if paths.iter().any(|path| ends_in(path, &["bproj", "proj"])) {
         return Ok(Vec::new());
     }
-    let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
     paths.retain(|path| ends_in(path, &["bd"]) && !is_hidden(path));
     paths.sort();
     Ok(paths)

@@ -78,9 +78,7 @@ impl Compiler {
     ) -> Option<T> {
         self.memory.generated = None;
         self.consulted = beskid_mod_host::bundle::files(plan).collect();
-        let report = |problems: Vec<Diagnostic>| {
-            problems.iter().for_each(|diagnostic| pipeline.emit(Event::Diagnostic { diagnostic, texts: files }))
-        };
+        let report = |problems: Vec<Diagnostic>| pipeline.report(&problems, files);
         let plan = &beskid_mod_host::bundle::open_all(plan, pipeline).map_err(report).ok()?;
         self.compile_opened(plan, files, pipeline, work)
     }

@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use beskid_diagnostics::{Code, Diagnostic, LineIndex, Location, codes};
-use beskid_pipeline::{Event, Pipeline};
+use beskid_pipeline::Pipeline;
 use beskid_project::{CompilePlan, Files, Package, SourceFile, text};
 
 use self::offers::without_overlaps;
@@ -189,9 +189,7 @@ impl Fixer<'_> {
             Some(Ok((offered, candidates))) => Ok(Ok(State { texts, applied, errors, offered, candidates })),
             Some(Err(Failed)) => {
                 let texts = &Edited { texts: &texts, files: self.files };
-                for recorded in recorder.take() {
-                    self.pipeline.emit(Event::Diagnostic { diagnostic: &recorded.diagnostic, texts });
-                }
+                self.pipeline.report(recorder.take().iter().map(|recorded| &recorded.diagnostic), texts);
                 Err(Failed)
             }
             None => Ok(Err(Withheld::Breaks(error_codes(&recorder).pop_first().unwrap_or(codes::E1839)))),

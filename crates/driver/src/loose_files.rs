@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, Span, codes};
-use beskid_pipeline::{Event, Phase, Pipeline};
+use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::{Files, sources, text};
 use beskid_syntax::{ConcreteTree, SyntaxError};
 
@@ -96,9 +96,7 @@ impl LooseFiles {
     }
 
     fn report(&self, diagnostics: &[Diagnostic], pipeline: Pipeline<'_>) {
-        for diagnostic in diagnostics {
-            pipeline.emit(Event::Diagnostic { diagnostic, texts: &self.files });
-        }
+        pipeline.report(diagnostics, &self.files);
     }
 }
 

@@ -1,6 +1,8 @@
 //! The channel from a compilation to whoever watches it.
 
-use crate::{Event, Phase, PhaseState};
+use beskid_diagnostics::Diagnostic;
+
+use crate::{Event, Phase, PhaseState, Texts};
 
 /// Events may arrive from several threads at once.
 pub trait PipelineObserver: Sync {
@@ -31,6 +33,10 @@ impl<'a> Pipeline<'a> {
 
     pub fn emit(self, event: Event<'_>) {
         self.observer.event(event);
+    }
+
+    pub fn report<'d>(self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>, texts: &dyn Texts) {
+        diagnostics.into_iter().for_each(|diagnostic| self.emit(Event::Diagnostic { diagnostic, texts }));
     }
 
     /// Starts a phase. It ends when the guard is dropped, so on every way out.

@@ -24,7 +24,7 @@ pub use fetcher::{Fetched, Fetcher, RemoteDependency, RemoteSource, Site};
 pub use files::{Files, Overlay, Toolchain};
 pub use locate::{ManifestKind, canonical_parent, nearest_project};
 pub use manifest::{is_package_name, is_version};
-pub use paths::{normalize, relative};
+pub use paths::{is_hidden, normalize, relative};
 pub use plan::{
     ArtifactPolicy, Binding, BindingPrecedence, BundleDependency, CompilePlan, ModSettings, ModUse, Options, Overrides,
     Package, PackageKind, PlannedMod, ShippedArtifact, SourceFile, Target, TargetKind,

@@ -15,6 +15,11 @@ fn missing(name: &str) -> String {
     format!("pub unit Broken() {{ {name}(); }}\n")
 }
 
+/// Replaces the main file in one step, so that no run sees half of it.
+fn save(project: &Project, text: &str) {
+    fs::rename(project.write(".saving", text).path(".saving"), project.path(MAIN)).unwrap();
+}
+
 #[test]
 fn sources_may_change_come_and_go() {
     let project = Project::program("unit Main() {}\n");
@@ -101,15 +106,14 @@ fn products_and_other_files_start_no_run() {
     let project = Project::program("unit Main() { ( }\n");
     let mut watch = project.beskid("build --output program --trace trace.json").watch();
     watch.next_run().fails();
-    let save = |text: &str| fs::rename(project.write(".saving", text).path(".saving"), project.path(MAIN)).unwrap();
     for name in ["First", "Second"] {
-        save(&format!("unit Main() {{}}\nunit {name}() {{}}\n"));
+        save(&project, &format!("unit Main() {{}}\nunit {name}() {{}}\n"));
         watch.next_run().succeeds().says(name);
         project.write("README.md", name).write("Src/notes.txt", name).write("Src/.Main.bd.swp", name);
         // Time for a needless run to start. It would be the next, and report the old name.
         std::thread::sleep(Duration::from_millis(300));
     }
-    save("unit Main() { third(); }\n");
+    save(&project, "unit Main() { third(); }\n");
     watch.next_run().says("third");
 }
 
@@ -127,14 +131,13 @@ fn an_output_starts_no_run_even_where_it_is_read_or_listed() {
             .append("app.bproj", "dependency \"grammar\" { source = toolchain }\ngrammar { roots = [\"Grammars\"] }");
         let mut watch = project.beskid(command).watch();
         watch.next_run().fails();
-        let save = |text: &str| fs::rename(project.write(".saving", text).path(".saving"), project.path(MAIN)).unwrap();
         // A first run that changes a directory before it is watched is repeated once, which must not see the next edit.
         std::thread::sleep(Duration::from_millis(500));
-        save("unit Main() {}\nunit Second() {}\n");
+        save(&project, "unit Main() {}\nunit Second() {}\n");
         watch.run_that_says("Second");
         // Time for a needless run to start. It would be the next, and report the old name.
         std::thread::sleep(Duration::from_millis(500));
-        save("unit Main() { third(); }\n");
+        save(&project, "unit Main() { third(); }\n");
         watch.next_run().says("third");
     }
 }

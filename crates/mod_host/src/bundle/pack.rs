@@ -199,7 +199,7 @@ impl Packer<'_> {
         for entry in fs::read_dir(directory)? {
             let entry = entry?;
             let (kind, path) = (entry.file_type()?, entry.path());
-            if entry.file_name().as_encoded_bytes().starts_with(b".") {
+            if beskid_project::is_hidden(&path) {
                 continue;
             } else if kind.is_dir() {
                 self.add_folder(&path, base, folder)?;
