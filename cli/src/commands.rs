@@ -14,7 +14,7 @@ mod test;
 
 use std::process::ExitCode;
 
-use beskid_driver::Template;
+use beskid_tools::new::Template;
 
 pub(crate) use self::mods::ModCommand;
 use crate::args::Command;

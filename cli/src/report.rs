@@ -2,7 +2,7 @@
 
 mod human;
 mod json;
-mod places;
+mod locations;
 mod progress;
 mod sarif;
 mod timings;
@@ -16,13 +16,13 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Instant;
 
 use beskid_diagnostics::Diagnostic;
-use beskid_driver::TestResult;
 use beskid_pipeline::{Event, PhaseState, PipelineObserver, Texts};
 use beskid_project::{Files, text};
+use beskid_tools::test::TestResult;
 
 use self::human::Human;
 pub(crate) use self::json::to_line as json_line;
-use self::places::Places;
+use self::locations::Locations;
 use self::progress::Progress;
 use self::sarif::Sarif;
 use self::timings::Timings;
@@ -49,7 +49,7 @@ pub(crate) struct Reporter {
 
 struct State {
     human: Human,
-    places: Places,
+    locations: Locations,
     progress: Progress,
     round: Round,
 }
@@ -88,7 +88,7 @@ impl Reporter {
         let interactive = !flags.plain && std::io::stderr().is_terminal() && variable("TERM") != "dumb";
         let state = State {
             human: Human::new(interactive && variable("NO_COLOR").is_empty()),
-            places: Places::default(),
+            locations: Locations::default(),
             progress: Progress::new(interactive && flags.message_format == MessageFormat::Human),
             round: Round::new(flags.timings, flags.trace.is_some()),
         };
@@ -163,7 +163,7 @@ impl Reporter {
     }
 
     fn diagnostic(&self, state: &mut State, diagnostic: &Diagnostic, texts: &dyn Texts) {
-        let State { human, places, progress, round } = state;
+        let State { human, locations, progress, round } = state;
         if !round.reported.insert(diagnostic.clone()) {
             return;
         }
@@ -173,7 +173,7 @@ impl Reporter {
         } else {
             round.warnings += 1;
         }
-        let mut locate = |location: &_| places.locate(location, texts);
+        let mut locate = |location: &_| locations.locate(location, texts);
         match self.format {
             MessageFormat::Human => progress.above(&human.diagnostic(diagnostic, &mut locate)),
             MessageFormat::Short => progress.above(human::short(diagnostic, &mut locate).as_bytes()),

@@ -4,11 +4,13 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use beskid_bundle::Bundles;
 use beskid_diagnostics::{Code, Diagnostic};
 use beskid_driver::{Compilation, Compiler, Settings};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
 use beskid_pipeline::{Pipeline, Texts};
 use beskid_project::{CompilePlan, Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
+use beskid_tools::test::{TESTS_DIRECTORY, integration_tests};
 
 use crate::args::{Shared, usage_error};
 use crate::report::{Ending, Reporter};
@@ -54,7 +56,7 @@ impl Session {
     }
 
     /// Plans `file` as a program that depends on the root of `plan`.
-    pub(crate) fn request_as_client(&self, plan: &CompilePlan, file: PathBuf) -> Request {
+    pub(crate) fn request_as_dependant(&self, plan: &CompilePlan, file: PathBuf) -> Request {
         let manifest = plan.root().manifest.as_ref().map(|manifest| plan.absolute(&manifest.file));
         Request {
             client: Some(file),
@@ -64,14 +66,14 @@ impl Session {
     }
 
     /// The request for a file in the `Tests/` of a mod or a library, if it is one.
-    pub(crate) fn client_request(&self, file: &Path) -> Option<Request> {
+    pub(crate) fn integration_test_request(&self, file: &Path) -> Option<Request> {
         let directory = std::path::absolute(file).ok()?.parent()?.canonicalize().ok()?;
-        let project = directory.parent().filter(|_| directory.ends_with(beskid_driver::CLIENT_DIRECTORY))?;
+        let project = directory.parent().filter(|_| directory.ends_with(TESTS_DIRECTORY))?;
         let request = self.request(Some(project), TargetChoice::Library);
-        let plan = beskid_project::resolve(&request, &mut self.fetcher(Refresh::Nothing), Pipeline::new(&())).plan?;
+        let plan = self.resolve_quietly(&request).plan?;
         let client =
-            beskid_driver::clients(&plan).ok()?.into_iter().find(|client| client.file_name() == file.file_name())?;
-        Some(self.request_as_client(&plan, client))
+            integration_tests(&plan).ok()?.into_iter().find(|client| client.file_name() == file.file_name())?;
+        Some(self.request_as_dependant(&plan, client))
     }
 
     pub(crate) fn fetcher(&self, refresh: Refresh) -> PackageFetcher<'_> {
@@ -85,6 +87,16 @@ impl Session {
     /// Resolves a project, and reports what that finds.
     pub(crate) fn resolve(&self, request: &Request) -> Resolution {
         self.resolve_with(request, &mut self.fetcher(Refresh::Nothing))
+    }
+
+    /// Resolves a project only to learn something about it. Nothing is reported.
+    pub(crate) fn resolve_quietly(&self, request: &Request) -> Resolution {
+        beskid_project::resolve(
+            request,
+            &mut self.fetcher(Refresh::Nothing),
+            &Bundles::WithInstalled,
+            Pipeline::new(&()),
+        )
     }
 
     /// The project, or each member of a workspace, resolved when its turn comes.
@@ -132,7 +144,7 @@ impl Session {
     }
 
     pub(crate) fn resolve_with(&self, request: &Request, fetcher: &mut PackageFetcher<'_>) -> Resolution {
-        let resolution = beskid_project::resolve(request, fetcher, self.pipeline());
+        let resolution = beskid_project::resolve(request, fetcher, &Bundles::WithInstalled, self.pipeline());
         self.report(&resolution.diagnostics, &resolution.files);
         self.carried().inputs.of_project.extend(resolution.files.consulted().iter().cloned());
         resolution

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 
 use beskid_driver::Purpose;
 use beskid_project::{Request, TargetChoice};
+use beskid_tools::expand::{expansion, first_error, write_expanded};
 
 use crate::args::{path_and_word, usage_error};
 use crate::report::Ending;
@@ -14,7 +15,7 @@ use crate::terminal::count;
 pub(super) fn expand(session: &Session, words: &[String], out: Option<&Path>) -> ExitCode {
     let (path, name) = path_and_word(words);
     let request = path
-        .and_then(|file| session.client_request(file))
+        .and_then(|file| session.integration_test_request(file))
         .unwrap_or_else(|| session.request(path, TargetChoice::Default));
     match (out, name) {
         (None, _) => print(session, &request, name),
@@ -28,7 +29,7 @@ pub(super) fn expand(session: &Session, words: &[String], out: Option<&Path>) ->
 fn print(session: &Session, request: &Request, name: Option<&str>) -> ExitCode {
     let found = session.compile(&session.resolve(request), |compilation| {
         let latest = compilation.attempt(Purpose::Check).latest?;
-        Some(compilation.expansion(&latest, name))
+        Some(expansion(compilation, &latest, name))
     });
     let items: Vec<_> = found.iter().flatten().map(ToString::to_string).collect();
     session.reporter.output(&items.join("\n"));
@@ -43,14 +44,14 @@ fn print(session: &Session, request: &Request, name: Option<&str>) -> ExitCode {
 fn write(session: &Session, request: &Request, directory: &Path) -> ExitCode {
     let written = session.compile(&session.resolve(request), |compilation| {
         let checked = compilation.check(Purpose::Check)?;
-        compilation.write_expanded(&checked, directory)
+        write_expanded(compilation, &checked, directory)
     });
     // A few things that hygiene allows cannot be said in text, and then the copy must not pass for sound.
     let copy = Request { path: Some(directory.to_owned()), toolchain: request.toolchain, ..Request::default() };
     let fault = written.and_then(|()| {
         let resolution = session.resolve(&copy);
         let plan = resolution.plan.as_ref()?;
-        session.with_compiler(|compiler| compiler.first_error(plan, &resolution.files, session.pipeline()))
+        session.with_compiler(|compiler| first_error(compiler, plan, &resolution.files, session.pipeline()))
     });
     match fault {
         Some(fault) => session

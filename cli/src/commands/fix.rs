@@ -15,7 +15,8 @@ pub(super) fn fix(session: &Session, path: Option<&Path>, only_show: bool) -> Ex
     let (mut applied, mut changed) = (0, BTreeSet::new());
     for mut resolution in session.resolve_members(path, TargetChoice::Default) {
         let Some(plan) = resolution.plan.clone() else { continue };
-        let Some(fixed) = session.with_compiler(|compiler| compiler.fix(&plan, &resolution.files, session.pipeline()))
+        let Some(fixed) = session
+            .with_compiler(|compiler| beskid_tools::fix::fix(compiler, &plan, &resolution.files, session.pipeline()))
         else {
             continue;
         };

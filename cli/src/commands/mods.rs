@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
+use beskid_bundle::{Bundle, Bundles, PackOptions};
 use beskid_diagnostics::Diagnostic;
-use beskid_driver::bundle::{self, Bundle, PackOptions};
 use beskid_driver::load::{self, Loader};
 use beskid_fetch::Refresh;
-use beskid_project::{CompilePlan, Files, PackageKind, PlannedMod, Request, TargetChoice, text};
+use beskid_pipeline::Pipeline;
+use beskid_project::{BundleOpener, CompilePlan, Files, PackageKind, PlannedMod, Request, TargetChoice, text};
 use clap::Subcommand;
 
 use super::build::machine;
@@ -85,8 +86,9 @@ pub(super) fn run(session: &Session, command: &ModCommand) -> ExitCode {
 
 fn list(session: &Session) -> Option<String> {
     let mut project = Plans::new(session);
-    let plans = project
-        .of_members(|project, path| Some(vec![project.opened(&session.request(path, TargetChoice::Default))?]))?;
+    let plans = project.of_members(|project, path| {
+        Some(vec![project.resolved(&session.request(path, TargetChoice::Default), &Bundles::WithInstalled)?])
+    })?;
     let mut total = 0;
     for plan in &plans {
         let mods = project.with_loader(plan, |loader| Ok(loader.list(plan)))?;
@@ -115,7 +117,7 @@ fn clean(session: &Session, names: &[String]) -> Option<String> {
 
 fn pack(session: &Session, output: &Path, options: &PackOptions) -> Option<String> {
     let mut project = Plans::new(session);
-    let mut plans = project.of_targets(None)?;
+    let mut plans = project.of_targets(None, &Bundles::WithInstalled)?;
     if !project.other_members.is_empty() {
         usage_error("a bundle is made from one project; name a member of the workspace with `--project`").exit()
     }
@@ -124,12 +126,11 @@ fn pack(session: &Session, output: &Path, options: &PackOptions) -> Option<Strin
         let client = plans[0].absolute(&plans[0].root().directory).join("Bundle.bd");
         let overlay = [(client.clone(), "".into())].into();
         let request = Request { client: Some(client), overlay, ..session.request(None, TargetChoice::Default) };
-        plans = vec![project.resolved(&request)?];
+        plans = vec![project.resolved(&request, &Bundles::WithInstalled)?];
     }
-    let plans = plans.iter().map(|plan| project.open(plan)).collect::<Option<Vec<_>>>()?;
 
     project.with_loader(&plans[0], |loader| {
-        text::write_output(output, &bundle::pack(loader, &plans, options)?).map_err(|error| vec![*error])
+        text::write_output(output, &beskid_bundle::pack(loader, &plans, options)?).map_err(|error| vec![*error])
     })?;
     let mods: BTreeSet<_> = plans.iter().flat_map(|plan| &plan.mods).map(PlannedMod::id).collect();
     Some(format!("packed {} into {}", count(mods.len(), "mod"), output.display()))
@@ -143,13 +144,27 @@ fn install(session: &Session, file: &Path) -> Option<String> {
 
     // `--target` names one of the bundle's targets, which the project need not have.
     let request = |target| Request { target, ..session.request(None, TargetChoice::Default) };
-    let mut plan = project.resolved(&request(TargetChoice::Default))?;
-    if let Some(name) = wanted.or(bundle.target_name()).filter(|name| plan.target_names.iter().any(|own| own == name)) {
-        plan = project.resolved(&request(TargetChoice::Named(name.to_owned())))?;
-    }
-    let mods = project.with_loader(&plan, |loader| bundle::install(&bundle, &plan, loader))?;
+    let own_targets = session.resolve_quietly(&request(TargetChoice::Default)).target_names;
+    let name = wanted.or(bundle.target_name()).filter(|name| own_targets.iter().any(|own| own == name));
+    let target = name.map_or(TargetChoice::Default, |name| TargetChoice::Named(name.to_owned()));
+    let plan = project.resolved(&request(target), &Bundles::Installing(&bundle))?;
+    let mods = project.with_loader(&plan, |loader| beskid_bundle::install(&bundle, &plan, loader))?;
     let target = plan.target.as_ref().map_or(&plan.root().id, |target| &target.name);
     Some(format!("installed {} for `{target}`", count(mods.len(), "mod")))
+}
+
+/// Leaves out bundles that cannot be opened, since they need not serve the targets that nobody asked about.
+struct BundlesThatFit;
+
+impl BundleOpener for BundlesThatFit {
+    fn open(
+        &self,
+        plan: CompilePlan,
+        files: &mut Files,
+        pipeline: Pipeline<'_>,
+    ) -> Result<CompilePlan, Vec<Diagnostic>> {
+        Ok(Bundles::WithInstalled.open(plan.clone(), files, pipeline).unwrap_or(plan))
+    }
 }
 
 /// Resolves as many plans as a command needs, and reports what they have in common only once.
@@ -168,15 +183,7 @@ impl<'a> Plans<'a> {
 
     /// The first plan, and the named mods of every target of every member.
     fn select(&mut self, names: &[String]) -> Option<(Arc<CompilePlan>, Vec<PlannedMod>)> {
-        let plans = self.of_members(|project, path| {
-            let mut plans = project.of_targets(path)?;
-            plans[0] = project.open(&plans[0])?;
-            for plan in &mut plans[1..] {
-                // A bundle need not serve the targets that nobody asked about.
-                *plan = bundle::open_all(plan, project.session.pipeline()).unwrap_or_else(|_| Arc::clone(plan));
-            }
-            Some(plans)
-        })?;
+        let plans = self.of_members(|project, path| project.of_targets(path, &BundlesThatFit))?;
         let mods = load::select(&plans, names).unwrap_or_else(|unknown| usage_error(unknown).exit());
         Some((Arc::clone(&plans[0]), mods))
     }
@@ -192,35 +199,31 @@ impl<'a> Plans<'a> {
         Some(plans)
     }
 
-    /// The target of `--target`, or else all of them, the default first.
-    fn of_targets(&mut self, path: Option<&Path>) -> Option<Vec<Arc<CompilePlan>>> {
-        let first = self.resolved(&self.session.request(path, TargetChoice::Default))?;
+    /// The target of `--target`, or else all of them, the default first. `other_bundles` opens the bundles of all but
+    /// the first.
+    fn of_targets(&mut self, path: Option<&Path>, other_bundles: &dyn BundleOpener) -> Option<Vec<Arc<CompilePlan>>> {
+        let first = self.resolved(&self.session.request(path, TargetChoice::Default), &Bundles::WithInstalled)?;
         let mut plans = vec![Arc::clone(&first)];
         let is_first = |name: &&String| first.target.as_ref().is_some_and(|target| target.name == **name);
         for name in first.target_names.iter().filter(|name| self.session.flags.target.is_none() && !is_first(name)) {
             let manifest = first.root().manifest.as_ref().map(|manifest| first.absolute(&manifest.file));
-            plans.push(self.resolved(&self.session.request(manifest.as_deref(), TargetChoice::Named(name.clone())))?);
+            plans.push(self.resolved(
+                &self.session.request(manifest.as_deref(), TargetChoice::Named(name.clone())),
+                other_bundles,
+            )?);
         }
         Some(plans)
     }
 
-    fn resolved(&mut self, request: &Request) -> Option<Arc<CompilePlan>> {
+    fn resolved(&mut self, request: &Request, bundles: &dyn BundleOpener) -> Option<Arc<CompilePlan>> {
         let session = self.session;
-        let resolution = beskid_project::resolve(request, &mut session.fetcher(Refresh::Nothing), session.pipeline());
+        let resolution =
+            beskid_project::resolve(request, &mut session.fetcher(Refresh::Nothing), bundles, session.pipeline());
         let fresh = resolution.diagnostics.iter().filter(|&diagnostic| self.seen.insert(diagnostic.clone()));
         session.report(fresh, &resolution.files);
         self.files = resolution.files;
         self.other_members.extend(resolution.other_members);
         resolution.plan
-    }
-
-    fn opened(&mut self, request: &Request) -> Option<Arc<CompilePlan>> {
-        let plan = self.resolved(request)?;
-        self.open(&plan)
-    }
-
-    fn open(&self, plan: &Arc<CompilePlan>) -> Option<Arc<CompilePlan>> {
-        self.reported(bundle::open_all(plan, self.session.pipeline()))
     }
 
     fn with_loader<T>(

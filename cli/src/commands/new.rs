@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::ExitCode;
 
-use beskid_driver::Template;
+use beskid_tools::new::Template;
 
 use crate::args::usage_error;
 use crate::session::Session;

@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use beskid_driver::LooseFiles;
+use beskid_tools::fmt::SourceFiles;
 
 use crate::session::Session;
 use crate::terminal::{self, count, printable};
 
 pub(super) fn parse(session: &Session, paths: &[PathBuf], print_trees: bool) -> ExitCode {
-    let files = LooseFiles::read(paths, session.pipeline());
+    let files = SourceFiles::read(paths, session.pipeline());
     files.parse(session.pipeline());
     if print_trees {
         files.trees().for_each(|tree| terminal::write_stdout(&*printable(&tree)));
@@ -25,7 +25,7 @@ pub(super) fn format(session: &Session, paths: &[PathBuf], check: bool) -> ExitC
         },
         _ => paths.to_vec(),
     };
-    let files = LooseFiles::read(&paths, session.pipeline());
+    let files = SourceFiles::read(&paths, session.pipeline());
     let all = count(files.count(), "file");
     if check {
         files.check_format(session.pipeline());

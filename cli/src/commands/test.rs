@@ -2,8 +2,11 @@
 
 use std::process::ExitCode;
 
-use beskid_driver::{Purpose, TestOutcome, TestResult, TestRun, TestSelection};
+use beskid_driver::Purpose;
 use beskid_project::{Request, Resolution, TargetChoice};
+use beskid_tools::test::{
+    TestOutcome, TestResult, TestRun, TestSelection, integration_tests, run_integration_test, run_tests,
+};
 
 use crate::args::{TestFlags, path_and_word};
 use crate::report::Ending;
@@ -19,8 +22,8 @@ pub(super) fn test(session: &Session, flags: &TestFlags) -> ExitCode {
     };
     let run = TestRun { selection, profile: flags.optimization.profile(), bless: flags.bless };
     let mut tester = Tester { session, run, results: Vec::new() };
-    match path.and_then(|file| session.client_request(file)) {
-        Some(client) => tester.client(&client),
+    match path.and_then(|file| session.integration_test_request(file)) {
+        Some(request) => tester.integration_test(&request),
         None => session.resolve_members(path, TargetChoice::Tests).for_each(|resolution| tester.project(&resolution)),
     }
     finish(session, &tester.results)
@@ -33,27 +36,27 @@ struct Tester<'a> {
 }
 
 impl Tester<'_> {
-    /// Its own tests, then its clients. If it does not compile, they would all say just that.
+    /// Its own tests, then its integration tests. If it does not compile, they would all say just that.
     fn project(&mut self, resolution: &Resolution) {
         let found = self.session.compile(resolution, |compilation| {
             let checked = compilation.check(Purpose::Test)?;
-            compilation.run_tests(&checked, self.run.profile, &self.run.selection)
+            run_tests(compilation, &checked, self.run.profile, &self.run.selection)
         });
         let Some((found, plan)) = found.zip(resolution.plan.as_ref()) else { return };
         self.record(found);
-        match beskid_driver::clients(plan) {
-            Ok(clients) => {
-                clients.into_iter().for_each(|file| self.client(&self.session.request_as_client(plan, file)))
+        match integration_tests(plan) {
+            Ok(files) => {
+                files.into_iter().for_each(|file| self.integration_test(&self.session.request_as_dependant(plan, file)))
             }
             Err(error) => self.session.report([&*error], &resolution.files),
         }
     }
 
-    fn client(&mut self, request: &Request) {
+    fn integration_test(&mut self, request: &Request) {
         let Resolution { plan: Some(plan), files, .. } = self.session.resolve(request) else { return };
-        let found = self
-            .session
-            .with_compiler(|compiler| compiler.test_client(&plan, &files, self.session.pipeline(), &self.run));
+        let found = self.session.with_compiler(|compiler| {
+            run_integration_test(compiler, &plan, &files, self.session.pipeline(), &self.run)
+        });
         self.record(found);
     }
 

@@ -7,13 +7,13 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Severity};
-use beskid_driver::{TestOutcome, TestResult};
+use beskid_tools::test::{TestOutcome, TestResult};
 use codespan_reporting::diagnostic::{self as codespan, Label, LabelStyle};
 use codespan_reporting::files::SimpleFiles;
 use codespan_reporting::term::termcolor::{Buffer, Color, ColorSpec, WriteColor};
 use codespan_reporting::term::{self, Config, Styles, StylesWriter};
 
-use super::places::{Locate, Place};
+use super::locations::{Locate, ResolvedLocation};
 use crate::terminal::{one_line, printable};
 
 /// A longer line was written by a program, and would bury the message.
@@ -88,7 +88,7 @@ pub(super) fn short(diagnostic: &Diagnostic, locate: Locate<'_>) -> String {
     one_line(&format!("{place}{severity}[{}]: {}", diagnostic.code, diagnostic.message)) + "\n"
 }
 
-fn position(place: &Place) -> String {
+fn position(place: &ResolvedLocation) -> String {
     format!("{}:{}:{}", place.file, place.start.line, place.start.column)
 }
 
@@ -102,8 +102,8 @@ struct Excerpts {
 
 impl Excerpts {
     /// The file and range of a label at `place`, unless there is nothing fit to show.
-    fn add(&mut self, place: &Place) -> Option<(usize, Range<usize>)> {
-        let Place { file, text, range, .. } = place;
+    fn add(&mut self, place: &ResolvedLocation) -> Option<(usize, Range<usize>)> {
+        let ResolvedLocation { file, text, range, .. } = place;
         let first = text[..range.start].rfind('\n').map_or(0, |end| end + 1);
         let last = text[range.end..].find('\n').map_or(text.len(), |end| range.end + end);
         if text.is_empty() || text[first..last].lines().any(|line| line.len() > MAX_LINE_BYTES) {

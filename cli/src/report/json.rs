@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Severity};
-use beskid_driver::{TestOutcome, TestResult};
 use beskid_pipeline::{Event, PhaseState};
+use beskid_tools::test::{TestOutcome, TestResult};
 use serde::Serialize;
 
-use super::places::{Locate, Place};
+use super::locations::{Locate, ResolvedLocation};
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "lowercase", rename_all_fields = "camelCase")]
@@ -75,8 +75,8 @@ struct JsonPlace {
     end_column: Option<u32>,
 }
 
-impl From<Place> for JsonPlace {
-    fn from(Place { file, start, end, .. }: Place) -> JsonPlace {
+impl From<ResolvedLocation> for JsonPlace {
+    fn from(ResolvedLocation { file, start, end, .. }: ResolvedLocation) -> JsonPlace {
         let [line, column, end_line, end_column] = [start.line, start.column, end.line, end.column].map(Some);
         JsonPlace { file: Some(file), line, column, end_line, end_column }
     }

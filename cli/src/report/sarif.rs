@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use beskid_diagnostics::{Code, Diagnostic};
 use serde_json::{Value, json};
 
-use super::places::{Locate, Place};
+use super::locations::{Locate, ResolvedLocation};
 
 #[derive(Default)]
 pub(super) struct Sarif {
@@ -49,7 +49,7 @@ impl Sarif {
     }
 }
 
-fn physical(Place { file, start, end, .. }: Place) -> Value {
+fn physical(ResolvedLocation { file, start, end, .. }: ResolvedLocation) -> Value {
     let escape = |byte: u8| match byte {
         _ if byte.is_ascii_alphanumeric() || b"/-._~".contains(&byte) => char::from(byte).to_string(),
         _ => format!("%{byte:02X}"),

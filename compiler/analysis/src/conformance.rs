@@ -207,12 +207,12 @@ impl Prover<'_, '_> {
 
     /// `candidate` with the type arguments that give it exactly the signature of `requirement`.
     fn fit(self, candidate: Def, requirement: &Instance) -> Option<Instance> {
-        let (offered, wanted) = (self.semantics.signature(candidate), self.semantics.signature(requirement.def));
+        let (visible, wanted) = (self.semantics.signature(candidate), self.semantics.signature(requirement.def));
         let this = requirement.arguments[0];
-        let mut arguments = vec![Ty::unknown(); offered.generics.parameters.len()];
-        let mut parameters = &offered.parameters[..];
-        if let Some(owner) = offered.owner {
-            (offered.is_static == wanted.is_static && candidate.arity == 0 && owner.matches(this, &mut arguments))
+        let mut arguments = vec![Ty::unknown(); visible.generics.parameters.len()];
+        let mut parameters = &visible.parameters[..];
+        if let Some(owner) = visible.owner {
+            (visible.is_static == wanted.is_static && candidate.arity == 0 && owner.matches(this, &mut arguments))
                 .then_some(())?;
         } else if !wanted.is_static {
             let (first, rest) = parameters.split_first()?;
@@ -223,13 +223,13 @@ impl Prover<'_, '_> {
             (!is_wrapper && self.accepts_receiver(first.ty, this, &mut arguments)).then_some(())?;
             parameters = rest;
         }
-        let offered_types = parameters.iter().map(|parameter| parameter.ty).chain([offered.result]);
+        let offered_types = parameters.iter().map(|parameter| parameter.ty).chain([visible.result]);
         let wanted_types = wanted.parameters.iter().map(|parameter| parameter.ty).chain([wanted.result]);
         let fits = parameters.len() == wanted.parameters.len()
-            && offered_types.zip(wanted_types).all(|(offered, wanted)| {
-                offered.has_error()
+            && offered_types.zip(wanted_types).all(|(visible, wanted)| {
+                visible.has_error()
                     || wanted.has_error()
-                    || offered.matches(wanted.substitute(&requirement.arguments), &mut arguments)
+                    || visible.matches(wanted.substitute(&requirement.arguments), &mut arguments)
             });
         (fits && !arguments.contains(&Ty::unknown())).then(|| Instance::new(candidate, arguments))
     }

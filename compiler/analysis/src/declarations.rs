@@ -16,7 +16,7 @@ pub(crate) use constants::{Constant, constant};
 
 use crate::db::Db;
 use crate::names::{Name, Resolver, Target, Usage};
-use crate::{Bound, Def, DefKind, Finding, Generics, Place, Program, Semantics, Signature, Ty, TyKind, TypeInfo};
+use crate::{Bound, Def, DefKind, Finding, Generics, NodeRef, Program, Semantics, Signature, Ty, TyKind, TypeInfo};
 
 #[derive(Default, PartialEq)]
 pub struct Declarations {
@@ -33,7 +33,7 @@ pub struct Declarations {
     pub(crate) dependencies: Vec<SlotUse>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) usage: Usage,
-    pub(crate) contract_values: Vec<(Place, Ty)>,
+    pub(crate) contract_values: Vec<(NodeRef, Ty)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,7 +55,7 @@ fn declarations(db: &dyn Db, program: Program, key: Symbol) -> Declarations {
     let semantics = Semantics { db, program };
     let Some(unit) = semantics.unit(key) else { return Declarations::default() };
     let items = semantics.item_tree(unit);
-    let home = Place { unit: key, node: NodeId(0), in_skeleton: true };
+    let home = NodeRef { unit: key, node: NodeId(0), in_skeleton: true };
     let resolver = Resolver::new(semantics, items.module, unit.header(db).package, home);
     let mut lowering = Lowering { resolver, out: Declarations::default() };
     for item in &items.items {
@@ -98,7 +98,7 @@ pub(crate) fn last_by_node<T>(mut facts: Vec<(NodeId, T)>) -> Vec<(NodeId, T)> {
 }
 
 /// The name of a declaration, which is where messages about it point.
-pub(crate) fn named(node: Node<'_>) -> Node<'_> {
+pub fn named(node: Node<'_>) -> Node<'_> {
     node.named_slot("name").or_else(|| node.named_slot("target")).unwrap_or(node)
 }
 

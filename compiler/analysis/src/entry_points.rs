@@ -4,7 +4,7 @@ use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};
 use beskid_syntax::{NodeId, Symbol};
 
-use crate::{Def, DefKind, Finding, Namespace, Place, Semantics, Ty, Unit};
+use crate::{Def, DefKind, Finding, Namespace, NodeRef, Semantics, Ty, Unit};
 
 pub struct Test {
     pub def: Def,
@@ -32,7 +32,7 @@ impl Semantics<'_> {
     }
 
     pub fn missing_main(self, entry: Unit) -> Finding {
-        let file = Place { unit: self.header(entry).key, node: NodeId(0), in_skeleton: true };
+        let file = NodeRef { unit: self.header(entry).key, node: NodeId(0), in_skeleton: true };
         let mut finding = Finding::new(codes::E1163, file, "the entry file has no function `Main`");
         finding.help("add `i32 Main() { return 0; }`");
         finding

@@ -1,12 +1,13 @@
 //! Diagnostics as queries return them: tied to nodes, so that they survive moving text.
 
-use beskid_diagnostics::{Code, codes};
+use beskid_diagnostics::Code;
+use beskid_diagnostics::codes::Level;
 use beskid_syntax::{NodeId, Symbol};
 use serde::{Deserialize, Serialize};
 
 /// A node of a unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub struct Place {
+pub struct NodeRef {
     pub unit: Symbol,
     pub node: NodeId,
     /// Whether `node` counts in the unit's skeleton rather than in its whole tree.
@@ -15,16 +16,18 @@ pub struct Place {
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Finding {
-    pub place: Place,
+    pub place: NodeRef,
     pub code: Code,
     pub message: String,
     pub help: Option<String>,
-    pub related: Vec<(Place, String)>,
+    pub related: Vec<(NodeRef, String)>,
+    /// Whether it says that the outputs of two mod calls cannot both be in the program.
+    pub is_merge_conflict: bool,
 }
 
 impl Finding {
-    pub fn new(code: Code, place: Place, message: impl Into<String>) -> Finding {
-        Finding { place, code, message: message.into(), help: None, related: Vec::new() }
+    pub fn new(code: Code, place: NodeRef, message: impl Into<String>) -> Finding {
+        Finding { place, code, message: message.into(), help: None, related: Vec::new(), is_merge_conflict: false }
     }
 
     pub fn help(&mut self, help: impl Into<String>) -> &mut Finding {
@@ -32,7 +35,7 @@ impl Finding {
         self
     }
 
-    pub fn related(&mut self, place: Place, message: impl Into<String>) -> &mut Finding {
+    pub fn related(&mut self, place: NodeRef, message: impl Into<String>) -> &mut Finding {
         self.related.push((place, message.into()));
         self
     }
@@ -50,21 +53,21 @@ impl Finding {
     }
 
     pub fn is_error(&self) -> bool {
-        !self.code.as_str().starts_with('W')
+        self.code.level() != Level::Warning
     }
 
     /// An error that no setting can lower. Code with any other finding may yet be compiled.
     pub fn is_fatal(&self) -> bool {
-        self.is_error() && self.code != codes::E1214
+        self.code.level() == Level::Error
     }
 }
 
 pub(crate) trait Report {
-    fn report(&mut self, code: Code, place: Place, message: impl Into<String>) -> &mut Finding;
+    fn report(&mut self, code: Code, place: NodeRef, message: impl Into<String>) -> &mut Finding;
 }
 
 impl Report for Vec<Finding> {
-    fn report(&mut self, code: Code, place: Place, message: impl Into<String>) -> &mut Finding {
+    fn report(&mut self, code: Code, place: NodeRef, message: impl Into<String>) -> &mut Finding {
         self.push_mut(Finding::new(code, place, message))
     }
 }

@@ -22,7 +22,7 @@ mod patterns;
 mod quotes;
 mod statements;
 mod unknown_names;
-mod usable;
+mod usable_members;
 mod variables;
 
 use beskid_diagnostics::{Code, codes};
@@ -38,7 +38,7 @@ use crate::db::Db;
 use crate::declarations::{last_by_node, named};
 use crate::ir::{Body, Expr, ExprId, ExprKind, Literal, Local, LocalId};
 use crate::names::{Resolver, Target, Usage};
-use crate::{Bound, Def, DefKind, Finding, Place, Program, Semantics, Ty};
+use crate::{Bound, Def, DefKind, Finding, NodeRef, Program, Semantics, Ty};
 
 #[derive(PartialEq)]
 pub struct CheckedBody {
@@ -49,7 +49,7 @@ pub struct CheckedBody {
     pub references: Vec<(NodeId, Target)>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) usage: Usage,
-    pub(crate) contract_values: Vec<(Place, Ty)>,
+    pub(crate) contract_values: Vec<(NodeRef, Ty)>,
 }
 
 #[salsa::tracked]
@@ -107,7 +107,7 @@ struct Checker<'db> {
 impl<'db> Checker<'db> {
     fn new(semantics: Semantics<'db>, def: Def) -> Checker<'db> {
         let signature = semantics.signature(def);
-        let home = Place { unit: def.unit, node: NodeId(0), in_skeleton: false };
+        let home = NodeRef { unit: def.unit, node: NodeId(0), in_skeleton: false };
         let mut resolver = Resolver::new(semantics, def.module, def.package, home);
         resolver.type_parameters.clone_from(&signature.generics.parameters);
         resolver.this_type = signature.owner;

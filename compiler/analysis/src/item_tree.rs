@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 
 use crate::db::Db;
 use crate::finding::Report;
-use crate::{Def, DefData, DefKind, Finding, Module, Place, Semantics, Unit, UnitHeader};
+use crate::{Def, DefData, DefKind, Finding, Module, NodeRef, Semantics, Unit, UnitHeader};
 
 #[derive(Debug, PartialEq)]
 pub struct ItemTree {
@@ -38,7 +38,7 @@ pub struct Item {
 pub(crate) struct InlineModule {
     pub(crate) module: Module,
     pub(crate) is_public: bool,
-    pub(crate) place: Place,
+    pub(crate) place: NodeRef,
 }
 
 /// A `use`, or a `pub mod` that re-exports.
@@ -51,7 +51,7 @@ pub(crate) struct Import {
     pub(crate) is_public: bool,
     pub(crate) module: Module,
     pub(crate) in_sdk: bool,
-    pub(crate) place: Place,
+    pub(crate) place: NodeRef,
 }
 
 impl ItemTree {
@@ -139,7 +139,7 @@ fn segments(path: Option<ast::ModulePath<'_>>) -> Vec<Symbol> {
     path.into_iter().flat_map(ast::ModulePath::segments).map(ast::Identifier::text).collect()
 }
 
-pub(crate) fn def_kind(kind: Kind) -> Option<DefKind> {
+pub fn def_kind(kind: Kind) -> Option<DefKind> {
     Some(match kind {
         Kind::TypeDeclaration => DefKind::Record,
         Kind::EnumDeclaration => DefKind::Enum,
@@ -174,8 +174,8 @@ struct Outliner {
 }
 
 impl Outliner {
-    fn here(&self) -> Place {
-        Place { unit: self.header.key, node: self.builder.next_id(), in_skeleton: true }
+    fn here(&self) -> NodeRef {
+        NodeRef { unit: self.header.key, node: self.builder.next_id(), in_skeleton: true }
     }
 
     fn copy(&mut self, node: Node<'_>, mut module: Module, mut owner: Option<Def>) {

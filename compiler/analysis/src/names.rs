@@ -2,22 +2,24 @@
 
 mod imports;
 mod modules;
-mod offered;
+mod referents;
 mod resolver;
 mod type_names;
 mod unresolved;
+mod visible;
 
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
 
 pub(crate) use imports::{exports, imported_names, invocation_names, units_by_invocation};
 pub(crate) use modules::{module_scope, module_tree};
+pub use resolver::Resolver;
 pub use resolver::Target;
 pub(crate) use resolver::Usage;
-pub(crate) use resolver::{Name, Resolver, Selected};
+pub(crate) use resolver::{Name, Selected};
 pub(crate) use type_names::TypeHead;
 
-use crate::{Def, DefKind, Module, Place};
+use crate::{Def, DefKind, Module, NodeRef};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Namespace {
@@ -29,8 +31,7 @@ pub enum Namespace {
 }
 
 impl Namespace {
-    pub(crate) const IMPORTABLE: [Namespace; 4] =
-        [Namespace::Type, Namespace::Value, Namespace::Macro, Namespace::Attribute];
+    pub const IMPORTABLE: [Namespace; 4] = [Namespace::Type, Namespace::Value, Namespace::Macro, Namespace::Attribute];
 
     fn of(kind: DefKind) -> Option<Namespace> {
         match kind {
@@ -56,7 +57,7 @@ pub(crate) struct Entry<T> {
     pub(crate) target: T,
     pub(crate) is_public: bool,
     /// The `use` that supplies the name.
-    pub(crate) import: Option<Place>,
+    pub(crate) import: Option<NodeRef>,
     /// What another import supplies under this name with as much right.
     pub(crate) rival: Option<T>,
 }

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::declarations::{named, string_argument};
 use crate::source::ParsedFile;
-use crate::{Def, Finding, Place, Semantics, Unit};
+use crate::{Def, Finding, NodeRef, Semantics, Unit};
 
 /// How many generations of splicing are followed back.
 const MAX_ORIGIN_STEPS: usize = 64;
@@ -222,7 +222,7 @@ impl<'db> Semantics<'db> {
     }
 
     /// The unit and the node of its whole tree.
-    pub fn resolve_place(self, place: Place) -> Option<(Unit, NodeId)> {
+    pub fn resolve_place(self, place: NodeRef) -> Option<(Unit, NodeId)> {
         let unit = self.unit(place.unit)?;
         Some((unit, if place.in_skeleton { self.in_whole_tree(unit, place.node) } else { place.node }))
     }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::db::Db;
 use crate::item_tree::Item;
-use crate::{Def, Module, Namespace, Place, Program, Unit, UnitHeader};
+use crate::{Def, Module, Namespace, NodeRef, Program, Unit, UnitHeader};
 
 #[derive(Clone, Copy)]
 pub struct Semantics<'db> {
@@ -63,8 +63,8 @@ impl<'db> Semantics<'db> {
     }
 
     /// The name of a declaration.
-    pub fn place_of(self, def: Def) -> Place {
-        Place { unit: def.unit, node: crate::declarations::named(self.header_node(def)).id(), in_skeleton: true }
+    pub fn place_of(self, def: Def) -> NodeRef {
+        NodeRef { unit: def.unit, node: crate::declarations::named(self.header_node(def)).id(), in_skeleton: true }
     }
 
     pub fn sdk_function(self, module: &str, name: &str) -> Option<Def> {

@@ -1,4 +1,5 @@
 //! The registry of codes. Its source is the Markdown in `codes/`, one `## CODE: title` section for each.
+//! A code is an error unless its heading says otherwise, as in `## CODE (warning): title`.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -24,6 +25,11 @@ impl Code {
         &self.0
     }
 
+    /// A mod gives the severity with each diagnostic, so its codes count as errors here.
+    pub fn level(&self) -> Level {
+        self.entry().map_or(Level::Error, |entry| entry.level)
+    }
+
     /// The registry's entry, which the codes of mods do not have.
     pub fn entry(&self) -> Option<&'static Entry> {
         REGISTRY.binary_search_by(|entry| entry.code.cmp(self.as_str())).ok().map(|index| &REGISTRY[index])
@@ -36,9 +42,19 @@ impl fmt::Display for Code {
     }
 }
 
+/// How grave a code is before the user's `severity` settings apply.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Error,
+    /// An error that a user may lower, since the code that has it can still be compiled.
+    LowerableError,
+    Warning,
+}
+
 #[derive(Debug)]
 pub struct Entry {
     pub code: &'static str,
+    pub level: Level,
     pub title: &'static str,
     /// Markdown: what the code means, an example, and the way out.
     pub explanation: &'static str,

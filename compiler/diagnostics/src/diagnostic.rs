@@ -6,6 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::Code;
+use crate::codes::Level;
 
 /// A byte range in a file's decoded text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -58,9 +59,9 @@ pub struct Diagnostic {
 }
 
 impl Diagnostic {
-    /// A warning if the code starts with `W`, otherwise an error.
+    /// Its severity is the one that the registry gives the code.
     pub fn new(code: Code, message: impl Into<String>) -> Diagnostic {
-        let severity = if code.as_str().starts_with('W') { Severity::Warning } else { Severity::Error };
+        let severity = if code.level() == Level::Warning { Severity::Warning } else { Severity::Error };
         let message = message.into();
         Diagnostic { location: None, code, message, severity, related: Vec::new(), notes: Vec::new(), help: None }
     }

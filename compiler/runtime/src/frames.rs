@@ -60,8 +60,8 @@ impl<'a> Iterator for Frames<'a> {
 /// The frames that one call site has yet to give.
 #[derive(Clone)]
 struct Row<'a> {
-    functions: Reader<'a>,
-    pairs: Reader<'a>,
+    functions: ByteCursor<'a>,
+    pairs: ByteCursor<'a>,
     remaining: usize,
 }
 
@@ -78,7 +78,7 @@ impl<'a> Row<'a> {
         })?;
         let offset = pc.checked_sub(table - code_len)?;
 
-        let mut reader = Reader::at(table + HEADER);
+        let mut reader = ByteCursor::at(table + HEADER);
         let function_count = reader.number();
         let functions = reader.clone();
         for _ in 0..function_count {
@@ -106,14 +106,14 @@ impl<'a> Row<'a> {
 }
 
 #[derive(Clone)]
-struct Reader<'a> {
+struct ByteCursor<'a> {
     next: *const u8,
     code: core::marker::PhantomData<&'a [u8]>,
 }
 
-impl<'a> Reader<'a> {
-    fn at(address: usize) -> Reader<'a> {
-        Reader { next: address as *const u8, code: core::marker::PhantomData }
+impl<'a> ByteCursor<'a> {
+    fn at(address: usize) -> ByteCursor<'a> {
+        ByteCursor { next: address as *const u8, code: core::marker::PhantomData }
     }
 
     unsafe fn bytes(&mut self, len: usize) -> &'a [u8] {

@@ -6,7 +6,7 @@ use beskid_diagnostics::{Span, codes};
 
 use crate::escape::normalize_line_ends;
 use crate::lexer::{Lexed, lex};
-use crate::printer::{Source, print_source};
+use crate::printer::{SourceCursor, print_source};
 use crate::{Parse, SyntaxError, parse};
 
 /// A comment that moves past a separator can change the layout around it, so the text may settle only later.
@@ -22,7 +22,7 @@ pub fn format(text: &str) -> Result<String, Vec<SyntaxError>> {
         return Err(current.parse.errors);
     }
     for _ in 0..MAX_PASSES {
-        let source = Source::new(&current.text, &current.lexed, &current.parse.spans);
+        let source = SourceCursor::new(&current.text, &current.lexed, &current.parse.spans);
         let printed = normalize_line_ends(&print_source(current.parse.tree.root(), source)).into_owned();
         if printed == current.text {
             return Ok(printed);

@@ -38,7 +38,7 @@ const NOT_TYPE_NAMES: [&str; 23] = [
 /// Checks that `node` is a well-formed `class`. One that is prints as text that parses back to it, but for
 /// parentheses. Of several problems, the first in preorder is reported.
 pub fn validate(node: Node<'_>, class: Class) -> Result<(), Malformed> {
-    let root = Place { node, class, parent: None, depth: 1, nesting: 0, in_quote: false, in_macro: false };
+    let root = NodeInContext { node, class, parent: None, depth: 1, nesting: 0, in_quote: false, in_macro: false };
     let mut pending = vec![root];
     while let Some(place) = pending.pop() {
         let first_child = pending.len();
@@ -49,7 +49,7 @@ pub fn validate(node: Node<'_>, class: Class) -> Result<(), Malformed> {
 }
 
 #[derive(Clone, Copy)]
-struct Place<'t> {
+struct NodeInContext<'t> {
     node: Node<'t>,
     class: Class,
     parent: Option<Node<'t>>,
@@ -63,8 +63,8 @@ fn rule(holds: bool, otherwise: &'static str) -> Result<(), Problem> {
     if holds { Ok(()) } else { Err(Problem::Rule(otherwise)) }
 }
 
-impl<'t> Place<'t> {
-    fn check(self, pending: &mut Vec<Place<'t>>) -> Result<(), Problem> {
+impl<'t> NodeInContext<'t> {
+    fn check(self, pending: &mut Vec<NodeInContext<'t>>) -> Result<(), Problem> {
         let kind = self.node.kind();
         if self.depth > MAX_DEPTH {
             return Err(Problem::TooDeep);
@@ -94,11 +94,11 @@ impl<'t> Place<'t> {
         }
     }
 
-    fn queue_children(self, pending: &mut Vec<Place<'t>>) -> Result<(), Problem> {
+    fn queue_children(self, pending: &mut Vec<NodeInContext<'t>>) -> Result<(), Problem> {
         let owner = self.node.kind();
         let mut cells = self.node.cells();
         for (index, slot) in owner.slots().iter().enumerate() {
-            let child = |node: Node<'t>, levels| Place {
+            let child = |node: Node<'t>, levels| NodeInContext {
                 node,
                 class: slot_class(self.node, index),
                 parent: Some(self.node),

@@ -90,7 +90,7 @@ impl Writer<'_> {
 /// Reads exactly one tree from bytes of any origin. The result is canonical and within the depth limit, but only
 /// [`crate::validate`] says whether it is a program.
 pub fn decode(bytes: &[u8]) -> Result<Tree, Malformed> {
-    let mut reader = Reader { bytes, ..Reader::default() };
+    let mut reader = Decoder { bytes, ..Decoder::default() };
     match reader.tree() {
         Ok(()) => Ok(Tree::from_parts(reader.cells, reader.hygienes)),
         Err(problem) => Err(Malformed { node: NodeId(reader.cells.len() as u32), problem }),
@@ -98,7 +98,7 @@ pub fn decode(bytes: &[u8]) -> Result<Tree, Malformed> {
 }
 
 #[derive(Default)]
-struct Reader<'a> {
+struct Decoder<'a> {
     bytes: &'a [u8],
     cells: Vec<Cell>,
     texts: Vec<Symbol>,
@@ -116,7 +116,7 @@ struct Open {
 
 const TRUNCATED: Problem = Problem::Encoding("it ends too early");
 
-impl Reader<'_> {
+impl Decoder<'_> {
     fn tree(&mut self) -> Result<(), Problem> {
         match self.byte()? {
             VERSION => {}

@@ -2,16 +2,16 @@
 
 use std::sync::PoisonError;
 
-use beskid_analysis::{Database, Def, Snapshot};
+use beskid_analysis::{Database, Def, Generation, Snapshot};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_host::load::LoadedMod;
-use beskid_mod_host::{Generation, Host, Interrupt, Stopped, Suggestion};
+use beskid_mod_host::{Fix, Host, Interrupt, Rewritten, Stopped, Suggestion};
 use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::CompilePlan;
 
 use crate::Compilation;
 use crate::compiler::Memory;
-use crate::gate::{Gate, Purpose};
+use crate::gate::{Gate, GateOutcome, Purpose};
 
 /// A program that is ready to be lowered.
 pub struct Checked {
@@ -58,7 +58,9 @@ impl Compilation<'_> {
         if self.plan.mods.is_empty() {
             return Some(Vec::new());
         }
-        (!self.build.invoker.interrupt.is_raised()).then_some(())?;
+        if self.build.invoker.interrupt.is_raised() {
+            return None;
+        }
         self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.load(self.plan)))
     }
 
@@ -67,11 +69,11 @@ impl Compilation<'_> {
         let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
         let gate = Gate::new(self.plan, purpose, verdicts, &self.build.cache);
         let (plan, pipeline, interrupt) = (self.plan, self.pipeline, &self.build.invoker.interrupt);
-        let mut front = Front { plan, database, gate, pipeline, interrupt, diagnostics: Vec::new(), latest: None };
+        let mut front = FrontEnd { plan, database, gate, pipeline, interrupt, diagnostics: Vec::new(), latest: None };
         let without_mods = mods.is_empty().then_some(sources.program);
         let outcome = front.run(Some(&mut host).filter(|_| !mods.is_empty()), sources);
-        let Front { mut diagnostics, latest, .. } = front;
-        *generated = latest.as_ref().map(|it| it.program).or(without_mods).map(|program| (program, plan.clone()));
+        let FrontEnd { mut diagnostics, latest, .. } = front;
+        *generated = latest.as_ref().map(|it| it.program).or(without_mods);
         self.build.consulted.lock().unwrap_or_else(PoisonError::into_inner).append(&mut host.finish());
 
         diagnostics.sort();
@@ -82,15 +84,29 @@ impl Compilation<'_> {
     }
 
     /// Where [`Compilation::check`] would stop at syntax errors, runs the generators on what could be parsed, for
-    /// [`crate::Compiler::generated`]. Nothing that they report is worth showing.
+    /// [`crate::Compiler::generated_code`]. Nothing that they report is worth showing.
     pub fn generate_despite_syntax_errors(&mut self) -> Option<()> {
-        self.parse().is_none().then_some(())?;
+        if self.parse().is_some() {
+            return None;
+        }
         let (sources, mods) = (self.sources(), self.load_mods()?);
         let Memory { database, results, generated, .. } = &mut *self.memory;
         let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
         let (generation, _) = host.generate(database, &sources).ok()?;
-        *generated = Some((generation.program, self.plan.clone()));
+        *generated = Some(generation.program);
         Some(())
+    }
+
+    /// Runs the Rewriters of `fixes` on the analyzed program. Returns `None` if one fails, after reporting that.
+    ///
+    /// The result takes the place of `checked.generation`, which must not be used afterwards.
+    pub fn rewrite(&mut self, checked: &Checked, fixes: &[Fix]) -> Option<Rewritten> {
+        let Memory { database, results, .. } = &mut *self.memory;
+        let mut host =
+            Host::resume(self.plan, &checked.mods, self.build.invoker, results, &self.build.cache, self.pipeline);
+        let rewritten = host.rewrite(database, &checked.analyzed, fixes);
+        host.finish();
+        self.reported(rewritten.map_err(|Stopped(errors)| errors))
     }
 
     pub fn snapshot(&self, generation: &Generation) -> Snapshot {
@@ -99,7 +115,7 @@ impl Compilation<'_> {
 }
 
 /// The work between `mod.load` and `lower.ready`.
-struct Front<'a> {
+struct FrontEnd<'a> {
     plan: &'a CompilePlan,
     database: &'a mut Database,
     gate: Gate<'a>,
@@ -109,7 +125,7 @@ struct Front<'a> {
     latest: Option<Generation>,
 }
 
-impl Front<'_> {
+impl FrontEnd<'_> {
     fn run(&mut self, mut host: Option<&mut Host<'_>>, sources: Generation) -> Result<Checked, Stopped> {
         let mut analyzed = sources;
         if let Some(host) = &mut host {
@@ -119,12 +135,9 @@ impl Front<'_> {
             // A generator that reports an error has left out code, whose absence would be the next hundred errors.
             self.proceed_after(reported)?;
         }
-        let (mut main, found) = self.pass_gate(&analyzed);
-        if found.iter().any(|diagnostic| diagnostic.code == codes::E1836) {
-            return Err(rolled_back(
-                "the merge of the generated code",
-                found.into_iter().filter(|found| found.code == codes::E1836).collect(),
-            ));
+        let GateOutcome { mut main, merge_conflicts, diagnostics: found } = self.pass_gate(&analyzed);
+        if !merge_conflicts.is_empty() {
+            return Err(rolled_back("the merge of the generated code", merge_conflicts));
         }
         self.proceed_after(found)?;
         self.pipeline.phase(Phase::SemanticSnapshot, || ());
@@ -142,8 +155,9 @@ impl Front<'_> {
             if !analysis.always.is_empty() {
                 generation = self.pipeline.phase(Phase::SyntaxGeneration, || rewritten.generation);
                 self.latest = Some(generation.clone());
-                let mut found;
-                (main, found) = self.pass_gate(&generation);
+                let outcome = self.pass_gate(&generation);
+                main = outcome.main;
+                let mut found = [outcome.merge_conflicts, outcome.diagnostics].concat();
                 found.retain(|diagnostic| self.blocks(diagnostic));
                 if !found.is_empty() {
                     return Err(rolled_back("the rewrite", found));
@@ -161,7 +175,7 @@ impl Front<'_> {
         })
     }
 
-    fn pass_gate(&mut self, generation: &Generation) -> (Option<Def>, Vec<Diagnostic>) {
+    fn pass_gate(&mut self, generation: &Generation) -> GateOutcome {
         self.pipeline.phase(Phase::Semantic, || self.gate.check(&self.database.snapshot(generation.program)))
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use beskid_analysis::{Database, Program};
+use beskid_analysis::{Database, GeneratedCode, Program};
 use beskid_diagnostics::Diagnostic;
 use beskid_mod_host::invoker::NativeContractInvoker;
 use beskid_mod_host::load::Loader;
@@ -13,8 +13,8 @@ use beskid_pipeline::{Event, Phase, Pipeline, Texts};
 use beskid_project::{CompilePlan, Files};
 use beskid_store::{Cache, Store};
 
+use crate::COMPILER_VERSION;
 use crate::gate::Verdicts;
-use crate::{COMPILER_VERSION, Generated};
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -37,8 +37,8 @@ pub(crate) struct Memory {
     pub(crate) database: Database,
     pub(crate) results: Results,
     pub(crate) verdicts: Verdicts,
-    /// The last generation of this compilation, if it got that far, with its opened plan.
-    pub(crate) generated: Option<(Program, Arc<CompilePlan>)>,
+    /// The last generation of this compilation, if it got that far.
+    pub(crate) generated: Option<Program>,
 }
 
 /// Shared by a compilation and the builds of its mods.
@@ -77,32 +77,7 @@ impl Compiler {
         work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
     ) -> Option<T> {
         self.memory.generated = None;
-        self.consulted = beskid_mod_host::bundle::files(plan).collect();
-        let report = |problems: Vec<Diagnostic>| pipeline.report(&problems, files);
-        let plan = &beskid_mod_host::bundle::open_all(plan, pipeline).map_err(report).ok()?;
-        self.compile_opened(plan, files, pipeline, work)
-    }
-
-    /// For the `mod` commands, which work on artifacts and compile no program. Reports the errors of `work`.
-    pub fn with_loader<T>(
-        &mut self,
-        plan: &Arc<CompilePlan>,
-        files: &Files,
-        pipeline: Pipeline<'_>,
-        work: impl FnOnce(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
-    ) -> Option<T> {
-        self.compile_opened(plan, files, pipeline, |compilation| {
-            compilation.reported(pipeline.phase(Phase::ModLoad, || work(compilation.loader)))
-        })
-    }
-
-    fn compile_opened<T>(
-        &mut self,
-        plan: &Arc<CompilePlan>,
-        files: &Files,
-        pipeline: Pipeline<'_>,
-        work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
-    ) -> Option<T> {
+        self.consulted.clear();
         let store = Store::new(&plan.workspace_root);
         let build = Build {
             cache: store.cache(COMPILER_VERSION),
@@ -127,22 +102,32 @@ impl Compiler {
         result
     }
 
+    /// For the `mod` commands, which work on artifacts and compile no program. Reports the errors of `work`.
+    pub fn with_loader<T>(
+        &mut self,
+        plan: &Arc<CompilePlan>,
+        files: &Files,
+        pipeline: Pipeline<'_>,
+        work: impl FnOnce(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
+    ) -> Option<T> {
+        self.compile(plan, files, pipeline, |compilation| {
+            compilation.reported(pipeline.phase(Phase::ModLoad, || work(compilation.loader)))
+        })
+    }
+
     /// The files that the last compilation read beyond those of its plan: more to watch for changes.
     pub fn consulted(&self) -> &BTreeSet<PathBuf> {
         &self.consulted
     }
 
     /// Once `interrupt` is raised, a check gives up at the next phase, and what it reports means nothing.
-    pub fn obey(&mut self, interrupt: Interrupt) {
+    pub fn set_interrupt(&mut self, interrupt: Interrupt) {
         self.invoker.interrupt = interrupt;
     }
 
-    /// What the mods added in the last compilation, which was of `plan`. Nothing, if they did not finish.
-    pub fn generated(&self, plan: &CompilePlan) -> Option<Generated> {
-        let (program, opened) = self.memory.generated.as_ref()?;
-        let mut bundled = opened.packages.clone();
-        bundled.retain(|package| plan.packages.iter().all(|planned| planned.id != package.id));
-        Some(Generated { code: self.memory.database.generated_code(*program), bundled })
+    /// What the mods added in the last compilation. Returns `None` if they did not finish.
+    pub fn generated_code(&self) -> Option<GeneratedCode> {
+        Some(self.memory.database.generated_code(self.memory.generated?))
     }
 
     /// Stops the workers. Freeing the rest is left to the end of the process, which is far quicker at it.
@@ -152,7 +137,6 @@ impl Compiler {
 }
 
 impl Compilation<'_> {
-    /// With its bundles opened.
     pub fn plan(&self) -> &Arc<CompilePlan> {
         self.plan
     }
@@ -170,7 +154,7 @@ impl Compilation<'_> {
     }
 
     /// Reports the errors of a step that failed.
-    pub(crate) fn reported<T, E: IntoIterator<Item = Diagnostic>>(&self, result: Result<T, E>) -> Option<T> {
+    pub fn reported<T, E: IntoIterator<Item = Diagnostic>>(&self, result: Result<T, E>) -> Option<T> {
         result.map_err(|errors| self.report(errors)).ok()
     }
 }

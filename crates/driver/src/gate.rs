@@ -22,7 +22,7 @@ pub enum Purpose {
 
 /// What is known about a group's trees.
 #[derive(Serialize, Deserialize)]
-struct Known {
+struct CachedVerdict {
     verdict: Verdict,
     dependencies: Dependencies,
 }
@@ -30,8 +30,15 @@ struct Known {
 /// What the current build and the one before knew, by the hash of a group's trees.
 #[derive(Default)]
 pub(crate) struct Verdicts {
-    current: FxHashMap<[u8; 32], Arc<Known>>,
-    previous: FxHashMap<[u8; 32], Arc<Known>>,
+    current: FxHashMap<[u8; 32], Arc<CachedVerdict>>,
+    previous: FxHashMap<[u8; 32], Arc<CachedVerdict>>,
+}
+
+pub(crate) struct GateOutcome {
+    pub(crate) main: Option<Def>,
+    /// Clashes between the outputs of mods. They explain whatever else is wrong, so they are reported alone.
+    pub(crate) merge_conflicts: Vec<Diagnostic>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
 pub(crate) struct Gate<'a> {
@@ -65,8 +72,7 @@ impl<'a> Gate<'a> {
         Gate { plan, purpose, verdicts, cache, group_hashes: Vec::new() }
     }
 
-    /// The program's `Main`, and all that is wrong with it.
-    pub(crate) fn check(&mut self, snapshot: &Snapshot) -> (Option<Def>, Vec<Diagnostic>) {
+    pub(crate) fn check(&mut self, snapshot: &Snapshot) -> GateOutcome {
         let semantics = snapshot.semantics();
         let verdict = self.verdict(snapshot);
         let mut findings = [semantics.module_findings(), &verdict.findings].concat();
@@ -75,7 +81,10 @@ impl<'a> Gate<'a> {
             findings.extend(self.whole_program(semantics, &verdict, main));
         }
         findings.retain(|finding| finding.is_error() || self.is_the_users(semantics, finding));
-        (main, findings.iter().filter_map(|finding| semantics.diagnostic(finding)).collect())
+        let (conflicts, others): (Vec<_>, Vec<_>) = findings.into_iter().partition(|finding| finding.is_merge_conflict);
+        let placed =
+            |findings: Vec<Finding>| findings.iter().filter_map(|finding| semantics.diagnostic(finding)).collect();
+        GateOutcome { main, merge_conflicts: placed(conflicts), diagnostics: placed(others) }
     }
 
     fn verdict(&mut self, snapshot: &Snapshot) -> Verdict {
@@ -85,7 +94,7 @@ impl<'a> Gate<'a> {
         let (Verdicts { current, previous }, cache) = (&*self.verdicts, self.cache);
         let verdicts = snapshot.par_map(groups, |semantics, group| {
             let key = trees_hash(semantics, group);
-            let holds = |known: &Arc<Known>| interfaces.satisfy(&known.dependencies);
+            let holds = |known: &Arc<CachedVerdict>| interfaces.satisfy(&known.dependencies);
             let in_memory = current.get(&key).or(previous.get(&key)).cloned().filter(holds);
             let known = in_memory.or_else(|| cache.load(&key).map(Arc::new).filter(holds)).unwrap_or_else(|| {
                 let mut verdict = Verdict::default();
@@ -93,7 +102,7 @@ impl<'a> Gate<'a> {
                     verdict.merge(working_on(key, || semantics.verdict(key)));
                 }
                 verdict.normalize();
-                let known = Known { dependencies: semantics.dependencies(group, &verdict), verdict };
+                let known = CachedVerdict { dependencies: semantics.dependencies(group, &verdict), verdict };
                 cache.save(&key, &known);
                 Arc::new(known)
             });
@@ -107,7 +116,7 @@ impl<'a> Gate<'a> {
         whole
     }
 
-    /// Nothing, where the program needs none.
+    /// Finds the entry point. Returns `None` for a target that needs no `Main`.
     fn main(&self, semantics: Semantics<'_>) -> Option<Result<Def, Finding>> {
         let target = self.plan.target.as_ref().filter(|target| target.kind == TargetKind::App)?;
         let entry = semantics.unit(Symbol::new(target.entry.as_ref()?))?;

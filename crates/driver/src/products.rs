@@ -2,14 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use beskid_analysis::Instance;
+use beskid_analysis::{Def, Instance};
 use beskid_codegen::{Options, Root, Target};
 use beskid_diagnostics::{Diagnostic, codes};
+use beskid_linker::{LinkError, install, link};
 use beskid_pipeline::Phase;
 use beskid_project::{CompilePlan, text};
 use tempfile::TempDir;
 
-use crate::link::{LinkError, install, link};
 use crate::objects::own_functions;
 use crate::{Checked, Compilation, Purpose};
 
@@ -39,14 +39,12 @@ pub struct Executable {
     pub scratch: Option<TempDir>,
 }
 
-impl From<LinkError> for Diagnostic {
-    fn from(error: LinkError) -> Diagnostic {
-        match error {
-            LinkError::Write { path, source } => *text::unwritable(&path, &source),
-            LinkError::NoLinker(_) => Diagnostic::new(codes::E9002, error.to_string())
-                .with_help("install a C toolchain, such as Debian's `gcc`; `check` and mods work without one"),
-            LinkError::Failed(_) => Diagnostic::new(codes::E9002, error.to_string()),
-        }
+fn link_diagnostic(error: LinkError) -> Diagnostic {
+    match error {
+        LinkError::Write { path, source } => *text::unwritable(&path, &source),
+        LinkError::NoLinker(_) => Diagnostic::new(codes::E9002, error.to_string())
+            .with_help("install a C toolchain, such as Debian's `gcc`; `check` and mods work without one"),
+        LinkError::Failed(_) => Diagnostic::new(codes::E9002, error.to_string()),
     }
 }
 
@@ -96,8 +94,14 @@ impl Compilation<'_> {
         self.runnable(&executable, profile.default_output(self.plan, ""))
     }
 
+    /// Builds one executable that holds all of `tests`. It runs the test whose index is its argument.
+    pub fn test_executable(&self, checked: &Checked, tests: &[Def], profile: Profile) -> Option<Executable> {
+        let root = Root::Tests(tests.iter().map(|&def| Instance::new(def, [])).collect());
+        self.runnable(&self.link(checked, root, profile)?, profile.default_output(self.plan, ".tests"))
+    }
+
     /// Puts an executable at `path`, or else wherever it can.
-    pub(crate) fn runnable(&self, executable: &[u8], path: PathBuf) -> Option<Executable> {
+    fn runnable(&self, executable: &[u8], path: PathBuf) -> Option<Executable> {
         let elsewhere = |_| {
             let scratch = tempfile::tempdir()?;
             let path = scratch.path().join("program");
@@ -108,9 +112,9 @@ impl Compilation<'_> {
         self.reported(installed.map_err(|error| [*text::unwritable(&path, &error)]))
     }
 
-    pub(crate) fn link(&self, checked: &Checked, root: Root, profile: Profile) -> Option<Vec<u8>> {
+    fn link(&self, checked: &Checked, root: Root, profile: Profile) -> Option<Vec<u8>> {
         let objects = self.objects(checked, root, profile.options(Target::HOST))?;
         let linked = self.pipeline.phase(Phase::AotLink, || link(&Vec::from_iter(objects.iter().map(Vec::as_slice))));
-        self.reported(linked.map_err(|error| [error.into()]))
+        self.reported(linked.map_err(|error| [link_diagnostic(error)]))
     }
 }

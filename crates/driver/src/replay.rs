@@ -1,4 +1,4 @@
-//! A build in which nothing has changed: what the last one said and made is told and given again.
+//! Replays the previous build's events and output when no input changed.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -18,11 +18,11 @@ struct Record {
     /// Covers the artifacts as they were loaded.
     mods: [u8; 32],
     /// All that followed `mod.load`.
-    events: Vec<Told>,
+    events: Vec<RecordedEvent>,
 }
 
 #[derive(Serialize, Deserialize)]
-enum Told {
+enum RecordedEvent {
     Phase {
         phase: Phase,
         is_start: bool,
@@ -43,17 +43,17 @@ enum Told {
 }
 
 /// Passes events on, and keeps them.
-struct Tape<'a> {
+struct EventRecorder<'a> {
     outer: Pipeline<'a>,
-    events: Mutex<Vec<Told>>,
+    events: Mutex<Vec<RecordedEvent>>,
 }
 
-impl PipelineObserver for Tape<'_> {
+impl PipelineObserver for EventRecorder<'_> {
     fn event(&self, event: Event<'_>) {
         self.outer.emit(event);
-        let told = match event {
-            Event::Phase { phase, state, .. } => Told::Phase { phase, is_start: state == PhaseState::Start },
-            Event::Invocation(call) => Told::Invocation {
+        let recorded = match event {
+            Event::Phase { phase, state, .. } => RecordedEvent::Phase { phase, is_start: state == PhaseState::Start },
+            Event::Invocation(call) => RecordedEvent::Invocation {
                 package: call.package.to_owned(),
                 contract_id: call.contract_id.to_owned(),
                 type_id: call.type_id.to_owned(),
@@ -61,11 +61,11 @@ impl PipelineObserver for Tape<'_> {
                 steps: call.steps,
                 output_nodes: call.output_nodes,
             },
-            Event::Log { package, text } => Told::Log { package: package.to_owned(), text: text.to_owned() },
-            Event::Diagnostic { diagnostic, .. } => Told::Diagnostic(diagnostic.clone()),
+            Event::Log { package, text } => RecordedEvent::Log { package: package.to_owned(), text: text.to_owned() },
+            Event::Diagnostic { diagnostic, .. } => RecordedEvent::Diagnostic(diagnostic.clone()),
             Event::Artifact { .. } | Event::Note { .. } | Event::Download { .. } => return,
         };
-        self.events.lock().unwrap_or_else(PoisonError::into_inner).push(told);
+        self.events.lock().unwrap_or_else(PoisonError::into_inner).push(recorded);
     }
 }
 
@@ -112,46 +112,51 @@ impl Compilation<'_> {
         let loaded = self.load_mods()?;
         let (mods, has_foreign_code) = (mods_digest(&loaded), loaded.iter().any(|loaded| loaded.image.foreign));
         if let Some((record, product)) = record.filter(|(record, _)| record.mods == mods) {
-            record.events.iter().for_each(|told| self.retell(told));
+            record.events.iter().for_each(|recorded| self.replay(recorded));
             return Some(product.to_vec());
         }
 
         let generation = parsed.unwrap_or_else(|| self.sources());
-        let tape = Tape { outer: self.pipeline, events: Mutex::default() };
-        let mut taped = Compilation { pipeline: Pipeline::new(&tape), memory: self.memory, ..*self };
-        let attempt = taped.run_mods_and_gate(purpose, generation, loaded);
-        let product = make(&taped, &taped.ready(attempt)?)?;
+        let recorder = EventRecorder { outer: self.pipeline, events: Mutex::default() };
+        let mut recording = Compilation { pipeline: Pipeline::new(&recorder), memory: self.memory, ..*self };
+        let attempt = recording.run_mods_and_gate(purpose, generation, loaded);
+        let product = make(&recording, &recording.ready(attempt)?)?;
 
         // What foreign code and `Sources` read is not among the inputs above.
         if !has_foreign_code && self.build.consulted.lock().unwrap_or_else(PoisonError::into_inner).is_empty() {
-            let events = tape.events.into_inner().unwrap_or_else(PoisonError::into_inner);
+            let events = recorder.events.into_inner().unwrap_or_else(PoisonError::into_inner);
             let record = postcard::to_stdvec(&Record { sources, mods, events }).expect("a record is plain data");
             cache.put(&key, &[&record[..], &product].concat());
         }
         Some(product)
     }
 
-    fn retell(&self, told: &Told) {
-        self.pipeline.emit(match *told {
-            Told::Phase { phase, is_start } => {
+    fn replay(&self, recorded: &RecordedEvent) {
+        self.pipeline.emit(match *recorded {
+            RecordedEvent::Phase { phase, is_start } => {
                 Event::Phase { phase, state: if is_start { PhaseState::Start } else { PhaseState::End }, package: None }
             }
-            Told::Invocation { ref package, ref contract_id, ref type_id, ref target, steps, output_nodes } => {
-                Event::Invocation(Invocation {
-                    package,
-                    contract_id,
-                    type_id,
-                    target: target.as_deref(),
-                    cached: true,
-                    reason: None,
-                    steps,
-                    output_nodes,
-                    started: Instant::now(),
-                    duration: Duration::ZERO,
-                })
-            }
-            Told::Log { ref package, ref text } => Event::Log { package, text },
-            Told::Diagnostic(ref diagnostic) => Event::Diagnostic { diagnostic, texts: self },
+            RecordedEvent::Invocation {
+                ref package,
+                ref contract_id,
+                ref type_id,
+                ref target,
+                steps,
+                output_nodes,
+            } => Event::Invocation(Invocation {
+                package,
+                contract_id,
+                type_id,
+                target: target.as_deref(),
+                cached: true,
+                reason: None,
+                steps,
+                output_nodes,
+                started: Instant::now(),
+                duration: Duration::ZERO,
+            }),
+            RecordedEvent::Log { ref package, ref text } => Event::Log { package, text },
+            RecordedEvent::Diagnostic(ref diagnostic) => Event::Diagnostic { diagnostic, texts: self },
         });
     }
 }

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{HashedTree, Module, Package, UnitHeader};
-use beskid_mod_host::Generation;
+use beskid_analysis::{Generation, HashedTree, Module, Package, UnitHeader};
 use beskid_pipeline::Phase;
 use beskid_project::PackageKind;
 use beskid_syntax::Symbol;
@@ -21,7 +20,8 @@ fn tree_key(text: &str) -> Option<[u8; 32]> {
         .then(|| blake3::Hasher::new().update(b"tree ").update(text.as_bytes()).finalize().into())
 }
 
-pub(crate) fn source_texts(packages: &[Arc<beskid_project::Package>]) -> impl Iterator<Item = (UnitHeader, &Arc<str>)> {
+/// The header and the text of each source file of these packages.
+pub fn source_texts(packages: &[Arc<beskid_project::Package>]) -> impl Iterator<Item = (UnitHeader, &Arc<str>)> {
     packages.iter().flat_map(|planned| {
         let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
         planned.sources.iter().map(move |source| {

@@ -6,8 +6,10 @@ use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex, PoisonError};
 
+use beskid_analysis::GeneratedCode;
 use beskid_diagnostics::{Diagnostic, Location};
-use beskid_driver::{Compilation, Compiler, Edit, Generated, Interrupt, Offer, Purpose, Settings};
+use beskid_driver::{Compiler, Interrupt, Settings};
+use beskid_ide::{QuickFix, fixable_locations, quick_fixes};
 use beskid_pipeline::{Event, Pipeline, PipelineObserver, Texts};
 use beskid_project::{CompilePlan, Files, Resolution};
 use lsp_server::RequestId;
@@ -16,9 +18,6 @@ use crate::Options;
 use crate::fault::guarded;
 use crate::placement::Scope;
 use crate::server::Incoming;
-
-/// For one request. Each costs a rewrite, and nobody reads a longer menu.
-const MAX_FIXES: usize = 20;
 
 /// One state of a project's files. Its interrupt is raised as soon as there is a later one.
 #[derive(Clone)]
@@ -37,11 +36,11 @@ pub(crate) enum Task {
 
 pub(crate) enum Report {
     /// Even that of a superseded revision is the latest there is.
-    Generated(Generated),
+    Generated(GeneratedCode),
     Found(Findings),
     /// Ends a check, with the files that its mods read.
     Finished(BTreeSet<PathBuf>),
-    Fixes(RequestId, Vec<Fix>),
+    Fixes(RequestId, Vec<QuickFix>),
 }
 
 #[derive(Default)]
@@ -63,16 +62,6 @@ impl Findings {
         }
         self.diagnostics.push(diagnostic.clone());
     }
-}
-
-pub(crate) struct Fix {
-    pub title: String,
-    pub diagnostic: Diagnostic,
-    pub edits: Vec<Edit>,
-}
-
-pub(crate) fn touches(one: &Location, other: &Location) -> bool {
-    one.file == other.file && one.span.start <= other.span.end && other.span.start <= one.span.end
 }
 
 #[derive(Default)]
@@ -113,7 +102,8 @@ impl Checker {
                 Task::Check => self.check(&revision),
                 Task::Fix(request, place) => {
                     let fixes = self.attempt(&revision, |compiler, plan, files| {
-                        compiler.compile(plan, files, Pipeline::new(&()), |compilation| fixes(compilation, &place))
+                        compiler
+                            .compile(plan, files, Pipeline::new(&()), |compilation| quick_fixes(compilation, &place))
                     });
                     self.report(&revision, Report::Fixes(request, fixes.ok().flatten().unwrap_or_default()));
                 }
@@ -126,8 +116,8 @@ impl Checker {
         let Resolution { diagnostics, files, .. } = &*revision.resolution;
         diagnostics.iter().for_each(|diagnostic| collector.event(Event::Diagnostic { diagnostic, texts: files }));
         let checked = self.attempt(revision, |compiler, plan, files| {
-            let fixable = compiler.compile(plan, files, Pipeline::new(&collector), fixable);
-            Some((fixable.unwrap_or_default(), compiler.generated(plan)))
+            let fixable = compiler.compile(plan, files, Pipeline::new(&collector), fixable_locations);
+            Some((fixable.unwrap_or_default(), compiler.generated_code()))
         });
         let mut findings = collector.0.into_inner().unwrap_or_else(PoisonError::into_inner);
         let mut generated = None;
@@ -145,7 +135,7 @@ impl Checker {
         let consulted = self.compiler.consulted().clone();
         let despite_errors = |compiler: &mut Compiler, plan: &Arc<CompilePlan>, files: &Files| {
             compiler.compile(plan, files, Pipeline::new(&()), |it| it.generate_despite_syntax_errors())?;
-            compiler.generated(plan)
+            compiler.generated_code()
         };
         if !has_generated && let Ok(Some(generated)) = self.attempt(revision, despite_errors) {
             self.report(revision, Report::Generated(generated));
@@ -161,7 +151,7 @@ impl Checker {
     ) -> Result<Option<T>, Box<Diagnostic>> {
         let Resolution { plan, files, .. } = &*revision.resolution;
         let Some(plan) = plan.as_ref().filter(|_| !revision.interrupt.is_raised()) else { return Ok(None) };
-        self.compiler.obey(revision.interrupt.clone());
+        self.compiler.set_interrupt(revision.interrupt.clone());
         guarded(|| work(&mut self.compiler, plan, files)).inspect_err(|_| self.compiler = Compiler::new(self.settings))
     }
 
@@ -169,22 +159,4 @@ impl Checker {
         // Nobody listens once the server is ending.
         self.reports.send(Incoming::Report(self.scope.clone(), revision.number, report)).ok();
     }
-}
-
-/// Checks the program.
-fn fixable(compilation: &mut Compilation<'_>) -> Option<Vec<Location>> {
-    let checked = compilation.attempt(Purpose::Check).checked?;
-    Some(compilation.offers(&checked).into_iter().filter_map(|offer| offer.diagnostic.location).collect())
-}
-
-/// Without those that are withheld, or whose Rewriter fails.
-fn fixes(compilation: &mut Compilation<'_>, place: &Location) -> Option<Vec<Fix>> {
-    let checked = compilation.attempt(Purpose::Check).checked?;
-    let mut offers = compilation.offers(&checked);
-    offers.retain(|offer| offer.diagnostic.location.as_ref().is_some_and(|location| touches(location, place)));
-    let fix = |offer: Offer| {
-        let edits = compilation.edits(&checked, &[&offer])?.pop()?.ok().filter(|edits| !edits.is_empty())?;
-        Some(Fix { title: offer.title, diagnostic: offer.diagnostic, edits })
-    };
-    Some(offers.into_iter().take(MAX_FIXES).filter_map(fix).collect())
 }

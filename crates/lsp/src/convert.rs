@@ -1,7 +1,8 @@
 //! From the compiler's types to the protocol's.
 
-use beskid_analysis::{Candidate, DefKind, Description, Heading, Sort};
+use beskid_analysis::DefKind;
 use beskid_diagnostics::{Diagnostic, Severity, Span};
+use beskid_ide::{Candidate, Description, NameKind, OutlineItem};
 use lsp_types::{
     CompletionItem, CompletionItemKind, DiagnosticSeverity, DocumentSymbol, Documentation, Location, MarkupContent,
     MarkupKind, NumberOrString, Range, SymbolInformation, SymbolKind, TextEdit, Uri,
@@ -47,14 +48,14 @@ fn prose(description: &Description) -> Option<String> {
 
 pub(crate) fn completion(Candidate { name, description }: Candidate, range: Range) -> CompletionItem {
     // What is nearest to hand comes first.
-    let rank = match description.sort {
-        Sort::Local | Sort::Field | Sort::Variant => 0,
-        Sort::Declaration(_) => 1,
-        Sort::Module | Sort::Type | Sort::Keyword => 2,
+    let rank = match description.kind {
+        NameKind::Local | NameKind::Field | NameKind::Variant => 0,
+        NameKind::Declaration(_) => 1,
+        NameKind::Module | NameKind::Type | NameKind::Keyword => 2,
     };
     CompletionItem {
         label: name.to_string(),
-        kind: Some(kinds(description.sort).0),
+        kind: Some(kinds(description.kind).0),
         documentation: prose(&description).map(markdown).map(Documentation::MarkupContent),
         detail: Some(description.header).filter(|header| header != name.as_str()),
         sort_text: Some(format!("{rank}{name}")),
@@ -63,32 +64,32 @@ pub(crate) fn completion(Candidate { name, description }: Candidate, range: Rang
     }
 }
 
-fn kinds(sort: Sort) -> (CompletionItemKind, SymbolKind) {
+fn kinds(kind: NameKind) -> (CompletionItemKind, SymbolKind) {
     use {CompletionItemKind as C, SymbolKind as S};
-    match sort {
-        Sort::Declaration(DefKind::Record) => (C::STRUCT, S::STRUCT),
-        Sort::Declaration(DefKind::Enum) => (C::ENUM, S::ENUM),
-        Sort::Declaration(DefKind::Contract) => (C::INTERFACE, S::INTERFACE),
-        Sort::Declaration(DefKind::Function | DefKind::Macro | DefKind::Test) => (C::FUNCTION, S::FUNCTION),
-        Sort::Declaration(DefKind::Method) => (C::METHOD, S::METHOD),
-        Sort::Declaration(DefKind::Const) => (C::CONSTANT, S::CONSTANT),
-        Sort::Declaration(DefKind::Attribute) => (C::PROPERTY, S::PROPERTY),
-        Sort::Declaration(DefKind::Impl | DefKind::Host) => (C::CLASS, S::OBJECT),
-        Sort::Module => (C::MODULE, S::MODULE),
-        Sort::Field => (C::FIELD, S::FIELD),
-        Sort::Variant => (C::ENUM_MEMBER, S::ENUM_MEMBER),
-        Sort::Local => (C::VARIABLE, S::VARIABLE),
-        Sort::Type => (C::TYPE_PARAMETER, S::TYPE_PARAMETER),
-        Sort::Keyword => (C::KEYWORD, S::KEY),
+    match kind {
+        NameKind::Declaration(DefKind::Record) => (C::STRUCT, S::STRUCT),
+        NameKind::Declaration(DefKind::Enum) => (C::ENUM, S::ENUM),
+        NameKind::Declaration(DefKind::Contract) => (C::INTERFACE, S::INTERFACE),
+        NameKind::Declaration(DefKind::Function | DefKind::Macro | DefKind::Test) => (C::FUNCTION, S::FUNCTION),
+        NameKind::Declaration(DefKind::Method) => (C::METHOD, S::METHOD),
+        NameKind::Declaration(DefKind::Const) => (C::CONSTANT, S::CONSTANT),
+        NameKind::Declaration(DefKind::Attribute) => (C::PROPERTY, S::PROPERTY),
+        NameKind::Declaration(DefKind::Impl | DefKind::Host) => (C::CLASS, S::OBJECT),
+        NameKind::Module => (C::MODULE, S::MODULE),
+        NameKind::Field => (C::FIELD, S::FIELD),
+        NameKind::Variant => (C::ENUM_MEMBER, S::ENUM_MEMBER),
+        NameKind::Local => (C::VARIABLE, S::VARIABLE),
+        NameKind::Type => (C::TYPE_PARAMETER, S::TYPE_PARAMETER),
+        NameKind::Keyword => (C::KEYWORD, S::KEY),
     }
 }
 
 #[expect(deprecated, reason = "the struct cannot be made without its field `deprecated`")]
-pub(crate) fn nested_symbols(headings: Vec<Heading>, lines: &Lines<'_>) -> Vec<DocumentSymbol> {
-    let symbol = |heading: Heading| DocumentSymbol {
+pub(crate) fn nested_symbols(headings: Vec<OutlineItem>, lines: &Lines<'_>) -> Vec<DocumentSymbol> {
+    let symbol = |heading: OutlineItem| DocumentSymbol {
         name: heading.name,
         detail: None,
-        kind: kinds(heading.sort).1,
+        kind: kinds(heading.kind).1,
         tags: None,
         deprecated: None,
         range: lines.range(heading.span),

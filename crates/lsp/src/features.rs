@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use beskid_diagnostics::{Location, Span};
-use beskid_driver::{Browser, Page};
+use beskid_ide::{EditorProgram, QuickFix, UnitText, touches};
 use beskid_pipeline::Texts;
 use beskid_syntax::Symbol;
 use lsp_types::{
@@ -13,7 +13,6 @@ use lsp_types::{
     TextEdit, Uri, WorkspaceEdit,
 };
 
-use crate::checker::{Fix, touches};
 use crate::documents::Document;
 use crate::placement::Scope;
 use crate::project::Project;
@@ -22,11 +21,11 @@ use crate::text::Lines;
 use crate::{client, convert};
 
 /// A document as a part of its program.
-struct Browsing<'a> {
-    browser: &'a mut Browser,
+struct DocumentInProgram<'a> {
+    program: &'a mut EditorProgram,
     scope: Scope,
     root: PathBuf,
-    page: Page,
+    unit_text: UnitText,
 }
 
 impl Server {
@@ -35,52 +34,54 @@ impl Server {
     }
 
     /// Nothing, unless the program has this very text.
-    fn browse(&mut self, uri: &Uri) -> Option<Browsing<'_>> {
+    fn in_program(&mut self, uri: &Uri) -> Option<DocumentInProgram<'_>> {
         let document = self.documents.get(uri)?;
         let (scope, path, mut resolver) = (self.scope_of(document)?.clone(), document.path.as_ref()?, self.resolver());
-        let (browser, root) = self.projects.get_mut(&scope)?.browser(|| resolver.resolve(&Scope::of(path)))?;
+        let (program, root) = self.projects.get_mut(&scope)?.program(|| resolver.resolve(&Scope::of(path)))?;
         let shown = self.views.subject(path).map(|&(_, key)| key);
-        let page = browser.page(shown.unwrap_or_else(|| Symbol::new(&beskid_project::relative(&root, path))))?;
-        (page.text == document.source()).then_some(Browsing { browser, scope, root, page })
+        let unit_text =
+            program.unit_text(shown.unwrap_or_else(|| Symbol::new(&beskid_project::relative(&root, path))))?;
+        (unit_text.text == document.source()).then_some(DocumentInProgram { program, scope, root, unit_text })
     }
 
     pub(crate) fn hover(&mut self, uri: &Uri, position: Position) -> Option<Hover> {
         let encoding = self.client.encoding;
-        let Browsing { browser, page, .. } = self.browse(uri)?;
-        let lines = Lines::new(&page.text, encoding);
-        let (description, span) = browser.describe(&page, lines.offset(position))?;
+        let DocumentInProgram { program, unit_text, .. } = self.in_program(uri)?;
+        let lines = Lines::new(&unit_text.text, encoding);
+        let (description, span) = program.hover(&unit_text, lines.offset(position))?;
         Some(Hover { contents: HoverContents::Markup(convert::hover(&description)), range: Some(lines.range(span)) })
     }
 
     pub(crate) fn completion(&mut self, uri: &Uri, position: Position) -> Option<Vec<CompletionItem>> {
         let encoding = self.client.encoding;
-        let Browsing { browser, page, .. } = self.browse(uri)?;
-        let lines = Lines::new(&page.text, encoding);
-        let (candidates, typed) = browser.complete(&page, lines.offset(position))?;
+        let DocumentInProgram { program, unit_text, .. } = self.in_program(uri)?;
+        let lines = Lines::new(&unit_text.text, encoding);
+        let (candidates, typed) = program.complete(&unit_text, lines.offset(position))?;
         Some(candidates.into_iter().map(|candidate| convert::completion(candidate, lines.range(typed))).collect())
     }
 
     pub(crate) fn definition(&mut self, uri: &Uri, position: Position) -> Option<lsp_types::Location> {
         let encoding = self.client.encoding;
-        let Browsing { browser, scope, root, page } = self.browse(uri)?;
-        let (page, span) = browser.definition(&page, Lines::new(&page.text, encoding).offset(position))?;
-        let path = self.file_of(&scope, &root, &page)?;
-        Some(lsp_types::Location::new(self.documents.uri_of(&path), Lines::new(&page.text, encoding).range(span)))
+        let DocumentInProgram { program, scope, root, unit_text } = self.in_program(uri)?;
+        let (unit_text, span) =
+            program.definition(&unit_text, Lines::new(&unit_text.text, encoding).offset(position))?;
+        let path = self.file_of(&scope, &root, &unit_text)?;
+        Some(lsp_types::Location::new(self.documents.uri_of(&path), Lines::new(&unit_text.text, encoding).range(span)))
     }
 
-    fn file_of(&mut self, scope: &Scope, root: &Path, page: &Page) -> Option<PathBuf> {
-        let path = beskid_project::normalize(&root.join(page.key.as_str()));
-        if !page.is_generated && self.documents.exists(&path) {
+    fn file_of(&mut self, scope: &Scope, root: &Path, unit_text: &UnitText) -> Option<PathBuf> {
+        let path = beskid_project::normalize(&root.join(unit_text.key.as_str()));
+        if !unit_text.is_generated && self.documents.exists(&path) {
             return Some(path);
         }
-        let complain = |error| client::show_error(format!("cannot write a file to show `{}`: {error}", page.key));
-        self.views.write(scope, root, page).map_err(complain).ok()
+        let complain = |error| client::show_error(format!("cannot write a file to show `{}`: {error}", unit_text.key));
+        self.views.write(scope, root, unit_text).map_err(complain).ok()
     }
 
     pub(crate) fn symbols(&self, uri: &Uri) -> Option<DocumentSymbolResponse> {
         let source = self.documents.get(uri).filter(|document| document.is_source())?.source();
         let lines = Lines::new(&source, self.client.encoding);
-        let nested = convert::nested_symbols(beskid_analysis::outline(&source), &lines);
+        let nested = convert::nested_symbols(beskid_ide::outline(&source), &lines);
         Some(if self.client.nests_symbols { nested.into() } else { convert::flat_symbols(nested, None, uri).into() })
     }
 
@@ -102,7 +103,7 @@ impl Server {
         project.fixable.iter().any(|fixable| touches(fixable, &place)).then_some((project, place))
     }
 
-    pub(crate) fn action(&self, project: &Project, fix: Fix) -> Option<CodeAction> {
+    pub(crate) fn action(&self, project: &Project, fix: QuickFix) -> Option<CodeAction> {
         let files = &project.resolution().files;
         let range = |file: &str, span: Span| Some(Lines::new(&files.text(file)?, self.client.encoding).range(span));
         let mut changes: BTreeMap<Arc<str>, Vec<TextEdit>> = BTreeMap::new();

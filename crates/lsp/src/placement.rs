@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use beskid_bundle::Bundles;
 use beskid_fetch::{FetchOptions, PackageFetcher};
 use beskid_pipeline::Pipeline;
 use beskid_project::{ManifestKind, Overlay, Request, Resolution, SeverityPolicy, TargetChoice};
@@ -44,7 +45,12 @@ impl Resolver {
             self.request.client.clone_from(&scope.client);
             let frozen = FetchOptions { locked: true, offline: true, ..FetchOptions::default() };
             let quiet = Pipeline::new(&());
-            Arc::new(beskid_project::resolve(&self.request, &mut PackageFetcher::new(frozen, quiet), quiet))
+            Arc::new(beskid_project::resolve(
+                &self.request,
+                &mut PackageFetcher::new(frozen, quiet),
+                &Bundles::WithInstalled,
+                quiet,
+            ))
         };
         self.known.entry(scope.clone()).or_insert_with(resolve).clone()
     }
@@ -71,7 +77,7 @@ impl Resolver {
             let name = beskid_project::relative(&plan.workspace_root, file);
             plan.root().sources.iter().any(|source| *source.path == name)
         });
-        let is_test = file.starts_with(directory.join(beskid_driver::CLIENT_DIRECTORY));
+        let is_test = file.starts_with(directory.join(beskid_tools::test::TESTS_DIRECTORY));
         holding.or_else(|| is_test.then(|| Scope { client: Some(file.into()), ..default }))
     }
 }

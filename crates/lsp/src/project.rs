@@ -7,8 +7,10 @@ use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
+use beskid_analysis::GeneratedCode;
 use beskid_diagnostics::Location;
-use beskid_driver::{Browser, Generated, Interrupt};
+use beskid_driver::Interrupt;
+use beskid_ide::EditorProgram;
 use beskid_project::{CompilePlan, Resolution};
 
 use crate::Options;
@@ -46,8 +48,8 @@ pub(crate) struct Project {
     read_by_mods: BTreeSet<PathBuf>,
     /// The latest that there was.
     plan: Option<Arc<CompilePlan>>,
-    browser: Browser,
-    is_browser_current: bool,
+    program: EditorProgram,
+    is_program_current: bool,
     pub diagnostics: ByFile,
     pub fixable: Vec<Location>,
 }
@@ -70,8 +72,8 @@ impl Project {
             read_for_plan: BTreeSet::new(),
             read_by_mods: BTreeSet::new(),
             plan: None,
-            browser: Browser::default(),
-            is_browser_current: false,
+            program: EditorProgram::default(),
+            is_program_current: false,
             diagnostics: ByFile::new(),
             fixable: Vec::new(),
         })
@@ -109,7 +111,7 @@ impl Project {
         self.plan = resolution.plan.clone().or(self.plan.take());
         self.read_for_plan = resolution.files.consulted().iter().cloned().collect();
         self.revision = Revision { number, resolution, interrupt: Interrupt::default() };
-        (self.has_generated, self.is_browser_current) = (false, false);
+        (self.has_generated, self.is_program_current) = (false, false);
         self.progress = if self.assign(Task::Check) { Progress::Checking } else { Progress::Done };
     }
 
@@ -122,8 +124,8 @@ impl Project {
         (self.diagnostics, self.fixable, self.progress) = (diagnostics, fixable, Progress::Diagnosed);
     }
 
-    pub(crate) fn generated(&mut self, revision: u64, generated: Generated) {
-        self.browser.set_generated(generated);
+    pub(crate) fn generated(&mut self, revision: u64, generated: GeneratedCode) {
+        self.program.set_generated(generated);
         self.has_generated = self.is_at(revision);
     }
 
@@ -145,20 +147,23 @@ impl Project {
     }
 
     /// With the directory that its files are named from. `stand_in` serves while the manifest has never been valid.
-    pub(crate) fn browser(&mut self, stand_in: impl FnOnce() -> Arc<Resolution>) -> Option<(&mut Browser, PathBuf)> {
+    pub(crate) fn program(
+        &mut self,
+        stand_in: impl FnOnce() -> Arc<Resolution>,
+    ) -> Option<(&mut EditorProgram, PathBuf)> {
         let Some(plan) = &self.plan else {
             let resolution = stand_in();
-            self.browser.set_sources(resolution.plan.as_ref()?, &resolution.files);
-            return Some((&mut self.browser, resolution.files.root().to_owned()));
+            self.program.set_sources(resolution.plan.as_ref()?, &resolution.files);
+            return Some((&mut self.program, resolution.files.root().to_owned()));
         };
-        if !std::mem::replace(&mut self.is_browser_current, true) {
-            self.browser.set_sources(plan, &self.revision.resolution.files);
+        if !std::mem::replace(&mut self.is_program_current, true) {
+            self.program.set_sources(plan, &self.revision.resolution.files);
         }
-        Some((&mut self.browser, plan.workspace_root.clone()))
+        Some((&mut self.program, plan.workspace_root.clone()))
     }
 
     pub(crate) fn forget_answers(&mut self) {
-        self.browser.forget_answers();
+        self.program.forget_answers();
     }
 }
 

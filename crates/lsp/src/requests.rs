@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use beskid_ide::QuickFix;
 use lsp_server::{ErrorCode, Request, RequestId};
 use lsp_types::request::{
     CodeActionRequest, Completion, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, Request as _,
@@ -9,7 +10,7 @@ use lsp_types::request::{
 use lsp_types::{CodeAction, CodeActionParams, DocumentSymbolParams, Position, Range, TextDocumentPositionParams, Uri};
 use serde_json::from_value;
 
-use crate::checker::{Fix, Task};
+use crate::checker::Task;
 use crate::client::{refuse, reply};
 use crate::fault::guarded;
 use crate::placement::Scope;
@@ -134,7 +135,7 @@ impl Server {
     }
 
     /// There is no `scope` if the project has changed meanwhile.
-    pub(crate) fn answer_with_fixes(&mut self, id: &RequestId, scope: Option<&Scope>, fixes: Vec<Fix>) {
+    pub(crate) fn answer_with_fixes(&mut self, id: &RequestId, scope: Option<&Scope>, fixes: Vec<QuickFix>) {
         let Some(pending) = self.pending.extract_if(.., |pending| pending.id == *id).next() else { return };
         match scope.and_then(|scope| self.projects.get(scope)) {
             Some(project) => reply(id, Vec::from_iter(fixes.into_iter().filter_map(|fix| self.action(project, fix)))),

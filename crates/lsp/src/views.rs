@@ -6,7 +6,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use beskid_driver::Page;
+use beskid_ide::UnitText;
 use beskid_project::TOOLCHAIN_PREFIX;
 use beskid_store::{Store, folder_name};
 use beskid_syntax::Symbol;
@@ -35,23 +35,23 @@ impl Views {
         self.0.iter().any(|(path, (shown, _))| shown == scope && documents.at(path).is_some())
     }
 
-    pub(crate) fn write(&mut self, scope: &Scope, root: &Path, page: &Page) -> io::Result<PathBuf> {
-        let name = format!("{FOLDER}/{}", file_name(page));
+    pub(crate) fn write(&mut self, scope: &Scope, root: &Path, unit_text: &UnitText) -> io::Result<PathBuf> {
+        let name = format!("{FOLDER}/{}", file_name(unit_text));
         let path = root.join(beskid_store::FOLDER).join(&name);
         // An editor that has it open would ask about every rewrite.
-        if fs::read(&path).ok().is_none_or(|bytes| bytes != page.text.as_bytes()) {
-            Store::new(root).write_file(&name, page.text.as_bytes())?;
+        if fs::read(&path).ok().is_none_or(|bytes| bytes != unit_text.text.as_bytes()) {
+            Store::new(root).write_file(&name, unit_text.text.as_bytes())?;
             fs::set_permissions(&path, fs::Permissions::from_mode(READ_ONLY))?;
         }
         let path = beskid_project::canonical_parent(&path)?;
-        self.0.insert(path.clone(), (scope.clone(), page.key));
+        self.0.insert(path.clone(), (scope.clone(), unit_text.key));
         Ok(path)
     }
 }
 
-fn file_name(page: &Page) -> String {
-    let key = page.key.as_str();
-    if page.is_generated {
+fn file_name(unit_text: &UnitText) -> String {
+    let key = unit_text.key.as_str();
+    if unit_text.is_generated {
         return format!("generated/{}.bd", folder_name(&key.replace(' ', "-")));
     }
     let parts = Path::new(key.strip_prefix(TOOLCHAIN_PREFIX).unwrap_or(key)).components();

@@ -17,10 +17,11 @@ use serde::{Deserialize, Serialize};
 pub use self::frame::{Channel, ChannelError, encode_frame};
 pub use self::invocation::{Component, Context, Invocation, ModInfo, Request, Settings};
 pub use self::outcome::{
-    Contribution, Failure, Fix, FixMode, Fragment, ModDiagnostic, ModLine, Origin, Outcome, Output, Place, Provenance,
+    DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, ModLine, Origin, Outcome, Output,
+    Provenance,
 };
 pub use self::read::{
-    Answer, Declared, Fault, NodeAddress, Piece, Position, Read, Resolution, SourceError, SourceSpan, Syntax, Type,
+    Answer, Declared, Fault, NodeAddress, Position, Read, Resolution, SourceError, SourceSpan, Subtree, Syntax, Type,
 };
 pub use self::services::{HostService, host_service};
 use crate::Limits;

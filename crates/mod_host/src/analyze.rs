@@ -1,6 +1,6 @@
 //! `mod.analyze`: each Analyzer on each of its files, in the program that passed the gate.
 
-use beskid_analysis::{Database, Semantics, Unit};
+use beskid_analysis::{Database, Generation, Semantics, Unit};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::Contract;
 use beskid_mod_abi::protocol::{self, FixMode, Request};
@@ -9,9 +9,9 @@ use beskid_syntax::{Class, NodeId, Symbol};
 
 use crate::calls::{Call, View};
 use crate::job::Job;
-use crate::output::{Accepted, damaged};
-use crate::reads::{Reader, Stage};
-use crate::{Generation, Host, Stopped, report};
+use crate::output::{CheckedOutput, damaged};
+use crate::reads::{ProgramReader, Stage};
+use crate::{Host, Stopped, report};
 
 #[derive(Default)]
 pub struct Analysis {
@@ -56,11 +56,11 @@ impl<'a> Host<'a> {
             let files = files(semantics, &job, self.targets(&job, &collected));
             let calls: Vec<_> =
                 files.into_iter().map(|file| Call::new(&job, Request::Analyze { file }, Some(file))).collect();
-            for (call, trace) in calls.iter().zip(self.call(&view, &job, &calls)?) {
-                let Accepted::Analysis { diagnostics, fixes } = &trace.output else { continue };
+            for (call, record) in calls.iter().zip(self.call(&view, &job, &calls)?) {
+                let CheckedOutput::Analysis { diagnostics, fixes } = &record.output else { continue };
                 let reader = self.reader(semantics, view.stage, &job, call);
                 let mut diagnostics: Vec<_> =
-                    diagnostics.iter().chain(&trace.reported).map(|found| reader.diagnostic(call, found)).collect();
+                    diagnostics.iter().chain(&record.reported).map(|found| reader.diagnostic(call, found)).collect();
                 let mut suggested = Vec::new();
                 for written in fixes {
                     let fix = self.admit(&reader, call, written)?;
@@ -88,9 +88,9 @@ impl<'a> Host<'a> {
     }
 
     /// Checks that a fix names a Rewriter of the same mod, and a node of this package that the Rewriter takes.
-    fn admit(&self, reader: &Reader<'_>, call: &Call, fix: &protocol::Fix) -> Result<Fix, Stopped> {
+    fn admit(&self, reader: &ProgramReader<'_>, call: &Call, fix: &protocol::Fix) -> Result<Fix, Stopped> {
         let (semantics, analyzer) = (reader.semantics, reader.world.job);
-        // A worker may name a piece that it never read, and so one that has changed since.
+        // A worker may name a subtree that it never read, and so one that has changed since.
         let (unit, node) = reader.locate(fix.node).ok_or_else(|| report::failure(reader, call, &damaged("a fix")))?;
         let refuse = |code, problem: String| {
             let error = Diagnostic::new(code, format!("{} asks for a fix {problem}", report::actor(analyzer)));

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use beskid_analysis::{Semantics, Snapshot};
-use beskid_mod_abi::protocol::{Piece, Read, Request};
+use beskid_mod_abi::protocol::{Read, Request, Subtree};
 use beskid_pipeline::Event;
 use beskid_syntax::Symbol;
 
 use crate::job::Job;
-use crate::reads::{Reader, Stage, World};
-use crate::results::{Digest, Known, Trace, short};
+use crate::reads::{ProgramReader, Stage, World};
+use crate::results::{CachedCall, CallRecord, Digest, short};
 use crate::{Host, Stopped, report};
 
 pub(crate) struct Call {
@@ -28,14 +28,14 @@ impl Call {
     }
 
     /// What it is sure to want, and so gets with its request.
-    fn prefetched(&self, reader: &Reader<'_>) -> Vec<Read> {
-        let piece = match self.request {
+    fn prefetched(&self, reader: &ProgramReader<'_>) -> Vec<Read> {
+        let subtree = match self.request {
             Request::Attributes | Request::Collect => return Vec::new(),
-            Request::Generate { .. } => self.target.map(Piece::Declaration),
-            Request::Analyze { file } => Some(Piece::File(file)),
-            Request::Rewrite { node } => Some(node.piece),
+            Request::Generate { .. } => self.target.map(Subtree::Declaration),
+            Request::Analyze { file } => Some(Subtree::File(file)),
+            Request::Rewrite { node } => Some(node.subtree),
         };
-        piece.map(Read::Piece).into_iter().chain(reader.own_attributes().map(Read::Attribute)).collect()
+        subtree.map(Read::Subtree).into_iter().chain(reader.own_attributes().map(Read::Attribute)).collect()
     }
 }
 
@@ -53,13 +53,17 @@ impl View {
 }
 
 /// An earlier result that still holds, or why there is none.
-fn recall(known: &[Known], interface: Digest, reader: &Reader<'_>) -> Result<Arc<Trace>, Option<String>> {
+fn recall(
+    known: &[CachedCall],
+    interface: Digest,
+    reader: &ProgramReader<'_>,
+) -> Result<Arc<CallRecord>, Option<String>> {
     let mut reason = None;
-    for known in known.iter().filter(|known| known.trace.invocation == reader.invocation) {
+    for known in known.iter().filter(|known| known.record.invocation == reader.invocation) {
         let is_familiar = known.holds_under.contains(&interface);
-        let mut doubtful = known.trace.reads.iter().filter(|recorded| recorded.is_volatile || !is_familiar);
+        let mut doubtful = known.record.reads.iter().filter(|recorded| recorded.is_volatile || !is_familiar);
         match doubtful.find(|recorded| reader.digest(&recorded.read) != recorded.answer) {
-            None => return Ok(known.trace.clone()),
+            None => return Ok(known.record.clone()),
             Some(changed) => reason = reason.or_else(|| Some(format!("{} changed", report::subject(&changed.read)))),
         }
     }
@@ -67,8 +71,8 @@ fn recall(known: &[Known], interface: Digest, reader: &Reader<'_>) -> Result<Arc
 }
 
 impl<'a> Host<'a> {
-    /// One trace for each call, or the error of the first that fails.
-    pub(crate) fn call(&mut self, view: &View, job: &Job<'a>, calls: &[Call]) -> Result<Vec<Arc<Trace>>, Stopped> {
+    /// One record for each call, or the error of the first that fails.
+    pub(crate) fn call(&mut self, view: &View, job: &Job<'a>, calls: &[Call]) -> Result<Vec<Arc<CallRecord>>, Stopped> {
         if calls.is_empty() {
             return Ok(Vec::new());
         }
@@ -79,7 +83,7 @@ impl<'a> Host<'a> {
         let unknown = if table.is_empty() { "nothing is cached for this mod and its settings" } else { "it is new" };
         let (known, interface) = (&*table, view.interface);
         let recalled = view.snapshot.par_map(calls, |semantics, call| {
-            recall(known.known(&call.request), interface, &Reader::new(semantics, world, call.id))
+            recall(known.known(&call.request), interface, &ProgramReader::new(semantics, world, call.id))
         });
 
         let missed: Vec<_> =
@@ -88,22 +92,22 @@ impl<'a> Host<'a> {
         let mut fresh = batches::run(self.invoker, view, world, &missed).into_iter();
         let share = started.elapsed() / missed.len().max(1) as u32;
 
-        let mut traces = Vec::with_capacity(calls.len());
+        let mut records = Vec::with_capacity(calls.len());
         let mut stopped = None;
         for (call, recalled) in calls.iter().zip(recalled) {
             let (result, reason) = match recalled {
-                Ok(trace) => (Ok(trace), None),
+                Ok(record) => (Ok(record), None),
                 Err(reason) => (
                     fresh.next().expect("outcomes end only at a failure"),
                     Some(reason.unwrap_or_else(|| unknown.to_owned())),
                 ),
             };
             let (log, steps, output_nodes) = match &result {
-                Ok(trace) => (&trace.log, trace.steps, trace.output_nodes),
+                Ok(record) => (&record.log, record.steps, record.output_nodes),
                 Err(failed) => (&failed.log, failed.steps, 0),
             };
             let duration = if reason.is_some() { share } else { Duration::ZERO };
-            if result.as_ref().map_or(true, |trace| table.keep(&call.request, trace, interface)) {
+            if result.as_ref().map_or(true, |record| table.keep(&call.request, record, interface)) {
                 self.pipeline.emit(Event::Invocation(beskid_pipeline::Invocation {
                     package: job.mod_id(),
                     contract_id: job.contract().id(),
@@ -122,10 +126,10 @@ impl<'a> Host<'a> {
             }
             started += duration;
             match result {
-                Ok(trace) => traces.push(trace),
+                Ok(record) => records.push(record),
                 Err(failed) => {
                     stopped = Some(report::failure(
-                        &Reader::new(view.snapshot.semantics(), world, call.id),
+                        &ProgramReader::new(view.snapshot.semantics(), world, call.id),
                         call,
                         &failed.refusal,
                     ));
@@ -136,7 +140,7 @@ impl<'a> Host<'a> {
         if cache.is_none() {
             self.results.leave_unsaved(job.key);
         }
-        stopped.map_or(Ok(traces), Err)
+        stopped.map_or(Ok(records), Err)
     }
 
     pub(crate) fn reader<'r>(
@@ -145,7 +149,7 @@ impl<'a> Host<'a> {
         stage: Stage,
         job: &'r Job<'a>,
         call: &Call,
-    ) -> Reader<'r> {
-        Reader::new(semantics, World { plan: self.plan, job, stage, consulted: &self.consulted }, call.id)
+    ) -> ProgramReader<'r> {
+        ProgramReader::new(semantics, World { plan: self.plan, job, stage, consulted: &self.consulted }, call.id)
     }
 }

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Anchor, AttributeScope, Database, Module, Origins, Package, Semantics, Unit, UnitHeader};
+use beskid_analysis::{
+    Anchor, AttributeScope, Database, Generation, Module, Origins, Package, Semantics, Unit, UnitHeader,
+};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::Contract;
 use beskid_mod_abi::protocol::Request;
@@ -11,30 +13,31 @@ use beskid_syntax::{NodeId, Symbol};
 
 use crate::calls::{Call, View};
 use crate::job::{Job, attribute_module};
-use crate::output::{Accepted, Landing};
+use crate::output::{CheckedOutput, ModuleOutput};
 use crate::reads::Stage;
-use crate::results::Trace;
-use crate::{Generation, Host, Stopped, report};
+use crate::results::CallRecord;
+use crate::{Host, Stopped, report};
 
 /// A call of this round, and what it gave.
-struct Done {
+struct CompletedCall {
     /// An index into the host's jobs.
     job: usize,
     call: Call,
     /// Where its items land unless it says otherwise.
     home: Module,
-    trace: Arc<Trace>,
+    record: Arc<CallRecord>,
 }
 
-impl Done {
-    fn landings(&self) -> impl Iterator<Item = (Module, &Landing)> {
-        let landings = if let Accepted::Items(landings) = &self.trace.output { &landings[..] } else { &[] };
-        landings.iter().map(|landing| (landing.module.unwrap_or(self.home), landing))
+impl CompletedCall {
+    fn module_outputs(&self) -> impl Iterator<Item = (Module, &ModuleOutput)> {
+        let module_outputs =
+            if let CheckedOutput::Items(module_outputs) = &self.record.output { &module_outputs[..] } else { &[] };
+        module_outputs.iter().map(|output_in_module| (output_in_module.module.unwrap_or(self.home), output_in_module))
     }
 }
 
 /// What the Collectors of one step found.
-pub(crate) struct Collected(Vec<Done>);
+pub(crate) struct Collected(Vec<CompletedCall>);
 
 impl<'a> Host<'a> {
     /// The last generation, and what the mods reported on the way to it.
@@ -65,7 +68,7 @@ impl<'a> Host<'a> {
                 self.units(database, &latest);
                 return Ok((current, diagnostics));
             }
-            self.check_landings(view.snapshot.semantics(), &latest)?;
+            self.check_destinations(view.snapshot.semantics(), &latest)?;
             drop(view);
             let (number, units) = (current.number + 1, [&base.units[..], &self.units(database, &latest)].concat());
             current = Generation { number, ..base.with(database, &format!("generation {number}"), units) };
@@ -103,14 +106,14 @@ impl<'a> Host<'a> {
         self.jobs.iter().cloned().enumerate().filter(|(_, job)| wanted(job.contract())).collect()
     }
 
-    fn run(&mut self, view: &View, job: usize, calls: Vec<(Call, Module)>) -> Result<Vec<Done>, Stopped> {
+    fn run(&mut self, view: &View, job: usize, calls: Vec<(Call, Module)>) -> Result<Vec<CompletedCall>, Stopped> {
         let (calls, homes): (Vec<_>, Vec<_>) = calls.into_iter().unzip();
-        let traces = self.call(view, &self.jobs[job].clone(), &calls)?;
+        let records = self.call(view, &self.jobs[job].clone(), &calls)?;
         Ok(calls
             .into_iter()
             .zip(homes)
-            .zip(traces)
-            .map(|((call, home), trace)| Done { job, call, home, trace })
+            .zip(records)
+            .map(|((call, home), record)| CompletedCall { job, call, home, record })
             .collect())
     }
 
@@ -138,7 +141,7 @@ impl<'a> Host<'a> {
         let collectors = own.map_or(&beside[..], |own| &beside[own..=own]);
         let found = collectors
             .iter()
-            .flat_map(|done| if let Accepted::Targets(ids) = &done.trace.output { &ids[..] } else { &[] });
+            .flat_map(|done| if let CheckedOutput::Targets(ids) = &done.record.output { &ids[..] } else { &[] });
         let mut targets: Vec<_> = found.copied().collect();
         if collectors.len() > 1 {
             targets.sort();
@@ -147,7 +150,7 @@ impl<'a> Host<'a> {
         (!collectors.is_empty()).then_some(targets)
     }
 
-    fn run_generators(&mut self, view: &View, collected: &Collected) -> Result<Vec<Done>, Stopped> {
+    fn run_generators(&mut self, view: &View, collected: &Collected) -> Result<Vec<CompletedCall>, Stopped> {
         let mut done = Vec::new();
         for (index, job) in
             self.jobs_of(|contract| matches!(contract, Contract::Generator | Contract::GrammarGenerator))
@@ -181,12 +184,20 @@ impl<'a> Host<'a> {
     }
 
     /// Whether this round changes the program.
-    fn count_changes(&self, merged: &[Done], latest: &[Done], rounds_changed: &mut [u32]) -> Result<bool, Stopped> {
+    fn count_changes(
+        &self,
+        merged: &[CompletedCall],
+        latest: &[CompletedCall],
+        rounds_changed: &mut [u32],
+    ) -> Result<bool, Stopped> {
         let mut has_changed = false;
         for (planned, rounds) in self.plan.mods.iter().zip(rounds_changed) {
             let [before, after] = [merged, latest].map(|round| {
                 let own = round.iter().filter(|done| self.jobs[done.job].mod_id() == planned.id());
-                own.flat_map(|done| done.landings().map(|(module, landing)| (done.call.id, module, &landing.tree)))
+                own.flat_map(|done| {
+                    done.module_outputs()
+                        .map(|(module, output_in_module)| (done.call.id, module, &output_in_module.tree))
+                })
             });
             if before.eq(after) {
                 continue;
@@ -210,10 +221,10 @@ impl<'a> Host<'a> {
     }
 
     /// A mod acts on the packages that depend on it, so it cannot put items into a module of any other.
-    fn check_landings(&self, semantics: Semantics<'_>, round: &[Done]) -> Result<(), Stopped> {
-        for (done, module) in
-            round.iter().flat_map(|done| done.landings().filter_map(move |(_, landing)| Some((done, landing.module?))))
-        {
+    fn check_destinations(&self, semantics: Semantics<'_>, round: &[CompletedCall]) -> Result<(), Stopped> {
+        for (done, module) in round.iter().flat_map(|done| {
+            done.module_outputs().filter_map(move |(_, output_in_module)| Some((done, output_in_module.module?)))
+        }) {
             let job = &self.jobs[done.job];
             let headers = semantics.units_of(module).iter().map(|&unit| semantics.header(unit));
             let owner = headers.filter(|header| header.invocation.is_none()).map(|header| header.package.id).next();
@@ -232,31 +243,32 @@ impl<'a> Host<'a> {
         Ok(())
     }
 
-    fn units(&self, database: &mut Database, round: &[Done]) -> Vec<Unit> {
+    fn units(&self, database: &mut Database, round: &[CompletedCall]) -> Vec<Unit> {
         let mut units = Vec::new();
         for done in round {
             let (job, call) = (&self.jobs[done.job], &done.call);
             let is_attributes = job.contract() == Contract::AttributeGenerator;
             let package =
                 Package { id: if is_attributes { Symbol::new(job.mod_id()) } else { job.package_id }, is_sdk: false };
-            for (module, landing) in done.landings() {
-                let key = landing.module.map_or(call.id, |module| Symbol::new(&format!("{} in {module}", call.id)));
+            for (module, output_in_module) in done.module_outputs() {
+                let key =
+                    output_in_module.module.map_or(call.id, |module| Symbol::new(&format!("{} in {module}", call.id)));
                 let module = if is_attributes { done.home } else { module };
                 let maker = job.maker(call.target, call.target.map(|id| Anchor::Declaration { id, offset: 0 }));
-                let origins = Origins { nodes: landing.origins.clone(), makers: vec![(NodeId(0), maker)] };
+                let origins = Origins { nodes: output_in_module.origins.clone(), makers: vec![(NodeId(0), maker)] };
                 let header = UnitHeader { key, module, package, invocation: Some(call.id) };
-                units.push(database.generated(header, landing.tree.clone(), Arc::new(origins)));
+                units.push(database.generated(header, output_in_module.tree.clone(), Arc::new(origins)));
             }
         }
         units
     }
 
-    fn reported<'d>(&self, view: &View, round: impl Iterator<Item = &'d Done>) -> Vec<Diagnostic> {
+    fn reported<'d>(&self, view: &View, round: impl Iterator<Item = &'d CompletedCall>) -> Vec<Diagnostic> {
         let mut diagnostics = Vec::new();
-        for done in round.filter(|done| !done.trace.reported.is_empty()) {
+        for done in round.filter(|done| !done.record.reported.is_empty()) {
             let reader = self.reader(view.snapshot.semantics(), view.stage, &self.jobs[done.job], &done.call);
             diagnostics
-                .extend(done.trace.reported.iter().filter_map(|reported| reader.diagnostic(&done.call, reported)));
+                .extend(done.record.reported.iter().filter_map(|reported| reader.diagnostic(&done.call, reported)));
         }
         diagnostics
     }

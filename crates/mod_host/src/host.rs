@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use beskid_analysis::{AttributeScope, Database, Program, Unit};
 use beskid_diagnostics::Diagnostic;
 use beskid_pipeline::Pipeline;
 use beskid_project::CompilePlan;
@@ -22,31 +21,6 @@ pub struct Stopped(pub Vec<Diagnostic>);
 impl From<Diagnostic> for Stopped {
     fn from(error: Diagnostic) -> Stopped {
         Stopped(vec![error])
-    }
-}
-
-/// One state of the program: the sources, and the latest output of each generator.
-#[derive(Clone)]
-pub struct Generation {
-    pub number: u32,
-    pub program: Program,
-    pub(crate) units: Vec<Unit>,
-    pub(crate) attribute_scopes: Vec<AttributeScope>,
-    /// Tells this compilation's programs from others in the database.
-    pub(crate) name: String,
-}
-
-impl Generation {
-    /// Generation 0.
-    pub fn of_sources(database: &mut Database, name: String, units: Vec<Unit>) -> Generation {
-        let program = database.program(&name, units.clone(), Vec::new());
-        Generation { number: 0, program, units, attribute_scopes: Vec::new(), name }
-    }
-
-    /// `stage` must be the same in each build, so that a live process finds what it derived for it the last time.
-    pub(crate) fn with(&self, database: &mut Database, stage: &str, units: Vec<Unit>) -> Generation {
-        let program = database.program(&format!("{} {stage}", self.name), units.clone(), self.attribute_scopes.clone());
-        Generation { program, units, ..self.clone() }
     }
 }
 

@@ -7,7 +7,6 @@
 //! Internal to the toolchain: this API may change in any release.
 
 mod analyze;
-pub mod bundle;
 mod calls;
 mod generate;
 mod host;
@@ -23,7 +22,7 @@ mod rewrite;
 mod sources;
 
 pub use analyze::{Analysis, Fix, Suggestion};
-pub use host::{Generation, Host, Stopped};
+pub use host::{Host, Stopped};
 pub use interrupt::Interrupt;
 pub use results::Results;
 pub use rewrite::Rewritten;

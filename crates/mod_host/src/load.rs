@@ -22,9 +22,9 @@ use beskid_project::{CompilePlan, Options, PlannedMod};
 use beskid_store::Store;
 use beskid_syntax::Symbol;
 
-pub(crate) use self::artifact::{Artifact, DESCRIPTOR_FILE, OBJECT_FILE};
+pub use self::artifact::{Artifact, DESCRIPTOR_FILE, OBJECT_FILE};
 pub use self::grant::Grant;
-pub(crate) use self::key::digest;
+pub use self::key::digest;
 pub use self::manage::{ArtifactState, ListedSlot, ListedType, ModListing, UnknownMod, select};
 use crate::invoker::ModImage;
 
@@ -84,9 +84,9 @@ impl LoadedRegistration {
 /// Serves one compilation and the builds of its mods, so that no mod is built or reported twice.
 pub struct Loader<'a> {
     store: &'a Store,
-    pub(crate) compiler_version: &'a str,
+    pub compiler_version: &'a str,
     builder: &'a dyn ModBuilder,
-    pub(crate) pipeline: Pipeline<'a>,
+    pub pipeline: Pipeline<'a>,
     may_build: bool,
     /// By the path of the artifact's folder.
     obtained: Mutex<BTreeMap<String, Obtained>>,
@@ -142,7 +142,7 @@ impl<'a> Loader<'a> {
         self.prepared(planned, HOST_TRIPLE).map(drop)
     }
 
-    pub(crate) fn prepared(&self, planned: &PlannedMod, triple: &str) -> Result<Arc<Artifact>, Vec<Diagnostic>> {
+    pub fn prepared(&self, planned: &PlannedMod, triple: &str) -> Result<Arc<Artifact>, Vec<Diagnostic>> {
         let mut problems = Problems::default();
         let candidate = self.candidate(planned, triple, &mut problems);
         problems.finish()?;
@@ -212,6 +212,6 @@ impl Problems {
 }
 
 /// The names as a list for a message, if there are any.
-pub(crate) fn quoted<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<String> {
+pub fn quoted<'a>(names: impl IntoIterator<Item = &'a str>) -> Option<String> {
     names.into_iter().map(|name| format!("`{name}`")).reduce(|list, name| format!("{list}, {name}"))
 }

@@ -6,24 +6,24 @@ use beskid_analysis::{HashedTree, Module, Origin};
 use beskid_diagnostics::Code;
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{
-    self, Contribution, Failure, Fault, Fragment, ModDiagnostic, Output, Place, Provenance, Request,
+    self, DiagnosticSite, EmittedItem, EmittedTree, Failure, Fault, ModDiagnostic, Output, Provenance, Request,
 };
 use beskid_syntax::{Category, Class, Kind, NodeId, Symbol, TreeBuilder};
 use serde::{Deserialize, Serialize};
 
-use crate::reads::Reader;
+use crate::reads::ProgramReader;
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) enum Accepted {
+pub(crate) enum CheckedOutput {
     Targets(Vec<Symbol>),
-    Items(Vec<Landing>),
+    Items(Vec<ModuleOutput>),
     Analysis { diagnostics: Vec<ModDiagnostic>, fixes: Vec<protocol::Fix> },
-    Rewritten(Result<Fragment, String>),
+    Rewritten(Result<EmittedTree, String>),
 }
 
 /// The items that one invocation puts into one module.
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Landing {
+pub(crate) struct ModuleOutput {
     /// Where the mod chose one.
     pub(crate) module: Option<Module>,
     /// A `SourceFile`.
@@ -43,18 +43,18 @@ pub(crate) fn damaged(what: &str) -> Refusal {
 }
 
 pub(crate) fn accept(
-    reader: &Reader<'_>,
+    reader: &ProgramReader<'_>,
     request: &Request,
     result: Result<Output, Failure>,
     reported: &[ModDiagnostic],
-) -> Result<Accepted, Refusal> {
+) -> Result<CheckedOutput, Refusal> {
     let output = result.map_err(Refusal::Failed)?;
     check_diagnostics(reader, reported)?;
     Ok(match output {
         Output::Targets(mut ids) => {
             ids.sort();
             ids.dedup();
-            Accepted::Targets(ids)
+            CheckedOutput::Targets(ids)
         }
         Output::Items(items) => {
             let class = if *request == Request::Attributes {
@@ -62,14 +62,14 @@ pub(crate) fn accept(
             } else {
                 Class::Category(Category::Item)
             };
-            Accepted::Items(landings(reader, &items, class)?)
+            CheckedOutput::Items(module_outputs(reader, &items, class)?)
         }
         Output::Analysis { diagnostics, fixes } => {
             check_diagnostics(reader, &diagnostics)?;
             if fixes.iter().any(|fix| reader.locate(fix.node).is_none()) {
                 return Err(damaged("a fix"));
             }
-            Accepted::Analysis { diagnostics, fixes }
+            CheckedOutput::Analysis { diagnostics, fixes }
         }
         Output::Rewritten(result) => {
             if let Ok(fragment) = &result {
@@ -82,12 +82,12 @@ pub(crate) fn accept(
                 }
                 origins(reader, fragment, 0).try_for_each(|origin| origin.map(drop))?;
             }
-            Accepted::Rewritten(result)
+            CheckedOutput::Rewritten(result)
         }
     })
 }
 
-fn check_diagnostics(reader: &Reader<'_>, diagnostics: &[ModDiagnostic]) -> Result<(), Refusal> {
+fn check_diagnostics(reader: &ProgramReader<'_>, diagnostics: &[ModDiagnostic]) -> Result<(), Refusal> {
     for diagnostic in diagnostics {
         if !reader.world.job.loaded.grant.allows(Capability::Diagnostics) {
             return Err(Refusal::Failed(Failure::Refused(Fault::Capability(Capability::Diagnostics))));
@@ -98,39 +98,47 @@ fn check_diagnostics(reader: &Reader<'_>, diagnostics: &[ModDiagnostic]) -> Resu
         if !is_word || Code::custom(code.to_uppercase()).entry().is_some() {
             return Err(Refusal::ForeignCode(code.clone()));
         }
-        if matches!(diagnostic.place, Place::Node(address) if reader.locate(address).is_none()) {
+        if matches!(diagnostic.place, DiagnosticSite::Node(address) if reader.locate(address).is_none()) {
             return Err(damaged("a diagnostic"));
         }
     }
     Ok(())
 }
 
-fn replaces_a_dependent_node(reader: &Reader<'_>, request: &Request) -> bool {
+fn replaces_a_dependent_node(reader: &ProgramReader<'_>, request: &Request) -> bool {
     let Request::Rewrite { node } = *request else { return false };
     let node = reader.locate(node).map(|(unit, node)| reader.semantics.tree(unit).node(node));
     node.is_some_and(|node| beskid_syntax::validate(node, Class::Kind(node.kind())).is_err())
 }
 
-fn check_tree(fragment: &Fragment, class: Class) -> Result<(), Refusal> {
+fn check_tree(fragment: &EmittedTree, class: Class) -> Result<(), Refusal> {
     beskid_syntax::validate(fragment.tree.root(), class).map_err(|malformed| Refusal::Malformed(malformed.to_string()))
 }
 
 /// The origins of a fragment whose root gets the id `start`.
-fn origins(reader: &Reader<'_>, fragment: &Fragment, start: u32) -> impl Iterator<Item = Result<Origin, Refusal>> {
+fn origins(
+    reader: &ProgramReader<'_>,
+    fragment: &EmittedTree,
+    start: u32,
+) -> impl Iterator<Item = Result<Origin, Refusal>> {
     fragment.origins.iter().map(move |origin| {
         let source = reader.anchor(origin.source).ok_or_else(|| damaged("an origin"))?;
         Ok(Origin { node: NodeId(start + origin.node.0), source, is_copy: origin.provenance == Provenance::Copied })
     })
 }
 
-fn landings(reader: &Reader<'_>, items: &[Contribution], class: Class) -> Result<Vec<Landing>, Refusal> {
+fn module_outputs(
+    reader: &ProgramReader<'_>,
+    items: &[EmittedItem],
+    class: Class,
+) -> Result<Vec<ModuleOutput>, Refusal> {
     let mut items: Vec<_> = items.iter().collect();
     items.sort_by_key(|item| item.module);
-    let landing = |items: &[&Contribution]| {
+    let output_in_module = |items: &[&EmittedItem]| {
         let (mut builder, mut all_origins) = (TreeBuilder::default(), Vec::new());
         builder.open(Kind::SourceFile, 0);
         builder.open(Kind::List, 0);
-        for Contribution { fragment, .. } in items {
+        for EmittedItem { fragment, .. } in items {
             check_tree(fragment, class)?;
             for origin in origins(reader, fragment, builder.next_id().0) {
                 all_origins.push(origin?);
@@ -139,11 +147,11 @@ fn landings(reader: &Reader<'_>, items: &[Contribution], class: Class) -> Result
         }
         builder.close();
         builder.close();
-        Ok(Landing {
+        Ok(ModuleOutput {
             module: items[0].module.map(Module),
             tree: HashedTree::new(Arc::new(builder.finish())),
             origins: all_origins.into(),
         })
     };
-    items.chunk_by(|left, right| left.module == right.module).map(landing).collect()
+    items.chunk_by(|left, right| left.module == right.module).map(output_in_module).collect()
 }

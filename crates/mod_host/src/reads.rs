@@ -1,7 +1,7 @@
 //! The one channel through which a mod learns anything. Each answer is checked against the mod's grant and recorded.
 
-mod pieces;
 mod semantic;
+mod subtrees;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -9,13 +9,13 @@ use std::sync::{Arc, Mutex};
 
 use beskid_analysis::{Def, Module, Namespace, Semantics, Unit};
 use beskid_mod_abi::Capability;
-use beskid_mod_abi::protocol::{Answer, Fault, NodeAddress, Piece, Position, Read, Resolution, SourceSpan};
+use beskid_mod_abi::protocol::{Answer, Fault, NodeAddress, Position, Read, Resolution, SourceSpan, Subtree};
 use beskid_project::CompilePlan;
 use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashSet;
 
 use crate::job::Job;
-use crate::results::{Digest, Recorded, short};
+use crate::results::{Digest, RecordedRead, short};
 use crate::sources::Sources;
 
 /// Generated code may be the target of generators, whose code may be the target of others, for so many rounds.
@@ -37,7 +37,7 @@ pub(crate) struct World<'a> {
 }
 
 /// The program as one invocation sees it.
-pub(crate) struct Reader<'a> {
+pub(crate) struct ProgramReader<'a> {
     pub(crate) semantics: Semantics<'a>,
     pub(crate) world: World<'a>,
     pub(crate) invocation: Symbol,
@@ -45,31 +45,31 @@ pub(crate) struct Reader<'a> {
 
 #[derive(Default)]
 pub(crate) struct Recorder {
-    reads: Vec<Recorded>,
+    reads: Vec<RecordedRead>,
     seen: FxHashSet<Read>,
 }
 
 impl Recorder {
-    pub(crate) fn answer(&mut self, reader: &Reader<'_>, read: &Read) -> Answer {
-        // An address means something only while its piece stays the same.
-        if let Some(piece) = address_in(read).map(|address| Read::Piece(address.piece))
-            && self.seen.insert(piece.clone())
+    pub(crate) fn answer(&mut self, reader: &ProgramReader<'_>, read: &Read) -> Answer {
+        // An address means something only while its subtree stays the same.
+        if let Some(subtree) = address_in(read).map(|address| Read::Subtree(address.subtree))
+            && self.seen.insert(subtree.clone())
         {
-            self.reads.push(Recorded {
-                answer: reader.digest(&piece),
-                is_volatile: reader.is_volatile(&piece),
-                read: piece,
+            self.reads.push(RecordedRead {
+                answer: reader.digest(&subtree),
+                is_volatile: reader.is_volatile(&subtree),
+                read: subtree,
             });
         }
         let answer = reader.answer(read);
         if self.seen.insert(read.clone()) {
             let digest = reader.digest_without_answer(read).unwrap_or_else(|| digest_of(&answer));
-            self.reads.push(Recorded { read: read.clone(), answer: digest, is_volatile: reader.is_volatile(read) });
+            self.reads.push(RecordedRead { read: read.clone(), answer: digest, is_volatile: reader.is_volatile(read) });
         }
         answer
     }
 
-    pub(crate) fn finish(self) -> Vec<Recorded> {
+    pub(crate) fn finish(self) -> Vec<RecordedRead> {
         self.reads
     }
 }
@@ -91,9 +91,9 @@ fn address_in(read: &Read) -> Option<NodeAddress> {
     }
 }
 
-impl<'a> Reader<'a> {
-    pub(crate) fn new(semantics: Semantics<'a>, world: World<'a>, invocation: Symbol) -> Reader<'a> {
-        Reader { semantics, world, invocation }
+impl<'a> ProgramReader<'a> {
+    pub(crate) fn new(semantics: Semantics<'a>, world: World<'a>, invocation: Symbol) -> ProgramReader<'a> {
+        ProgramReader { semantics, world, invocation }
     }
 
     pub(crate) fn sources(&self) -> Sources<'a> {
@@ -106,7 +106,7 @@ impl<'a> Reader<'a> {
 
     /// A whole file is large, and the hashes of its units say as much.
     fn digest_without_answer(&self, read: &Read) -> Option<Digest> {
-        let Read::Piece(Piece::File(path)) = read else { return None };
+        let Read::Subtree(Subtree::File(path)) = read else { return None };
         let mut hasher = blake3::Hasher::new();
         for unit in self.file_units(*path) {
             hasher
@@ -118,10 +118,10 @@ impl<'a> Reader<'a> {
 
     fn is_volatile(&self, read: &Read) -> bool {
         match read {
-            Read::Piece(piece) => !matches!(piece, Piece::Declaration(_)),
+            Read::Subtree(subtree) => !matches!(subtree, Subtree::Declaration(_)),
             Read::WithAttribute(_) | Read::Attribute(_) | Read::HasAttribute { .. } | Read::Lookup(_) => false,
             Read::Methods(_) | Read::Contracts(_) | Read::Resolve(_) | Read::TypeOf(_) | Read::CallTarget(_) => false,
-            Read::References(address) => !self.names_a_local(*address) || !matches!(address.piece, Piece::File(_)),
+            Read::References(address) => !self.names_a_local(*address) || !matches!(address.subtree, Subtree::File(_)),
             Read::Parent(_) | Read::Span(_) | Read::DocComment(_) | Read::Generation | Read::IsGenerated(_) => true,
             Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots | Read::IsModule(_) => true,
         }
@@ -142,8 +142,8 @@ impl<'a> Reader<'a> {
         let semantics = self.semantics;
         let node = |address| self.locate(address).ok_or(Fault::Stale);
         Ok(match *read {
-            Read::Piece(piece) => Answer::Syntax(self.syntax(piece).map(Arc::new)),
-            Read::Parent(piece) => Answer::Nodes(self.parent(piece).into_iter().collect()),
+            Read::Subtree(subtree) => Answer::Syntax(self.syntax(subtree).map(Arc::new)),
+            Read::Parent(subtree) => Answer::Nodes(self.parent(subtree).into_iter().collect()),
             Read::WithAttribute(name) => Answer::Ids(self.with_attribute(name)),
             Read::Attribute(name) => Answer::Resolution(self.declaration(self.attribute(name))),
             Read::HasAttribute { declaration, attribute } => {
@@ -165,7 +165,7 @@ impl<'a> Reader<'a> {
             Read::Methods(id) => Answer::Ids(self.methods(id)),
             Read::Contracts(id) => Answer::Ids(self.contracts(id)),
             Read::Generation => Answer::Number(self.world.stage.generation),
-            Read::Resolve(address) => Answer::Resolution(self.resolve(node(address)?, address.piece)),
+            Read::Resolve(address) => Answer::Resolution(self.resolve(node(address)?, address.subtree)),
             Read::Span(address) => Answer::Span(self.span(node(address)?).ok_or(Fault::NoSpan)?),
             Read::DocComment(address) => Answer::Text(self.doc_comment(node(address)?).unwrap_or_default()),
             Read::IsGenerated(address) => {
@@ -173,7 +173,7 @@ impl<'a> Reader<'a> {
             }
             Read::TypeOf(address) => Answer::Type(self.type_of(node(address)?)),
             Read::CallTarget(address) => Answer::Resolution(self.call_target(node(address)?)),
-            Read::References(address) => Answer::Nodes(self.references(node(address)?, address.piece)),
+            Read::References(address) => Answer::Nodes(self.references(node(address)?, address.subtree)),
             Read::SourceText(ref path) => Answer::Source(self.sources().text(path).map(|(_, text)| text.to_string())),
             Read::SourceList(ref directory) => Answer::Paths(self.sources().list(directory)),
             Read::GrammarRoots => Answer::Paths(self.sources().grammar_roots()),

@@ -3,7 +3,9 @@
 use beskid_analysis::Unit;
 use beskid_diagnostics::{Code, Diagnostic, LineIndex, Location, Severity, Span, codes};
 use beskid_mod_abi::Budget;
-use beskid_mod_abi::protocol::{Failure, Fault, ModDiagnostic, ModLine, Piece, Place, Position, Read, Request};
+use beskid_mod_abi::protocol::{
+    DiagnosticSite, Failure, Fault, ModDiagnostic, ModLine, Position, Read, Request, Subtree,
+};
 use beskid_project::CompilePlan;
 use beskid_syntax::NodeId;
 
@@ -11,30 +13,30 @@ use crate::Stopped;
 use crate::calls::Call;
 use crate::job::Job;
 use crate::output::Refusal;
-use crate::reads::Reader;
+use crate::reads::ProgramReader;
 
 /// What a read is about, for the reason of a rerun.
 pub(crate) fn subject(read: &Read) -> String {
-    let of = |piece| match piece {
-        Piece::Declaration(id) | Piece::File(id) => id.to_string(),
-        Piece::Body(id) => format!("the body of {id}"),
+    let of = |subtree| match subtree {
+        Subtree::Declaration(id) | Subtree::File(id) => id.to_string(),
+        Subtree::Body(id) => format!("the body of {id}"),
     };
     match *read {
-        Read::Piece(piece) => of(piece),
-        Read::Parent(piece) => format!("the place of {}", of(piece)),
+        Read::Subtree(subtree) => of(subtree),
+        Read::Parent(subtree) => format!("the place of {}", of(subtree)),
         Read::WithAttribute(name) => format!("what is marked [{name}]"),
         Read::Attribute(name) | Read::Lookup(name) | Read::IsModule(name) => format!("the meaning of {name}"),
         Read::HasAttribute { declaration, .. } => format!("the attributes of {declaration}"),
         Read::Methods(id) => format!("the methods of {id}"),
         Read::Contracts(id) => format!("the contracts of {id}"),
-        Read::Span(address) => format!("a position in {}", of(address.piece)),
-        Read::DocComment(address) => format!("a doc comment in {}", of(address.piece)),
+        Read::Span(address) => format!("a position in {}", of(address.subtree)),
+        Read::DocComment(address) => format!("a doc comment in {}", of(address.subtree)),
         Read::Resolve(address)
         | Read::IsGenerated(address)
         | Read::TypeOf(address)
         | Read::CallTarget(address)
         | Read::References(address) => {
-            format!("the meaning of something in {}", of(address.piece))
+            format!("the meaning of something in {}", of(address.subtree))
         }
         Read::Generation => "the generation".to_owned(),
         Read::SourceText(ref path) | Read::SourceList(ref path) => path.clone(),
@@ -51,7 +53,7 @@ pub(crate) fn rolled_back(what: &str, at: Option<Location>) -> Diagnostic {
     Diagnostic::new(codes::E1839, format!("{what} was rolled back")).at(at)
 }
 
-impl Reader<'_> {
+impl ProgramReader<'_> {
     /// The user's code that a call is about, or else the place that brings the mod in.
     fn place_of(&self, call: &Call) -> Option<Location> {
         let node = match call.request {
@@ -75,10 +77,10 @@ impl Reader<'_> {
             reported.severity == Severity::Warning && self.semantics.allows(unit, node, &reported.code)
         };
         let diagnostic = match &reported.place {
-            Place::Node(address) if let Some((unit, node)) = self.locate(*address) => {
+            DiagnosticSite::Node(address) if let Some((unit, node)) = self.locate(*address) => {
                 (!is_silenced((unit, node))).then(|| self.semantics.locate(diagnostic, unit, node))?
             }
-            Place::Source { path, position } if let Ok((file, text)) = self.sources().text(path) => {
+            DiagnosticSite::Source { path, position } if let Ok((file, text)) = self.sources().text(path) => {
                 diagnostic.at(Location { file: file.into(), span: span_at(&text, *position) })
             }
             _ => diagnostic.at(self.place_of(call)),
@@ -126,7 +128,7 @@ fn code_of(failure: &Failure) -> Code {
     }
 }
 
-pub(crate) fn failure(reader: &Reader<'_>, call: &Call, refusal: &Refusal) -> Stopped {
+pub(crate) fn failure(reader: &ProgramReader<'_>, call: &Call, refusal: &Refusal) -> Stopped {
     let job = reader.world.job;
     let target =
         call.target.map_or_else(|| format!("the package `{}`", job.package_id), |target| format!("`{target}`"));

@@ -10,11 +10,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::output::Accepted;
+use crate::output::CheckedOutput;
 
 /// Rounds see different programs, and people switch between branches.
-const TRACES_PER_REQUEST: usize = 4;
-const INTERFACES_PER_TRACE: usize = 4;
+const RECORDS_PER_REQUEST: usize = 4;
+const INTERFACES_PER_RECORD: usize = 4;
 /// How many requests that the build did not make a table may keep, besides as many as it did make.
 const SPARE_REQUESTS: usize = 64;
 
@@ -25,7 +25,7 @@ pub(crate) fn short(hash: blake3::Hash) -> Digest {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Recorded {
+pub(crate) struct RecordedRead {
     pub(crate) read: Read,
     pub(crate) answer: Digest,
     /// Whether the answer can change while the program's interface and the other reads stay the same.
@@ -33,11 +33,11 @@ pub(crate) struct Recorded {
 }
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Trace {
+pub(crate) struct CallRecord {
     /// What its quoted names are marked with. One request has two, if its target is a declaration only at times.
     pub(crate) invocation: Symbol,
-    pub(crate) reads: Vec<Recorded>,
-    pub(crate) output: Accepted,
+    pub(crate) reads: Vec<RecordedRead>,
+    pub(crate) output: CheckedOutput,
     pub(crate) log: String,
     pub(crate) reported: Vec<ModDiagnostic>,
     pub(crate) steps: u64,
@@ -45,8 +45,8 @@ pub(crate) struct Trace {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Known {
-    pub(crate) trace: Arc<Trace>,
+pub(crate) struct CachedCall {
+    pub(crate) record: Arc<CallRecord>,
     /// Interfaces of the program under which its reads were seen to hold, so that only the volatile ones need a look.
     pub(crate) holds_under: VecDeque<Digest>,
     /// The last build that used it.
@@ -58,7 +58,7 @@ pub(crate) struct Known {
 #[derive(Default)]
 pub(crate) struct Table {
     /// The most recently useful first.
-    requests: FxHashMap<Request, Vec<Known>>,
+    requests: FxHashMap<Request, Vec<CachedCall>>,
     is_dirty: bool,
     build: u64,
 }
@@ -68,34 +68,34 @@ impl Table {
         self.requests.is_empty()
     }
 
-    pub(crate) fn known(&self, request: &Request) -> &[Known] {
+    pub(crate) fn known(&self, request: &Request) -> &[CachedCall] {
         self.requests.get(request).map_or(&[], Vec::as_slice)
     }
 
-    /// Notes that a trace holds under `interface`, and says whether this build had not used it yet.
-    pub(crate) fn keep(&mut self, request: &Request, trace: &Arc<Trace>, interface: Digest) -> bool {
+    /// Notes that a record holds under `interface`, and says whether this build had not used it yet.
+    pub(crate) fn keep(&mut self, request: &Request, record: &Arc<CallRecord>, interface: Digest) -> bool {
         if !self.requests.contains_key(request) {
             self.requests.insert(request.clone(), Vec::new());
         }
-        let Some(traces) = self.requests.get_mut(request) else { return true };
-        let index = traces.iter().position(|known| Arc::ptr_eq(&known.trace, trace)).unwrap_or_else(|| {
-            traces.truncate(TRACES_PER_REQUEST - 1);
-            traces.push(Known { trace: trace.clone(), holds_under: VecDeque::new(), used_in: 0 });
-            traces.len() - 1
+        let Some(records) = self.requests.get_mut(request) else { return true };
+        let index = records.iter().position(|known| Arc::ptr_eq(&known.record, record)).unwrap_or_else(|| {
+            records.truncate(RECORDS_PER_REQUEST - 1);
+            records.push(CachedCall { record: record.clone(), holds_under: VecDeque::new(), used_in: 0 });
+            records.len() - 1
         });
-        traces[..=index].rotate_right(1);
-        let known = &mut traces[0];
+        records[..=index].rotate_right(1);
+        let known = &mut records[0];
         if !known.holds_under.contains(&interface) {
-            known.holds_under.truncate(INTERFACES_PER_TRACE - 1);
+            known.holds_under.truncate(INTERFACES_PER_RECORD - 1);
             known.holds_under.push_front(interface);
             self.is_dirty = true;
         }
         std::mem::replace(&mut known.used_in, self.build) != self.build
     }
 
-    /// The traces of each request stand alone, behind their length, so that all can be coded at once.
+    /// The records of each request stand alone, behind their length, so that all can be coded at once.
     fn encode(&self) -> Vec<u8> {
-        let encode = |entry| postcard::to_stdvec(&entry).expect("a trace is plain data");
+        let encode = |entry| postcard::to_stdvec(&entry).expect("a record is plain data");
         let mut bytes = Vec::new();
         for entry in self.requests.par_iter().map(encode).collect::<Vec<_>>() {
             bytes.extend((entry.len() as u64).to_le_bytes());
@@ -113,16 +113,16 @@ impl Table {
         };
         let entries: Vec<_> = std::iter::from_fn(next).collect();
         let requests =
-            entries.into_par_iter().filter_map(|entry| postcard::from_bytes::<(Request, Vec<Known>)>(entry).ok());
+            entries.into_par_iter().filter_map(|entry| postcard::from_bytes::<(Request, Vec<CachedCall>)>(entry).ok());
         Table { requests: requests.collect(), ..Table::default() }
     }
 
     fn forget_unused(&mut self) {
         let build = self.build;
-        let is_used = |traces: &Vec<Known>| traces.iter().any(|known| known.used_in == build);
-        let used = self.requests.values().filter(|traces| is_used(traces)).count();
+        let is_used = |records: &Vec<CachedCall>| records.iter().any(|known| known.used_in == build);
+        let used = self.requests.values().filter(|records| is_used(records)).count();
         if self.requests.len() > 2 * used + SPARE_REQUESTS {
-            self.requests.retain(|_, traces| is_used(traces));
+            self.requests.retain(|_, records| is_used(records));
         }
     }
 }

@@ -5,16 +5,16 @@ mod draft;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use beskid_analysis::{Anchor, Database, HashedTree, Semantics, Unit};
+use beskid_analysis::{Anchor, Database, Generation, HashedTree, Semantics, Unit};
 use beskid_diagnostics::{Diagnostic, codes};
-use beskid_mod_abi::protocol::{Fragment, Piece, Provenance, Request};
+use beskid_mod_abi::protocol::{EmittedTree, Provenance, Request, Subtree};
 use beskid_syntax::{NodeId, Symbol};
 
-use self::draft::{Draft, Replacement, Source};
+use self::draft::{Draft, OriginalNode, Replacement};
 use crate::calls::{Call, View};
-use crate::output::Accepted;
-use crate::reads::{Reader, Stage};
-use crate::{Fix, Generation, Host, Stopped, report};
+use crate::output::CheckedOutput;
+use crate::reads::{ProgramReader, Stage};
+use crate::{Fix, Host, Stopped, report};
 
 /// The units that are being rewritten, by key.
 type Drafts = BTreeMap<Symbol, Draft>;
@@ -139,21 +139,21 @@ impl<'a> Host<'a> {
                 let (key, unit, node) = now(fix);
                 // By its declaration, so that an edit elsewhere in the file reruns nothing.
                 let address =
-                    locator.address(unit, node, Piece::Body(key)).expect("a node of the program has an address");
-                let (Piece::Declaration(name) | Piece::Body(name) | Piece::File(name)) = address.piece;
-                let id = job.invocation_id(Some(Symbol::new(&format!("{:?} {}", address.piece, address.offset))));
+                    locator.address(unit, node, Subtree::Body(key)).expect("a node of the program has an address");
+                let (Subtree::Declaration(name) | Subtree::Body(name) | Subtree::File(name)) = address.subtree;
+                let id = job.invocation_id(Some(Symbol::new(&format!("{:?} {}", address.subtree, address.offset))));
                 Call { request: Request::Rewrite { node: address }, target: Some(name), id }
             };
             let calls: Vec<_> = fixes.iter().map(call).collect();
-            let traces = self.call(view, &job, &calls)?;
-            for ((fix, call), trace) in fixes.iter().zip(&calls).zip(traces) {
+            let records = self.call(view, &job, &calls)?;
+            for ((fix, call), record) in fixes.iter().zip(&calls).zip(records) {
                 let reader = self.reader(semantics, view.stage, &job, call);
                 rewritten
                     .diagnostics
-                    .extend(trace.reported.iter().filter_map(|reported| reader.diagnostic(call, reported)));
+                    .extend(record.reported.iter().filter_map(|reported| reader.diagnostic(call, reported)));
                 let (key, _, node) = now(fix);
-                match &trace.output {
-                    Accepted::Rewritten(Ok(fragment)) => {
+                match &record.output {
+                    CheckedOutput::Rewritten(Ok(fragment)) => {
                         let maker = job.maker(
                             semantics.enclosing(fix.unit, fix.node).map(|def| def.id),
                             Some(Anchor::Node { unit: key, node: fix.node }),
@@ -167,7 +167,7 @@ impl<'a> Host<'a> {
                             maker,
                         });
                     }
-                    Accepted::Rewritten(Err(reason)) => {
+                    CheckedOutput::Rewritten(Err(reason)) => {
                         let error = Diagnostic::new(
                             codes::E1839,
                             format!("the rewrite was rolled back, since {} declined: {reason}", report::actor(&job)),
@@ -183,7 +183,7 @@ impl<'a> Host<'a> {
 }
 
 /// For each node of a fragment, the node that it stands for in the program before any rewriting.
-fn sources(reader: &Reader<'_>, drafts: &Drafts, fragment: &Fragment) -> Vec<Option<Source>> {
+fn sources(reader: &ProgramReader<'_>, drafts: &Drafts, fragment: &EmittedTree) -> Vec<Option<OriginalNode>> {
     let mut sources = vec![None; fragment.tree.root().size() as usize];
     for origin in &fragment.origins {
         let Some((unit, root)) = reader.locate(origin.source) else { continue };
@@ -192,10 +192,11 @@ fn sources(reader: &Reader<'_>, drafts: &Drafts, fragment: &Fragment) -> Vec<Opt
         let is_copy = origin.provenance == Provenance::Copied && from.same_syntax(to);
         for offset in 0..if is_copy { to.size() } else { 1 } {
             let node = NodeId(root.0 + offset);
-            let source =
-                drafts.get(&key).map_or(Some(Source { unit: key, node, is_copy: true }), |draft| draft.source(node));
+            let source = drafts
+                .get(&key)
+                .map_or(Some(OriginalNode { unit: key, node, is_copy: true }), |draft| draft.source(node));
             sources[origin.node.index() + offset as usize] =
-                source.map(|source| Source { is_copy: is_copy && source.is_copy, ..source });
+                source.map(|source| OriginalNode { is_copy: is_copy && source.is_copy, ..source });
         }
     }
     sources

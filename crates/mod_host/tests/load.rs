@@ -70,6 +70,19 @@ fn define(object: &mut Object<'_>, name: &str, imports: &[&str]) {
     }
 }
 
+struct NoBundles;
+
+impl beskid_project::BundleOpener for NoBundles {
+    fn open(
+        &self,
+        plan: CompilePlan,
+        _: &mut beskid_project::Files,
+        _: Pipeline<'_>,
+    ) -> Result<CompilePlan, Vec<Diagnostic>> {
+        Ok(plan)
+    }
+}
+
 struct NoFetching;
 
 impl Fetcher for NoFetching {
@@ -115,7 +128,7 @@ impl Workspace {
     fn load(&self, blocks: &[String]) -> Result<Vec<LoadedMod>, Vec<Diagnostic>> {
         self.package("app", "", &blocks.concat(), "");
         let request = Request { path: Some(self.folder.path().join("app")), ..Request::default() };
-        let resolution = resolve(&request, &mut NoFetching, Pipeline::new(&()));
+        let resolution = resolve(&request, &mut NoFetching, &NoBundles, Pipeline::new(&()));
         let plan = resolution.plan.ok_or(resolution.diagnostics)?;
         Loader::new(&Store::new(&plan.workspace_root), "1.0", &self.assembler, Pipeline::new(&())).load(&plan)
     }

@@ -1,7 +1,7 @@
 //! Turns a node that a mod holds into a tree of its own, and notes where its parts came from.
 
 use beskid_mod_abi::Budget;
-use beskid_mod_abi::protocol::{Failure, Fragment, Origin, Provenance};
+use beskid_mod_abi::protocol::{EmittedTree, Failure, Origin, Provenance};
 use beskid_syntax::{Class, Hygiene, Kind, MAX_DEPTH, Shape, TreeBuilder, validate};
 
 use crate::cost;
@@ -15,7 +15,7 @@ enum Step {
 
 impl Session {
     /// Shared children are copied for each use, so a few nodes can make a vast tree; `max_nodes` stops that early.
-    pub(crate) fn flatten(&mut self, root: Handle, max_nodes: u64) -> Result<Fragment> {
+    pub(crate) fn flatten(&mut self, root: Handle, max_nodes: u64) -> Result<EmittedTree> {
         let (mut builder, mut origins) = (TreeBuilder::default(), Vec::new());
         let quoted = Hygiene::Quoted(self.invocation.id);
         let mut steps = vec![Step::Visit(root)];
@@ -35,7 +35,7 @@ impl Session {
                 _ if kind == Kind::Absent => builder.absent(),
                 (Some(leaf), ..) if kind.shape() == Shape::Leaf => builder.leaf(kind, leaf.text, leaf.hygiene),
                 (_, None, Some(written)) => builder.copy_with(written, |_| quoted),
-                (_, Some((piece, node)), _) if kind != Kind::List && !piece.has_placeholder_in(node) => {
+                (_, Some((subtree, node)), _) if kind != Kind::List && !subtree.has_placeholder_in(node) => {
                     builder.copy(node);
                     provenance = Provenance::Copied;
                 }
@@ -61,7 +61,7 @@ impl Session {
             validate(tree.root(), Class::Kind(tree.root().kind()))
                 .map_err(|malformed| Failure::IllFormed(malformed.to_string()))?;
         }
-        Ok(Fragment { tree, origins })
+        Ok(EmittedTree { tree, origins })
     }
 
     pub(crate) fn node_print(&mut self, node: Handle) -> Result<String> {

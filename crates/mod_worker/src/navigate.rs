@@ -1,6 +1,6 @@
-//! Moving about in trees, which fetches pieces of the program as they are reached.
+//! Moving about in trees, which fetches subtrees of the program as they are reached.
 
-use beskid_mod_abi::protocol::{Failure, Fault, NodeAddress, Piece, Read};
+use beskid_mod_abi::protocol::{Failure, Fault, NodeAddress, Read, Subtree};
 use beskid_syntax::{Class, Kind, NodeId, Symbol, literal};
 use rustc_hash::FxHashSet;
 
@@ -11,17 +11,17 @@ use crate::session::{Result, Session, ask, panic};
 pub(crate) const STALE: Failure = Failure::Refused(Fault::Stale);
 
 impl Session {
-    /// The root of a piece, if the program has it.
-    pub(crate) fn piece(&mut self, piece: Piece, holder: Option<Handle>) -> Result<Option<Handle>> {
-        if let Some(&root) = self.nodes.pieces.get(&piece) {
+    /// The root of a subtree, if the program has it.
+    pub(crate) fn subtree(&mut self, subtree: Subtree, holder: Option<Handle>) -> Result<Option<Handle>> {
+        if let Some(&root) = self.nodes.subtrees.get(&subtree) {
             return Ok(Some(root));
         }
-        let syntax = ask!(self, Read::Piece(piece), Syntax);
-        Ok(syntax.map(|syntax| self.nodes.add_piece(piece, syntax, holder)))
+        let syntax = ask!(self, Read::Subtree(subtree), Syntax);
+        Ok(syntax.map(|syntax| self.nodes.add_subtree(subtree, syntax, holder)))
     }
 
     pub(crate) fn at(&mut self, address: NodeAddress) -> Result<Handle> {
-        let root = self.piece(address.piece, None)?.ok_or(STALE)?;
+        let root = self.subtree(address.subtree, None)?.ok_or(STALE)?;
         let handle = self.nodes.checked(root.beside(NodeId(address.offset)).number()).ok_or(STALE)?;
         self.open(handle)
     }
@@ -29,14 +29,14 @@ impl Session {
     pub(crate) fn declaration(&mut self, id: Symbol) -> Result<Option<Handle>> {
         match self.nodes.declarations.get(&id) {
             Some(&known) => Ok(Some(known)),
-            None => self.piece(Piece::Declaration(id), None),
+            None => self.subtree(Subtree::Declaration(id), None),
         }
     }
 
     /// The node itself, or the body for which it is the placeholder. Mods are only given opened nodes.
     pub(crate) fn open(&mut self, handle: Handle) -> Result<Handle> {
         match self.nodes.placeholder(handle) {
-            Some(body) => self.piece(body, self.nodes.parent(handle))?.ok_or(STALE),
+            Some(body) => self.subtree(body, self.nodes.parent(handle))?.ok_or(STALE),
             None => Ok(handle),
         }
     }
@@ -115,11 +115,11 @@ impl Session {
         if let Some(parent) = self.nodes.parent(node).or(loaded.holder) {
             return Ok(parent);
         }
-        let piece = loaded.piece;
-        if matches!(piece, Piece::File(_)) {
+        let subtree = loaded.subtree;
+        if matches!(subtree, Subtree::File(_)) {
             return Ok(Handle::ABSENT);
         }
-        ask!(self, Read::Parent(piece), Nodes).first().map_or(Ok(Handle::ABSENT), |&address| self.at(address))
+        ask!(self, Read::Parent(subtree), Nodes).first().map_or(Ok(Handle::ABSENT), |&address| self.at(address))
     }
 
     /// The nodes of one view below `root`, in source order.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use beskid_mod_abi::protocol::{Declared, NodeAddress, Piece, Syntax};
+use beskid_mod_abi::protocol::{Declared, NodeAddress, Subtree, Syntax};
 use beskid_syntax::{Hygiene, Kind, Node, NodeId, Symbol};
 use rustc_hash::FxHashMap;
 
@@ -64,12 +64,12 @@ impl Built {
 }
 
 enum Stored {
-    Piece(LoadedPiece),
+    Subtree(LoadedSubtree),
     Template(Rc<Template>),
 }
 
-pub(crate) struct LoadedPiece {
-    pub(crate) piece: Piece,
+pub(crate) struct LoadedSubtree {
+    pub(crate) subtree: Subtree,
     pub(crate) syntax: Arc<Syntax>,
     /// The node that holds the root, where that is known without asking.
     pub(crate) holder: Option<Handle>,
@@ -78,7 +78,7 @@ pub(crate) struct LoadedPiece {
     parents: OnceCell<Vec<NodeId>>,
 }
 
-impl LoadedPiece {
+impl LoadedSubtree {
     pub(crate) fn has_placeholder_in(&self, node: Node<'_>) -> bool {
         let next = self.placeholders.partition_point(|&placeholder| placeholder < node.id());
         self.placeholders.get(next).is_some_and(|&placeholder| node.contains(placeholder))
@@ -90,8 +90,8 @@ pub(crate) struct Nodes {
     built: Vec<Built>,
     cells: Vec<Handle>,
     /// The root of each.
-    pub(crate) pieces: FxHashMap<Piece, Handle>,
-    /// By id. The first piece to show a declaration keeps it, so that one declaration is one handle.
+    pub(crate) subtrees: FxHashMap<Subtree, Handle>,
+    /// By id. The first subtree to show a declaration keeps it, so that one declaration is one handle.
     pub(crate) declarations: FxHashMap<Symbol, Handle>,
     /// The root of each, by the address of its encoding.
     pub(crate) templates: FxHashMap<usize, Handle>,
@@ -101,8 +101,8 @@ pub(crate) struct Nodes {
 
 impl Default for Nodes {
     fn default() -> Nodes {
-        let (trees, cells, pieces, declarations, templates, landings) = Default::default();
-        Nodes { trees, built: vec![Built::new(Kind::Absent)], cells, pieces, declarations, templates, landings }
+        let (trees, cells, subtrees, declarations, templates, landings) = Default::default();
+        Nodes { trees, built: vec![Built::new(Kind::Absent)], cells, subtrees, declarations, templates, landings }
     }
 }
 
@@ -117,17 +117,23 @@ impl Nodes {
         (!matches!(kind, Kind::Absent | Kind::List)).then_some(handle)
     }
 
-    pub(crate) fn add_piece(&mut self, piece: Piece, syntax: Arc<Syntax>, holder: Option<Handle>) -> Handle {
+    pub(crate) fn add_subtree(&mut self, subtree: Subtree, syntax: Arc<Syntax>, holder: Option<Handle>) -> Handle {
         let root = Handle { tree: self.trees.len() as u32 + 1, index: 0 };
         for declared in &syntax.declarations {
             self.declarations.entry(declared.id).or_insert(root.beside(declared.node));
         }
-        let placeholders = match piece {
-            Piece::Declaration(_) => placeholders(syntax.tree.root()),
+        let placeholders = match subtree {
+            Subtree::Declaration(_) => placeholders(syntax.tree.root()),
             _ => Vec::new(),
         };
-        self.trees.push(Stored::Piece(LoadedPiece { piece, syntax, holder, placeholders, parents: OnceCell::new() }));
-        self.pieces.insert(piece, root);
+        self.trees.push(Stored::Subtree(LoadedSubtree {
+            subtree,
+            syntax,
+            holder,
+            placeholders,
+            parents: OnceCell::new(),
+        }));
+        self.subtrees.insert(subtree, root);
         root
     }
 
@@ -159,16 +165,16 @@ impl Nodes {
         (handle.tree == 0).then(|| &self.built[handle.index as usize])
     }
 
-    /// The piece and the node, if it is of the program.
-    pub(crate) fn in_program(&self, handle: Handle) -> Option<(&LoadedPiece, Node<'_>)> {
+    /// The subtree and the node, if it is of the program.
+    pub(crate) fn in_program(&self, handle: Handle) -> Option<(&LoadedSubtree, Node<'_>)> {
         match &self.trees[handle.tree.checked_sub(1)? as usize] {
-            Stored::Piece(loaded) => Some((loaded, loaded.syntax.tree.node(NodeId(handle.index)))),
+            Stored::Subtree(loaded) => Some((loaded, loaded.syntax.tree.node(NodeId(handle.index)))),
             Stored::Template(_) => None,
         }
     }
 
     pub(crate) fn address(&self, handle: Handle) -> Option<NodeAddress> {
-        self.in_program(handle).map(|(loaded, node)| NodeAddress { piece: loaded.piece, offset: node.id().0 })
+        self.in_program(handle).map(|(loaded, node)| NodeAddress { subtree: loaded.subtree, offset: node.id().0 })
     }
 
     /// The program's node that this one is or stands for, or `ABSENT`.
@@ -187,12 +193,12 @@ impl Nodes {
     }
 
     /// The body that this leaf stands for.
-    pub(crate) fn placeholder(&self, handle: Handle) -> Option<Piece> {
+    pub(crate) fn placeholder(&self, handle: Handle) -> Option<Subtree> {
         let (loaded, node) = self.in_program(handle)?;
-        (node.kind() == Kind::Splice && loaded.has_placeholder_in(node)).then(|| Piece::Body(node.text()))
+        (node.kind() == Kind::Splice && loaded.has_placeholder_in(node)).then(|| Subtree::Body(node.text()))
     }
 
-    /// The parent within the node's own piece.
+    /// The parent within the node's own subtree.
     pub(crate) fn parent(&self, handle: Handle) -> Option<Handle> {
         let (loaded, _) = self.in_program(handle).filter(|_| handle.index != 0)?;
         let parents = loaded.parents.get_or_init(|| {
@@ -241,7 +247,7 @@ impl Nodes {
 impl Stored {
     fn root(&self) -> Node<'_> {
         match self {
-            Stored::Piece(loaded) => loaded.syntax.tree.root(),
+            Stored::Subtree(loaded) => loaded.syntax.tree.root(),
             Stored::Template(template) => template.tree.root(),
         }
     }

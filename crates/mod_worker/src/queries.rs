@@ -69,8 +69,8 @@ impl Session {
         let (nodes, node) = (&self.nodes, self.nodes.source(node));
         let declared =
             std::iter::successors(Some(node), |&inner| nodes.parent(inner)).find_map(|at| nodes.declared(at));
-        let of_piece = || nodes.in_program(node).map(|(loaded, _)| loaded.syntax.module);
-        Ok(declared.map(|declared| declared.module).or_else(of_piece).unwrap_or_default())
+        let of_subtree = || nodes.in_program(node).map(|(loaded, _)| loaded.syntax.module);
+        Ok(declared.map(|declared| declared.module).or_else(of_subtree).unwrap_or_default())
     }
 
     fn span(&mut self, node: Handle) -> Result<SourceSpan> {

@@ -2,8 +2,8 @@
 
 use beskid_diagnostics::Severity;
 use beskid_mod_abi::protocol::{
-    Component, Contribution, Failure, Fix, FixMode, Fragment, ModDiagnostic, Output, Piece, Place, Position, Request,
-    Settings,
+    Component, DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, Output, Position,
+    Request, Settings, Subtree,
 };
 use beskid_mod_abi::{Budget, symbols};
 use beskid_syntax::Symbol;
@@ -77,7 +77,7 @@ impl Session {
     /// The file to analyze, or the node to rewrite.
     pub(crate) fn host_subject(&mut self) -> Result<Handle> {
         match self.invocation.request {
-            Request::Analyze { file } => self.piece(Piece::File(file), None)?.ok_or(STALE),
+            Request::Analyze { file } => self.subtree(Subtree::File(file), None)?.ok_or(STALE),
             Request::Rewrite { node } => self.at(node),
             _ => Err(wrong_entry()),
         }
@@ -89,7 +89,7 @@ impl Session {
         if fits { Ok(()) } else { Err(Failure::Budget(Budget::OutputNodes)) }
     }
 
-    fn fragment(&mut self, node: Handle) -> Result<Fragment> {
+    fn fragment(&mut self, node: Handle) -> Result<EmittedTree> {
         let fragment = self.flatten(node, self.invocation.limits.output_nodes - self.output_nodes)?;
         self.count_output(fragment.tree.root().size().into())?;
         Ok(fragment)
@@ -104,7 +104,7 @@ impl Session {
 
     pub(crate) fn host_add_item(&mut self, item: Handle) -> Result<()> {
         let contribution =
-            Contribution { fragment: self.fragment(item)?, module: self.nodes.landings.get(&item).copied() };
+            EmittedItem { fragment: self.fragment(item)?, module: self.nodes.landings.get(&item).copied() };
         let Output::Items(items) = &mut self.output else { return Err(wrong_entry()) };
         items.push(contribution);
         Ok(())
@@ -119,7 +119,7 @@ impl Session {
         self.set_rewritten(Err(message))
     }
 
-    fn set_rewritten(&mut self, result: std::result::Result<Fragment, String>) -> Result<()> {
+    fn set_rewritten(&mut self, result: std::result::Result<EmittedTree, String>) -> Result<()> {
         let Output::Rewritten(rewritten) = &mut self.output else { return Err(wrong_entry()) };
         *rewritten = result;
         Ok(())
@@ -144,7 +144,9 @@ impl Session {
         let counted = |number: i64| number.clamp(1, u32::MAX.into()) as u32;
         let place = match self.nodes.checked(node) {
             Some(node) => self.place(node),
-            None => Place::Source { path, position: Position { line: counted(line), column: counted(column) } },
+            None => {
+                DiagnosticSite::Source { path, position: Position { line: counted(line), column: counted(column) } }
+            }
         };
         let severity = if is_error { Severity::Error } else { Severity::Warning };
         let help = Some(help).filter(|help| !help.is_empty());
@@ -152,18 +154,18 @@ impl Session {
     }
 
     /// The first of the program's nodes in `node`.
-    fn place(&self, node: Handle) -> Place {
+    fn place(&self, node: Handle) -> DiagnosticSite {
         let mut pending = vec![node];
         for _ in 0..MAX_PLACE_SEARCH {
             let Some(node) = pending.pop() else { break };
             if let Some(address) = self.source_address(node) {
-                return Place::Node(address);
+                return DiagnosticSite::Node(address);
             }
             let first = pending.len();
             self.push_children(node, &mut pending);
             pending[first..].reverse();
         }
-        Place::Nowhere
+        DiagnosticSite::Nowhere
     }
 
     /// Gives its index among the diagnostics of the result.

@@ -64,6 +64,11 @@ impl Files {
         &self.consulted
     }
 
+    /// Notes that the result depends on a file that was read, or looked for, in another way.
+    pub fn consult(&mut self, name: &str) {
+        self.consulted.push(self.absolute(name));
+    }
+
     pub fn absolute(&self, name: &str) -> PathBuf {
         paths::normalize(&self.root.join(name))
     }

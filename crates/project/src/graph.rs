@@ -9,7 +9,9 @@ use beskid_diagnostics::{Diagnostic, Location, codes};
 use crate::fetcher::{Fetcher, RemoteDependency, RemoteSource, Site};
 use crate::files::Files;
 use crate::locate::{ManifestKind, missing_manifest_help};
-use crate::manifest::{Dependency, Manifest, Placed, Source, TargetBlock, Workspace, read_project, suggestion};
+use crate::manifest::{
+    Dependency, DependencySource, Manifest, Placed, TargetBlock, Workspace, read_project, suggestion,
+};
 use crate::package::{Loaded, Origin};
 use crate::text::describe;
 use crate::{Binding, Overrides, Package, PackageKind, SeverityPolicy, TOOLCHAIN_PREFIX, TargetKind, package, paths};
@@ -147,17 +149,19 @@ impl<'a> Graph<'a> {
         let directory = paths::parent(&manifest.location.file);
         let name = &dependency.name;
         let (place, origin, location) = match &dependency.source {
-            Source::Bundle(path) => {
+            DependencySource::Bundle(path) => {
                 let path = origin.join(directory, path, self.diagnostics)?;
                 return Some(self.add(Content::Bundle { name: name.clone(), path }, Vec::new()));
             }
-            Source::Path(path) => (origin.join(directory, path, self.diagnostics)?, origin.clone(), &path.location),
-            Source::Toolchain => (self.shipped(name)?, Origin::toolchain(), &name.location),
-            Source::Git { url, rev } => {
+            DependencySource::Path(path) => {
+                (origin.join(directory, path, self.diagnostics)?, origin.clone(), &path.location)
+            }
+            DependencySource::Toolchain => (self.shipped(name)?, Origin::toolchain(), &name.location),
+            DependencySource::Git { url, rev } => {
                 let base = self.files.absolute(directory);
                 self.fetch(name, RemoteSource::Git { url, rev, base: &base })?
             }
-            Source::Registry { version, alias } => {
+            DependencySource::Registry { version, alias } => {
                 let overridden = self.workspace.overrides.iter().find(|(overridden, _)| *overridden == name.text);
                 let version = overridden.map_or(version, |(_, version)| version);
                 let url = self.registry_url(alias.as_ref())?;

@@ -29,7 +29,7 @@ pub use plan::{
     ArtifactPolicy, Binding, BindingPrecedence, BundleDependency, CompilePlan, ModSettings, ModUse, Options, Overrides,
     Package, PackageKind, PlannedMod, ShippedArtifact, SourceFile, Target, TargetKind,
 };
-pub use resolve::{LOCK_FILE, Request, Resolution, TargetChoice, project_extent, resolve};
+pub use resolve::{BundleOpener, LOCK_FILE, Request, Resolution, TargetChoice, project_extent, resolve};
 pub use severity::{Level, SeverityPolicy, SeverityRefusal};
 
 /// The directory at the workspace root that holds all that the toolchain keeps between runs.

@@ -60,7 +60,7 @@ pub(crate) struct Bind {
 #[derive(Debug)]
 pub(crate) struct Dependency {
     pub name: Placed,
-    pub source: Source,
+    pub source: DependencySource,
     /// Absent if every target has it.
     pub targets: Option<Vec<Placed>>,
     pub overrides: Overrides,
@@ -75,7 +75,7 @@ impl Dependency {
 }
 
 #[derive(Debug)]
-pub(crate) enum Source {
+pub(crate) enum DependencySource {
     Path(Placed),
     Toolchain,
     Bundle(Placed),

@@ -27,6 +27,7 @@ pub struct CompilePlan {
     /// For each slot, the bindings of the highest precedence that it has, sorted by slot. Two for one slot that name
     /// different components are a conflict.
     pub bindings: Vec<Binding>,
+    /// The bundles that it depends on. What they hold is among `packages`, `mods` and `bindings`.
     pub bundles: Vec<BundleDependency>,
     /// The root manifest's `severity` block, with the request's on top.
     pub severity: SeverityPolicy,
@@ -282,7 +283,7 @@ pub enum BindingPrecedence {
     Target,
 }
 
-/// A `source = bundle` dependency, still unopened.
+/// A `source = bundle` dependency.
 #[derive(Clone, Debug)]
 pub struct BundleDependency {
     pub name: String,

@@ -51,11 +51,29 @@ pub struct Resolution {
     /// Sorted, and with the severity policy applied.
     pub diagnostics: Vec<Diagnostic>,
     pub files: Files,
+    /// Every target that the manifest declares, even if there is no plan.
+    pub target_names: Vec<String>,
     /// If the request named a workspace and no target: the manifests of the members that were not chosen.
     pub other_members: Vec<PathBuf>,
 }
 
-pub fn resolve(request: &Request, fetcher: &mut dyn Fetcher, pipeline: Pipeline<'_>) -> Resolution {
+/// Adds what a plan's bundles hold to it. That is the last step of resolving, so every plan that leaves this crate is
+/// complete. It is a trait because reading a bundle takes knowledge of compiled mods.
+pub trait BundleOpener {
+    fn open(
+        &self,
+        plan: CompilePlan,
+        files: &mut Files,
+        pipeline: Pipeline<'_>,
+    ) -> Result<CompilePlan, Vec<Diagnostic>>;
+}
+
+pub fn resolve(
+    request: &Request,
+    fetcher: &mut dyn Fetcher,
+    bundles: &dyn BundleOpener,
+    pipeline: Pipeline<'_>,
+) -> Resolution {
     let mut diagnostics = Vec::new();
     let (mut files, root) = pipeline.phase(Phase::ResolveManifest, || Root::open(request, &mut diagnostics));
     let manifest = root.as_ref().and_then(|root| root.manifest.as_ref());
@@ -69,8 +87,14 @@ pub fn resolve(request: &Request, fetcher: &mut dyn Fetcher, pipeline: Pipeline<
     let mut diagnostics: Vec<_> = diagnostics.into_iter().filter_map(|diagnostic| severity.apply(diagnostic)).collect();
     diagnostics.sort();
     diagnostics.dedup();
-    let plan = plan.filter(|_| !has_errors(&diagnostics)).map(|plan| Arc::new(CompilePlan { severity, ..plan }));
-    Resolution { plan, diagnostics, files, other_members: root.map(|root| root.other_members).unwrap_or_default() }
+    let plan = plan.filter(|_| !has_errors(&diagnostics)).and_then(|plan| {
+        let opened = bundles.open(CompilePlan { severity, ..plan }, &mut files, pipeline);
+        opened.map(Arc::new).map_err(|errors| diagnostics.extend(errors)).ok()
+    });
+    let targets = manifest.iter().flat_map(|manifest| &manifest.targets);
+    let target_names = targets.map(|target| target.name.text.clone()).collect();
+    let other_members = root.map(|root| root.other_members).unwrap_or_default();
+    Resolution { plan, diagnostics, files, target_names, other_members }
 }
 
 fn has_errors(diagnostics: &[Diagnostic]) -> bool {

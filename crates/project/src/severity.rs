@@ -34,7 +34,7 @@ impl SeverityPolicy {
             if upper != code {
                 return Err(SeverityRefusal::WrongCase { written: code, known: upper });
             }
-            if level != Level::Error && !code.as_str().starts_with('W') && code.as_str() != "E1214" {
+            if level != Level::Error && code.level() == beskid_diagnostics::codes::Level::Error {
                 return Err(SeverityRefusal::Error(code));
             }
         }

@@ -12,6 +12,19 @@ use beskid_project::{
 };
 use tempfile::TempDir;
 
+struct NoBundles;
+
+impl beskid_project::BundleOpener for NoBundles {
+    fn open(
+        &self,
+        plan: CompilePlan,
+        _: &mut beskid_project::Files,
+        _: Pipeline<'_>,
+    ) -> Result<CompilePlan, Vec<Diagnostic>> {
+        Ok(plan)
+    }
+}
+
 struct NothingRemote;
 
 impl Fetcher for NothingRemote {
@@ -54,7 +67,7 @@ impl Packages {
 
     fn resolve(&self, request: Request) -> Resolution {
         let request = Request { path: Some(self.0.path().join("app")), ..request };
-        resolve(&request, &mut NothingRemote, Pipeline::new(&()))
+        resolve(&request, &mut NothingRemote, &NoBundles, Pipeline::new(&()))
     }
 
     fn plan_with(&self, request: Request) -> Arc<CompilePlan> {

@@ -2,17 +2,17 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Database, Module, Package, UnitHeader};
+use beskid_analysis::{Database, Generation, Module, Package, UnitHeader};
 use beskid_diagnostics::{Diagnostic, Severity};
 use beskid_driver::{Compiler, Settings, TOOLCHAIN};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
 use beskid_mod_abi::protocol::{
-    Contribution, Failure, Fix, FixMode, Fragment, ModDiagnostic, NodeAddress, Origin, Outcome, Output, Piece, Place,
-    Provenance, Request,
+    DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, NodeAddress, Origin, Outcome,
+    Output, Provenance, Request, Subtree,
 };
 use beskid_mod_host::invoker::{ContractInvoker, ScriptedContractInvoker, StubContractInvoker};
 use beskid_mod_host::load::LoadedMod;
-use beskid_mod_host::{Generation, Host, Results, Stopped};
+use beskid_mod_host::{Host, Results, Stopped};
 use beskid_pipeline::Pipeline;
 use beskid_project::{CompilePlan, PackageKind};
 use beskid_store::Store;
@@ -47,7 +47,12 @@ impl Bench {
         let request =
             beskid_project::Request { path: Some(project.path("")), toolchain: TOOLCHAIN, ..Default::default() };
         let options = FetchOptions { locked: false, offline: true, refresh: Refresh::Nothing };
-        let resolution = beskid_project::resolve(&request, &mut PackageFetcher::new(options, pipeline), pipeline);
+        let resolution = beskid_project::resolve(
+            &request,
+            &mut PackageFetcher::new(options, pipeline),
+            &beskid_bundle::Bundles::WithInstalled,
+            pipeline,
+        );
         let plan = resolution.plan.unwrap();
         let mut compiler = Compiler::new(Settings { no_mod_build: true, ..Settings::default() });
         let mods = compiler.with_loader(&plan, &resolution.files, pipeline, |loader| loader.load(&plan)).unwrap();
@@ -94,14 +99,14 @@ fn targeting_point() -> ScriptedContractInvoker {
 }
 
 /// The first item of `source`.
-fn fragment(source: &str, origins: Vec<Origin>) -> Fragment {
+fn fragment(source: &str, origins: Vec<Origin>) -> EmittedTree {
     let mut builder = TreeBuilder::default();
     builder.copy(beskid_syntax::parse(source).tree.root().list(0).next().unwrap());
-    Fragment { tree: builder.finish(), origins }
+    EmittedTree { tree: builder.finish(), origins }
 }
 
 fn items(source: &str, origins: Vec<Origin>) -> Outcome {
-    Ok(Output::Items(vec![Contribution { fragment: fragment(source, origins), module: None }])).into()
+    Ok(Output::Items(vec![EmittedItem { fragment: fragment(source, origins), module: None }])).into()
 }
 
 fn fixing(node: NodeAddress) -> Outcome {
@@ -142,24 +147,24 @@ fn no_outcome_is_taken_on_trust() {
     assert_eq!(bench.codes(vec![("faulty.Fixer", Err(Failure::Died("killed".to_owned())).into())]), ["E1840"]);
 
     let [point, main, file, nothing] = ["Main.Point", "Main.Main#fn", "Src/Main.bd", "Nothing"].map(Symbol::new);
-    let good = NodeAddress { piece: Piece::Declaration(point), offset: 0 };
+    let good = NodeAddress { subtree: Subtree::Declaration(point), offset: 0 };
     let bad = [
-        (Piece::Declaration(point), u32::MAX),
-        (Piece::Declaration(nothing), 0),
-        (Piece::Body(point), 0),
-        (Piece::Body(main), 1000),
-        (Piece::File(file), 1),
-        (Piece::File(file), u32::MAX),
-        (Piece::File(nothing), 0),
+        (Subtree::Declaration(point), u32::MAX),
+        (Subtree::Declaration(nothing), 0),
+        (Subtree::Body(point), 0),
+        (Subtree::Body(main), 1000),
+        (Subtree::File(file), 1),
+        (Subtree::File(file), u32::MAX),
+        (Subtree::File(nothing), 0),
     ];
     let rewritten = |origins| Outcome::from(Ok(Output::Rewritten(Ok(fragment("pub type Point {}", origins)))));
-    for address in bad.map(|(piece, offset)| NodeAddress { piece, offset }) {
+    for address in bad.map(|(subtree, offset)| NodeAddress { subtree, offset }) {
         let (code, message) = ("ODD001".to_owned(), "odd".to_owned());
         let report = ModDiagnostic {
             code,
             severity: Severity::Warning,
             message,
-            place: Place::Node(address),
+            place: DiagnosticSite::Node(address),
             notes: Vec::new(),
             help: None,
         };
@@ -177,9 +182,9 @@ fn no_outcome_is_taken_on_trust() {
     assert_eq!(rewriting(good, copied(1000, good)), ["E1840"]);
 
     // Whatever node is replaced, and whatever the result claims to be a copy of, it fits or is refused.
-    let pieces = [Piece::Declaration(point), Piece::Declaration(main), Piece::Body(main), Piece::File(file)];
+    let subtrees = [Subtree::Declaration(point), Subtree::Declaration(main), Subtree::Body(main), Subtree::File(file)];
     let mut seen = std::collections::BTreeSet::new();
-    for address in pieces.into_iter().flat_map(|piece| (0..24).map(move |offset| NodeAddress { piece, offset })) {
+    for address in subtrees.into_iter().flat_map(|subtree| (0..24).map(move |offset| NodeAddress { subtree, offset })) {
         seen.insert(rewriting(address, copied(0, address)).join(" "));
     }
     assert_eq!(Vec::from_iter(seen), ["", "E1838", "E1838 E1839", "E1840"]);

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use beskid_mod_abi::protocol::{
-    Answer, Contribution, Failure, Fault, Fix, FixMode, Fragment, Invocation, NodeAddress, Origin, Output, Piece,
-    Provenance, Read, Reply, Request,
+    Answer, EmittedItem, EmittedTree, Failure, Fault, Fix, FixMode, Invocation, NodeAddress, Origin, Output,
+    Provenance, Read, Reply, Request, Subtree,
 };
 use beskid_mod_abi::{Budget, Limits};
 use beskid_mod_host::invoker::{ContractInvoker, ModImage, NativeContractInvoker};
@@ -168,9 +168,9 @@ fn a_number_that_is_no_node_is_refused() {
 
 #[test]
 fn damaged_replies_are_refused() {
-    let node = NodeAddress { piece: Piece::File(Symbol::new("Main.bd")), offset: 0 };
+    let node = NodeAddress { subtree: Subtree::File(Symbol::new("Main.bd")), offset: 0 };
     let origins = vec![Origin { node: NodeId(99), source: node, provenance: Provenance::Copied }];
-    let item = Contribution { fragment: Fragment { tree: beskid_syntax::parse("").tree, origins }, module: None };
+    let item = EmittedItem { fragment: EmittedTree { tree: beskid_syntax::parse("").tree, origins }, module: None };
     let fix = Fix { rewriter: Symbol::default(), node, mode: FixMode::Suggest { diagnostic: 0, title: String::new() } };
     let ended = |output| frame(&Reply::Ended(Ok(output).into()));
     let analyze = Request::Analyze { file: Symbol::default() };

@@ -3,7 +3,7 @@
 use std::ffi::CString;
 
 use beskid_mod_abi::protocol::{
-    Contribution, Failure, Fragment, NodeAddress, Origin, Output, Piece, Provenance, Read, Reply,
+    EmittedItem, EmittedTree, Failure, NodeAddress, Origin, Output, Provenance, Read, Reply, Subtree,
 };
 use beskid_syntax::{NodeId, Symbol};
 use serde_json::Value;
@@ -58,7 +58,7 @@ fn a_bad_reply_is_a_coded_error() {
     let item = |text: &str, origins| {
         let parsed = beskid_syntax::parse(text).tree;
         let tree = parsed.root().children().next().unwrap_or(parsed.root()).to_tree();
-        reply(Ok(Output::Items(vec![Contribution { fragment: Fragment { tree, origins }, module: None }])))
+        reply(Ok(Output::Items(vec![EmittedItem { fragment: EmittedTree { tree, origins }, module: None }])))
     };
     fails_with(swapped.running(Code::default().send(&[0xff; 4])), "E1840", &["odd.Odd", "damaged reply"]);
     fails_with(swapped.running(Code::default().send(&[200, 0, 0, 0, 2]).exit(3)), "E1840", &["odd.Odd", "died"]);
@@ -66,7 +66,7 @@ fn a_bad_reply_is_a_coded_error() {
     fails_with(swapped.running(item("unit F() { return 1 +; }", Vec::new())), "E1837", &["odd.Odd"]);
 
     // An error in an item whose origin is far outside the user's declaration.
-    let source = NodeAddress { piece: Piece::Declaration(Symbol::new("Main.Point")), offset: u32::MAX };
+    let source = NodeAddress { subtree: Subtree::Declaration(Symbol::new("Main.Point")), offset: u32::MAX };
     let origins = vec![Origin { node: NodeId(0), source, provenance: Provenance::Copied }];
     let outcome = swapped.running(item("unit F() { Missing(); }", origins)).json("check");
     assert!(outcome.fails().diagnostics().iter().all(|found| found.text().contains("odd")), "{outcome}");
@@ -78,6 +78,6 @@ fn the_host_checks_each_request_itself() {
     // Asks without importing the service, and so passes `mod.load`. Then it answers as if all were well.
     let asking = |read| Code::default().send(&frame(&Reply::Read(read)));
     fails_with(swapped.running(asking(Read::SourceText("Src/Main.bd".to_owned()))), "E1831", &["read_project_sources"]);
-    let nowhere = NodeAddress { piece: Piece::Declaration(Symbol::new("Main.Point")), offset: u32::MAX };
+    let nowhere = NodeAddress { subtree: Subtree::Declaration(Symbol::new("Main.Point")), offset: u32::MAX };
     fails_with(swapped.running(asking(Read::Span(nowhere))), "E1884", &["odd.Odd"]);
 }

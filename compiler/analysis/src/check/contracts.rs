@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::conformance::Unmet;
 use crate::finding::Report;
-use crate::{Def, DefKind, Finding, Instance, Place, Semantics, Ty, TyKind};
+use crate::{Def, DefKind, Finding, Instance, NodeRef, Semantics, Ty, TyKind};
 
 /// A requirement or method as a message shows it.
 fn written(semantics: Semantics<'_>, instance: &Instance) -> String {
@@ -171,7 +171,7 @@ impl Semantics<'_> {
     }
 }
 
-pub(super) fn check_values(semantics: Semantics<'_>, uses: &[(Place, Ty)], findings: &mut Vec<Finding>) {
+pub(super) fn check_values(semantics: Semantics<'_>, uses: &[(NodeRef, Ty)], findings: &mut Vec<Finding>) {
     let mut seen = FxHashSet::default();
     for &(place, contract) in uses.iter().filter(|&&(_, contract)| seen.insert(contract)) {
         if let Some(obstacle) = semantics.obstacle_to_values(contract) {

@@ -25,13 +25,17 @@ pub(super) fn check(semantics: Semantics<'_>, def: Def, findings: &mut Vec<Findi
     let maker = |def: Def| {
         semantics.origins(semantics.unrewritten(semantics.unit_of(def))).makers.first().map(|(_, maker)| maker)
     };
-    let (code, message) = match (first.invocation.and_then(|_| maker(first)), def.invocation.and_then(|_| maker(def))) {
-        (Some(first), Some(second)) => {
+    let makers = first.invocation.and_then(|_| maker(first)).zip(def.invocation.and_then(|_| maker(def)));
+    let (code, message) = match &makers {
+        Some((first, second)) => {
             (codes::E1836, format!("`{}` is generated twice: by {first} and by {second}", def.path()))
         }
         _ => (codes::E1102, format!("the {} `{}` is declared twice", def.kind.noun(), def.name)),
     };
-    findings.report(code, semantics.place_of(def), message).related(semantics.place_of(first), "first declared here");
+    findings
+        .report(code, semantics.place_of(def), message)
+        .related(semantics.place_of(first), "first declared here")
+        .is_merge_conflict = makers.is_some();
 }
 
 fn earlier_method(semantics: Semantics<'_>, method: Def, ty: Ty) -> Option<Def> {

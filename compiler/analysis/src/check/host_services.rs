@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::Verdict;
 use crate::ir::{Body, Callee, ExprKind};
-use crate::{Def, Finding, Instance, Place, Semantics};
+use crate::{Def, Finding, Instance, NodeRef, Semantics};
 
 impl Def {
     pub(crate) fn is_in_compiler_sdk(self) -> bool {
@@ -44,7 +44,7 @@ impl Semantics<'_> {
                 } else {
                     format!("`{}`", service.path())
                 };
-                let place = Place { unit: instance.def.unit, node, in_skeleton: false };
+                let place = NodeRef { unit: instance.def.unit, node, in_skeleton: false };
                 let mut finding =
                     Finding::new(codes::E1806, place, format!("the program reaches {what}, which only a mod can use"));
                 finding.help("move this code to a project with `type = Mod`");

@@ -9,7 +9,7 @@ use crate::db::Db;
 use crate::finding::Report;
 use crate::ir::{Body, Callee, Expr, ExprKind};
 use crate::ty::MAX_TYPE_SIZE;
-use crate::{Bound, Def, Dispatch, Finding, Instance, Place, Program, Semantics, Ty};
+use crate::{Bound, Def, Dispatch, Finding, Instance, NodeRef, Program, Semantics, Ty};
 
 /// Reached from one unit.
 const MAX_INSTANCES: usize = 200_000;
@@ -116,7 +116,7 @@ impl Walk {
             return;
         }
         for (node, first) in needs(semantics, &Instance::new(def, [])).instances {
-            let place = Place { unit: def.unit, node, in_skeleton: false };
+            let place = NodeRef { unit: def.unit, node, in_skeleton: false };
             let mut pending = vec![first];
             while let Some(instance) = pending.pop().filter(|_| !self.has_overflowed) {
                 if !self.seen.insert(instance.clone()) {

@@ -111,7 +111,8 @@ impl Resolver<'_> {
         if is_contested {
             let mods = quoted_list(of_mods.iter().map(|def| def.package.id));
             self.report(codes::E1836, name.node, format!("`[{}]` is declared by each of the mods {mods}", name.text))
-                .help("a package can use this attribute only if one of them alone acts on it");
+                .help("a package can use this attribute only if one of them alone acts on it")
+                .is_merge_conflict = true;
         }
         is_contested
     }

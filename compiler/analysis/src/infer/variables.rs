@@ -8,13 +8,13 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use crate::ir::{ExprId, LocalId};
 use crate::names::{Name, Target};
-use crate::{Binder, Place, Ty};
+use crate::{Binder, NodeRef, Ty};
 
 pub(super) struct Variable {
     binder: Binder,
     pub(super) local: LocalId,
     pub(super) is_mutable: bool,
-    pub(super) declaration: Place,
+    pub(super) declaration: NodeRef,
     /// How many loops of its frame were open where it was declared.
     pub(super) loop_depth: usize,
     pub(super) is_read: bool,

@@ -105,9 +105,9 @@ fn collect_exports(semantics: Semantics<'_>, module: Module, following: &mut Vec
     let mut tied = FxHashSet::default();
     let mut level = vec![module];
     while !level.is_empty() {
-        let mut offered: FxHashMap<(Namespace, Symbol), Entry<Def>> = FxHashMap::default();
+        let mut visible: FxHashMap<(Namespace, Symbol), Entry<Def>> = FxHashMap::default();
         let mut offer = |key, entry: Entry<Def>| {
-            if offered.entry(key).or_insert(entry).target != entry.target {
+            if visible.entry(key).or_insert(entry).target != entry.target {
                 tied.insert(key);
             }
         };
@@ -134,7 +134,7 @@ fn collect_exports(semantics: Semantics<'_>, module: Module, following: &mut Vec
                 }
             }
         }
-        for (key, entry) in offered.into_iter().filter(|(key, _)| !tied.contains(key)) {
+        for (key, entry) in visible.into_iter().filter(|(key, _)| !tied.contains(key)) {
             names.items.entry(key).or_insert(entry);
         }
     }

@@ -12,7 +12,7 @@ use super::{Entry, Names, Namespace};
 use crate::db::Db;
 use crate::finding::Report;
 use crate::item_tree::Import;
-use crate::{Def, Finding, Module, Place, Program, Semantics, Unit};
+use crate::{Def, Finding, Module, NodeRef, Program, Semantics, Unit};
 
 #[derive(Default, PartialEq)]
 pub(crate) struct ModuleTree {
@@ -27,7 +27,7 @@ pub(crate) struct ModuleData {
     children: BTreeMap<Symbol, Entry<Module>>,
     pub(crate) is_inline: bool,
     /// The file or the `mod` block that is this module.
-    declaration: Option<Place>,
+    declaration: Option<NodeRef>,
 }
 
 #[salsa::tracked]
@@ -38,7 +38,7 @@ pub(crate) fn module_tree(db: &dyn Db, program: Program) -> ModuleTree {
     for &unit in program.units(db) {
         let header = unit.header(db);
         let is_written = header.invocation.is_none();
-        let file = is_written.then_some(Place { unit: header.key, node: NodeId(0), in_skeleton: true });
+        let file = is_written.then_some(NodeRef { unit: header.key, node: NodeId(0), in_skeleton: true });
         // Files of `sdk/` are not parsed until something in them is wanted.
         if header.package.is_sdk {
             tree.add(header.module, unit, file);
@@ -67,7 +67,7 @@ impl ModuleTree {
         self.modules.entry(module).or_default()
     }
 
-    fn add(&mut self, module: Module, unit: Unit, declaration: Option<Place>) -> &mut ModuleData {
+    fn add(&mut self, module: Module, unit: Unit, declaration: Option<NodeRef>) -> &mut ModuleData {
         if let (Some(first), Some(second)) = (self.ensure(module).declaration, declaration) {
             let message = if first.unit == second.unit {
                 format!("module `{module}` is declared twice")

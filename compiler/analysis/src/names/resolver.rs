@@ -11,7 +11,7 @@ use super::modules::module_data;
 use super::{Entry, Names, Namespace, exports, imported_names, invocation_names, module_scope};
 use crate::db::Db;
 use crate::finding::Report;
-use crate::{Binder, Def, Finding, Module, Package, Place, Program, Semantics, Ty};
+use crate::{Binder, Def, Finding, Module, NodeRef, Package, Program, Semantics, Ty};
 
 /// An identifier in a tree.
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ pub enum Target {
 /// What some code needed, so that the rest can be called unused.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Usage {
-    pub(crate) imports: Vec<Place>,
+    pub(crate) imports: Vec<NodeRef>,
     pub(crate) private_items: Vec<Def>,
     /// Those that a path went through or ended in.
     pub(crate) modules: Vec<Module>,
@@ -79,13 +79,13 @@ fn levels(db: &dyn Db, program: Program, module: Module) -> Vec<Arc<Names>> {
     levels
 }
 
-pub(crate) struct Resolver<'db> {
+pub struct Resolver<'db> {
     pub(crate) semantics: Semantics<'db>,
     pub(crate) module: Module,
     pub(crate) package: Package,
     levels: &'db [Arc<Names>],
     /// The unit and tree that nodes belong to; its `node` means nothing.
-    home: Place,
+    home: NodeRef,
     /// The macro call that stands for nodes of a macro's body, which belong to another tree.
     pub(crate) expanding: Option<NodeId>,
     pub(crate) type_parameters: Vec<Binder>,
@@ -96,11 +96,11 @@ pub(crate) struct Resolver<'db> {
     pub(crate) references: Vec<(NodeId, Target)>,
     pub(crate) usage: Usage,
     /// Each contract that is the type of a value, which not all may be.
-    pub(crate) contract_values: Vec<(Place, Ty)>,
+    pub(crate) contract_values: Vec<(NodeRef, Ty)>,
 }
 
 impl<'db> Resolver<'db> {
-    pub(crate) fn new(semantics: Semantics<'db>, module: Module, package: Package, home: Place) -> Resolver<'db> {
+    pub fn new(semantics: Semantics<'db>, module: Module, package: Package, home: NodeRef) -> Resolver<'db> {
         Resolver {
             semantics,
             module,
@@ -125,8 +125,8 @@ impl<'db> Resolver<'db> {
         }
     }
 
-    pub(crate) fn place(&self, node: Node<'_>) -> Place {
-        Place { node: self.expanding.unwrap_or(node.id()), ..self.home }
+    pub(crate) fn place(&self, node: Node<'_>) -> NodeRef {
+        NodeRef { node: self.expanding.unwrap_or(node.id()), ..self.home }
     }
 
     pub(crate) fn report(&mut self, code: Code, node: Node<'_>, message: impl Into<String>) -> &mut Finding {
@@ -152,7 +152,7 @@ impl<'db> Resolver<'db> {
         }
     }
 
-    pub(crate) fn may_reach_private(&self, def: Def, hygiene: Hygiene) -> bool {
+    pub fn may_reach_private(&self, def: Def, hygiene: Hygiene) -> bool {
         def.module.encloses(self.viewpoint(hygiene)) || (self.package.is_sdk && def.package.is_sdk)
     }
 
@@ -307,7 +307,7 @@ impl<'db> Resolver<'db> {
     }
 
     /// The public type that is named like `module`, without recording or reporting anything.
-    pub(crate) fn namesake(&self, module: Module) -> Option<Def> {
+    pub fn namesake(&self, module: Module) -> Option<Def> {
         let exported = &exports(self.semantics.db, self.semantics.program, module).items;
         exported
             .get(&(Namespace::Type, Symbol::new(module.name())))

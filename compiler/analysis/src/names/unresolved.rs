@@ -128,14 +128,14 @@ impl Resolver<'_> {
     }
 
     pub(crate) fn missing_in(&mut self, module: Module, code: Code, namespace: Namespace, name: Name<'_>) {
-        let offered = exports(self.semantics.db, self.semantics.program, module).spellings(Some(namespace));
+        let visible = exports(self.semantics.db, self.semantics.program, module).spellings(Some(namespace));
         let message = format!("the module `{module}` has no {} `{}`", namespace.noun(), name.text);
-        self.report(code, name.node, message).suggest(name.text, offered);
+        self.report(code, name.node, message).suggest(name.text, visible);
     }
 
     pub(crate) fn missing_module_in(&mut self, module: Module, name: Name<'_>) {
-        let offered = module_scope(self.semantics.db, self.semantics.program, module).names.spellings(None);
+        let visible = module_scope(self.semantics.db, self.semantics.program, module).names.spellings(None);
         let message = format!("there is no module or type `{}`", module.qualify(name.text));
-        self.report(codes::E1108, name.node, message).suggest(name.text, offered);
+        self.report(codes::E1108, name.node, message).suggest(name.text, visible);
     }
 }

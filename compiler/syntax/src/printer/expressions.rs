@@ -1,7 +1,7 @@
 //! Expressions, types and patterns.
 
 use super::layout::Op;
-use super::parentheses::{Place, has_parentheses, postfix_operand, precedence};
+use super::parentheses::{Surroundings, has_parentheses, postfix_operand, precedence};
 use super::{BRACES, BRACKETS, PARENTHESES, Printer};
 use crate::ast::BinaryExpression;
 use crate::escape::escape;
@@ -26,7 +26,7 @@ pub(super) fn is_short_literal(node: Node<'_>) -> bool {
 }
 
 impl Printer<'_> {
-    pub(super) fn expression(&mut self, node: Node<'_>, place: Place) {
+    pub(super) fn expression(&mut self, node: Node<'_>, place: Surroundings) {
         use Kind::*;
         match node.kind() {
             BoolLiteral => self.token(if node.has_flag("true") { "true" } else { "false" }),
@@ -116,7 +116,7 @@ impl Printer<'_> {
         }
     }
 
-    fn unary(&mut self, node: Node<'_>, place: Place) {
+    fn unary(&mut self, node: Node<'_>, place: Surroundings) {
         let operator = node.operator();
         let is_word = operator.len() > 1;
         self.token(operator);
@@ -143,9 +143,9 @@ impl Printer<'_> {
     fn chain<'t>(
         &mut self,
         node: Node<'t>,
-        place: Place,
+        place: Surroundings,
         continues: impl Fn(Node<'t>) -> bool,
-    ) -> Vec<(Node<'t>, Place)> {
+    ) -> Vec<(Node<'t>, Surroundings)> {
         let mut links: Vec<_> = std::iter::successors(Some((node, place)), |&(outer, place)| {
             let (inner, place) = (outer.slot(0)?, place.inside(outer, outer.kind().slots()[0].name));
             let is_plain = self.verbatim(inner).is_none() && !self.needs_parentheses(inner, place);
@@ -163,7 +163,7 @@ impl Printer<'_> {
         }
     }
 
-    fn binary_chain(&mut self, node: Node<'_>, place: Place) {
+    fn binary_chain(&mut self, node: Node<'_>, place: Surroundings) {
         let links = self.chain(node, place, |inner| precedence(inner) == precedence(node));
         self.group(|p| {
             p.operand(links[0].0, "left", links[0].1);
@@ -183,7 +183,7 @@ impl Printer<'_> {
     }
 
     /// Breaks before each `.` that follows a call, unless it is enough to break the last arguments.
-    fn postfix_chain(&mut self, node: Node<'_>, place: Place) {
+    fn postfix_chain(&mut self, node: Node<'_>, place: Surroundings) {
         let links = self.chain(node, place, |inner| postfix_operand(inner).is_some());
         let is = |index: usize, kind| links[index].0.kind() == kind;
         let first_call = (0..links.len()).find(|&index| is(index, Kind::CallExpression)).unwrap_or(links.len());
@@ -237,14 +237,14 @@ impl Printer<'_> {
         }
     }
 
-    fn conditional_chain(&mut self, node: Node<'_>, place: Place) {
+    fn conditional_chain(&mut self, node: Node<'_>, place: Surroundings) {
         self.group(|p| {
             p.operand(node, "condition", place);
             p.indented(|p| p.branches(node, place));
         });
     }
 
-    fn branches(&mut self, node: Node<'_>, place: Place) {
+    fn branches(&mut self, node: Node<'_>, place: Surroundings) {
         self.line(Op::Line);
         self.keyword("?");
         self.operand(node, "whenTrue", place);
@@ -259,7 +259,7 @@ impl Printer<'_> {
         }
     }
 
-    fn lambda(&mut self, node: Node<'_>, place: Place) {
+    fn lambda(&mut self, node: Node<'_>, place: Surroundings) {
         self.inline_attributes(node);
         let mut parameters = node.named_list("parameters");
         let is_bare = |parameter: &Node<'_>| parameter.children().count() <= 1 && !node.has_flag("(");
@@ -296,7 +296,7 @@ impl Printer<'_> {
         self.in_quote = outer;
     }
 
-    pub(super) fn type_name(&mut self, node: Node<'_>, place: Place) {
+    pub(super) fn type_name(&mut self, node: Node<'_>, place: Surroundings) {
         match node.kind() {
             Kind::NamedType => {
                 if node.named_slot("qualifier").is_some() {

@@ -1,6 +1,6 @@
 //! The one printer: for generated code, for fixes and for the formatter.
 //!
-//! A tree alone is printed with the parentheses it needs. With a [`Source`], the tokens are that text's own.
+//! A tree alone is printed with the parentheses it needs. With a [`SourceCursor`], the tokens are that text's own.
 
 mod declarations;
 mod expressions;
@@ -16,9 +16,9 @@ use beskid_diagnostics::Span;
 use rustc_hash::FxHashMap;
 
 use self::layout::{Group, Op, Page};
-use self::parentheses::Place;
+use self::parentheses::Surroundings;
 pub(crate) use self::parentheses::binds_too_loosely;
-pub(crate) use self::source::Source;
+pub(crate) use self::source::SourceCursor;
 use crate::token::T;
 use crate::{Category, Kind, Node, NodeId};
 
@@ -57,13 +57,13 @@ pub fn print_with(node: Node<'_>, options: &Options<'_>) -> Printed {
     Printed { text: page.text, root: node.id(), spans: page.spans }
 }
 
-pub(crate) fn print_source(file: Node<'_>, source: Source<'_>) -> String {
+pub(crate) fn print_source(file: Node<'_>, source: SourceCursor<'_>) -> String {
     Printer::new(file, &Options::default(), Some(source), 0).run(file).text
 }
 
 struct Printer<'a> {
     options: &'a Options<'a>,
-    source: Option<Source<'a>>,
+    source: Option<SourceCursor<'a>>,
     root: NodeId,
     /// How many nodes have their spans recorded: all or none.
     tracked: usize,
@@ -79,7 +79,7 @@ struct Printer<'a> {
 }
 
 impl<'a> Printer<'a> {
-    fn new(root: Node<'_>, options: &'a Options<'a>, source: Option<Source<'a>>, tracked: usize) -> Printer<'a> {
+    fn new(root: Node<'_>, options: &'a Options<'a>, source: Option<SourceCursor<'a>>, tracked: usize) -> Printer<'a> {
         Printer {
             options,
             source,
@@ -97,7 +97,7 @@ impl<'a> Printer<'a> {
     }
 
     fn run(mut self, root: Node<'_>) -> Page {
-        self.node_at(root, self.options.replaces.map_or(Place::FREE, Place::of));
+        self.node_at(root, self.options.replaces.map_or(Surroundings::FREE, Surroundings::of));
         self.catch_up();
         let mut page = Page::new(self.options.indent, self.options.column, self.tracked);
         page.render(&self.ops);
@@ -108,10 +108,10 @@ impl<'a> Printer<'a> {
     }
 
     fn node(&mut self, node: Node<'_>) {
-        self.node_at(node, Place::FREE);
+        self.node_at(node, Surroundings::FREE);
     }
 
-    fn node_at(&mut self, node: Node<'_>, place: Place) {
+    fn node_at(&mut self, node: Node<'_>, place: Surroundings) {
         if self.needs_parentheses(node, place) {
             return self.parenthesized(node);
         }
@@ -132,7 +132,7 @@ impl<'a> Printer<'a> {
 
     fn parenthesized(&mut self, node: Node<'_>) {
         self.token("(");
-        self.spanning(node, |p| p.expression(node, Place::FREE));
+        self.spanning(node, |p| p.expression(node, Surroundings::FREE));
         self.token(")");
     }
 
@@ -231,7 +231,7 @@ impl<'a> Printer<'a> {
 
     /// Keeps an empty line that the text being formatted has here.
     fn keep_empty_line(&mut self) {
-        self.ops.extend(self.source.as_ref().is_some_and(Source::empty_line_is_next).then_some(Op::Blank));
+        self.ops.extend(self.source.as_ref().is_some_and(SourceCursor::empty_line_is_next).then_some(Op::Blank));
     }
 
     /// Gives the group's index.
@@ -259,11 +259,11 @@ impl<'a> Printer<'a> {
     }
 
     fn slot(&mut self, node: Node<'_>, slot: &str) {
-        self.operand(node, slot, Place::FREE);
+        self.operand(node, slot, Surroundings::FREE);
     }
 
     /// A slot of a node that stands in `place`.
-    fn operand(&mut self, node: Node<'_>, slot: &str, place: Place) {
+    fn operand(&mut self, node: Node<'_>, slot: &str, place: Surroundings) {
         if let Some(child) = node.named_slot(slot) {
             self.node_at(child, place.inside(node, slot));
         }
@@ -271,10 +271,10 @@ impl<'a> Printer<'a> {
 
     /// An optional slot, after a token between spaces.
     fn slot_after(&mut self, token: &'static str, node: Node<'_>, slot: &str) {
-        self.operand_after(token, node, slot, Place::FREE);
+        self.operand_after(token, node, slot, Surroundings::FREE);
     }
 
-    fn operand_after(&mut self, token: &'static str, node: Node<'_>, slot: &str, place: Place) {
+    fn operand_after(&mut self, token: &'static str, node: Node<'_>, slot: &str, place: Surroundings) {
         if node.named_slot(slot).is_none() {
             return;
         }
@@ -308,7 +308,7 @@ impl<'a> Printer<'a> {
     }
 
     fn has_line_comment_next(&self) -> bool {
-        self.source.as_ref().is_some_and(Source::has_line_comment_next)
+        self.source.as_ref().is_some_and(SourceCursor::has_line_comment_next)
     }
 }
 

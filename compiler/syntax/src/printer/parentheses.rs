@@ -9,7 +9,7 @@ use crate::{BinaryOp, Category, Kind, Node};
 
 /// What surrounds an expression, up to the nearest brackets.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Surroundings {
     /// The loosest expression that can stand here.
     floor: Precedence,
     follower: Follower,
@@ -28,8 +28,8 @@ enum Follower {
     Other,
 }
 
-impl Place {
-    pub(super) const FREE: Place = Place {
+impl Surroundings {
+    pub(super) const FREE: Surroundings = Surroundings {
         floor: Precedence::Loosest,
         follower: Follower::Delimiter,
         in_head: false,
@@ -38,19 +38,19 @@ impl Place {
     };
 
     /// The place of a node in its own tree.
-    pub(super) fn of(node: Node<'_>) -> Place {
-        node.enclosing().fold(Place::FREE, |place, parent| {
+    pub(super) fn of(node: Node<'_>) -> Surroundings {
+        node.enclosing().fold(Surroundings::FREE, |place, parent| {
             let slot = parent.kind().slots().iter().zip(parent.cells()).find(|(_, cell)| cell.contains(node.id()));
-            slot.map_or(Place::FREE, |(slot, _)| place.inside(parent, slot.name))
+            slot.map_or(Surroundings::FREE, |(slot, _)| place.inside(parent, slot.name))
         })
     }
 
     /// The place of a slot of `parent`, which stands in this place.
-    pub(super) fn inside(self, parent: Node<'_>, slot: &str) -> Place {
+    pub(super) fn inside(self, parent: Node<'_>, slot: &str) -> Surroundings {
         use Kind::*;
-        let before = |floor, follower| Place { floor, follower, ..self };
-        let last = |floor| Place { floor, ..self };
-        let head = Place { in_head: true, follower: Follower::Other, ..Place::FREE };
+        let before = |floor, follower| Surroundings { floor, follower, ..self };
+        let last = |floor| Surroundings { floor, ..self };
+        let head = Surroundings { in_head: true, follower: Follower::Other, ..Surroundings::FREE };
         match (parent.kind(), slot) {
             (CallExpression, "callee") => before(Precedence::Postfix, Follower::Arguments),
             (MemberExpression, "receiver") => before(Precedence::Postfix, Follower::Dot),
@@ -64,12 +64,12 @@ impl Place {
             (AssignmentExpression, _) | (LambdaExpression, "body") => last(Precedence::Loosest),
             (ConditionalExpression, _) => {
                 let floor = if slot == "condition" { Precedence::Or } else { Precedence::Conditional };
-                Place { in_conditional: true, ..before(floor, Follower::Other) }
+                Surroundings { in_conditional: true, ..before(floor, Follower::Other) }
             }
             (IfStatement | WhileStatement, "condition") | (ForStatement, "source") => head,
             (MatchExpression, "scrutinee") => head,
-            (Arm, "guard") => Place { in_guard: true, follower: Follower::Other, ..Place::FREE },
-            _ => Place::FREE,
+            (Arm, "guard") => Surroundings { in_guard: true, follower: Follower::Other, ..Surroundings::FREE },
+            _ => Surroundings::FREE,
         }
     }
 
@@ -110,7 +110,7 @@ pub(super) fn precedence(node: Node<'_>) -> Precedence {
 
 /// Whether the child in a slot is printed in parentheses because of its precedence.
 pub(crate) fn binds_too_loosely(parent: Node<'_>, slot: &str, child: Node<'_>) -> bool {
-    precedence(child) < Precedence::Postfix && precedence(child) < Place::FREE.inside(parent, slot).floor
+    precedence(child) < Precedence::Postfix && precedence(child) < Surroundings::FREE.inside(parent, slot).floor
 }
 
 /// Whether a node whose parentheses are optional is written with them.
@@ -132,7 +132,7 @@ pub(super) struct Comparison {
 }
 
 impl Printer<'_> {
-    pub(super) fn needs_parentheses(&self, node: Node<'_>, place: Place) -> bool {
+    pub(super) fn needs_parentheses(&self, node: Node<'_>, place: Surroundings) -> bool {
         if self.source.is_some() || !Category::Expression.contains(node.kind()) {
             return false;
         }
@@ -147,7 +147,7 @@ impl Printer<'_> {
     }
 
     /// The right operand of a binary expression. `a < b > (c)` would be a generic call, so it becomes `a < (b) > (c)`.
-    pub(super) fn right_operand(&mut self, binary: BinaryExpression<'_>, node: Node<'_>, place: Place) {
+    pub(super) fn right_operand(&mut self, binary: BinaryExpression<'_>, node: Node<'_>, place: Surroundings) {
         if self.source.is_some() || binary.operator() != BinaryOp::Less {
             return self.operand(node, "right", place);
         }

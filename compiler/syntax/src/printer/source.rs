@@ -7,7 +7,7 @@ use crate::NodeId;
 use crate::lexer::Lexed;
 use crate::token::{T, Token};
 
-pub(crate) struct Source<'a> {
+pub(crate) struct SourceCursor<'a> {
     text: &'a str,
     /// The spans of the tree that is being printed.
     spans: &'a [Span],
@@ -26,9 +26,16 @@ enum Previous {
     Other,
 }
 
-impl<'a> Source<'a> {
-    pub(crate) fn new(text: &'a str, lexed: &'a Lexed, spans: &'a [Span]) -> Source<'a> {
-        Source { text, spans, tokens: &lexed.tokens, comments: &lexed.comments, offset: 0, after: Previous::Other }
+impl<'a> SourceCursor<'a> {
+    pub(crate) fn new(text: &'a str, lexed: &'a Lexed, spans: &'a [Span]) -> SourceCursor<'a> {
+        SourceCursor {
+            text,
+            spans,
+            tokens: &lexed.tokens,
+            comments: &lexed.comments,
+            offset: 0,
+            after: Previous::Other,
+        }
     }
 
     pub(super) fn spelling(&self, node: NodeId) -> &'a str {

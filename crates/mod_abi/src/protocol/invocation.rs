@@ -32,7 +32,7 @@ pub enum Request {
     Generate {
         targets: Vec<Symbol>,
     },
-    /// `file` names a [`super::Piece::File`].
+    /// `file` names a [`super::Subtree::File`].
     Analyze {
         file: Symbol,
     },

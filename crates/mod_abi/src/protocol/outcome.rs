@@ -27,13 +27,13 @@ impl From<Result<Output, Failure>> for Outcome {
 pub enum Output {
     Targets(Vec<Symbol>),
     /// From a Generator, a GrammarGenerator or an AttributeGenerator.
-    Items(Vec<Contribution>),
+    Items(Vec<EmittedItem>),
     Analysis {
         diagnostics: Vec<ModDiagnostic>,
         fixes: Vec<Fix>,
     },
     /// The replacement, or the message of a `FixError`.
-    Rewritten(Result<Fragment, String>),
+    Rewritten(Result<EmittedTree, String>),
 }
 
 impl Output {
@@ -52,7 +52,7 @@ impl Output {
         std::mem::discriminant(self) == std::mem::discriminant(&Output::empty(request))
     }
 
-    pub fn fragments(&self) -> impl Iterator<Item = &Fragment> {
+    pub fn fragments(&self) -> impl Iterator<Item = &EmittedTree> {
         let (items, rewritten) = match self {
             Output::Items(items) => (items.as_slice(), None),
             Output::Rewritten(result) => (&[][..], result.as_ref().ok()),
@@ -74,15 +74,15 @@ impl Output {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Contribution {
-    pub fragment: Fragment,
+pub struct EmittedItem {
+    pub fragment: EmittedTree,
     /// The dotted path of the module to land in, where the mod chose one.
     pub module: Option<Symbol>,
 }
 
 /// A tree that a mod made. It holds no placeholder for a body.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Fragment {
+pub struct EmittedTree {
     pub tree: Tree,
     /// In order of node.
     pub origins: Vec<Origin>,
@@ -108,13 +108,13 @@ pub struct ModDiagnostic {
     pub code: String,
     pub severity: Severity,
     pub message: String,
-    pub place: Place,
+    pub place: DiagnosticSite,
     pub notes: Vec<String>,
     pub help: Option<String>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Place {
+pub enum DiagnosticSite {
     Node(NodeAddress),
     /// In a file that `Sources` can read; the path is relative to the root project.
     Source {

@@ -9,8 +9,8 @@ use crate::Capability;
 
 /// A part of the program that crosses as one tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Piece {
-    /// The declaration with this id. Each body in it is a `Splice` leaf, whose text names a [`Piece::Body`].
+pub enum Subtree {
+    /// The declaration with this id. Each body in it is a `Splice` leaf, whose text names a [`Subtree::Body`].
     Declaration(Symbol),
     Body(Symbol),
     /// The file with this path, whole.
@@ -19,8 +19,8 @@ pub enum Piece {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct NodeAddress {
-    pub piece: Piece,
-    /// The node's id in the tree of the piece.
+    pub subtree: Subtree,
+    /// The node's id in the tree of the subtree.
     pub offset: u32,
 }
 
@@ -28,7 +28,7 @@ pub struct NodeAddress {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Read {
     /// `Syntax`.
-    Piece(Piece),
+    Subtree(Subtree),
     /// `Ids`: the declarations that bear this attribute. A plain name is the calling mod's own attribute, and a
     /// dotted one is resolved from the root.
     WithAttribute(Symbol),
@@ -42,8 +42,8 @@ pub enum Read {
     IsModule(Symbol),
     /// `Resolution`: what a type, attribute, name, member expression or variant refers to.
     Resolve(NodeAddress),
-    /// `Nodes`: the node that holds the root of this piece, if any.
-    Parent(Piece),
+    /// `Nodes`: the node that holds the root of this subtree, if any.
+    Parent(Subtree),
     /// `Ids`: the methods of a type, those of `impl` and `extend type` included.
     Methods(Symbol),
     /// `Ids`: the contracts that a type conforms to, wherever that is said, embedded ones included.
@@ -83,7 +83,7 @@ impl Read {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Answer {
-    /// `None` if there is no such piece, as for a target id that names no declaration.
+    /// `None` if there is no such subtree, as for a target id that names no declaration.
     Syntax(Option<Arc<Syntax>>),
     Ids(Vec<Symbol>),
     Nodes(Vec<NodeAddress>),

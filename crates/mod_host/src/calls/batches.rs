@@ -8,8 +8,8 @@ use beskid_mod_abi::protocol::{Invocation, Outcome, Read};
 use super::{Call, View};
 use crate::invoker::ContractInvoker;
 use crate::output;
-use crate::reads::{Reader, Recorder, World};
-use crate::results::Trace;
+use crate::reads::{ProgramReader, Recorder, World};
+use crate::results::CallRecord;
 
 const BATCH_SIZE: usize = 128;
 
@@ -19,7 +19,7 @@ pub(super) struct Failed {
     pub(super) steps: u64,
 }
 
-type Ran = Result<Arc<Trace>, Box<Failed>>;
+type Ran = Result<Arc<CallRecord>, Box<Failed>>;
 
 /// The results up to and including the first failure. While the worker runs one batch, the host checks the one before
 /// and prepares the one after.
@@ -55,7 +55,7 @@ impl<'c> Batch<'c> {
     fn prepare(snapshot: &Snapshot, world: World<'_>, calls: &'c [&'c Call]) -> Batch<'c> {
         let job = world.job;
         let prepared = snapshot.par_map(calls, |semantics, call| {
-            let (reader, mut recorder) = (Reader::new(semantics, world, call.id), Recorder::default());
+            let (reader, mut recorder) = (ProgramReader::new(semantics, world, call.id), Recorder::default());
             let prefetched = call
                 .prefetched(&reader)
                 .into_iter()
@@ -83,8 +83,9 @@ impl<'c> Batch<'c> {
         world: World<'_>,
     ) -> Vec<(&'c Call, Outcome, Recorder)> {
         let Batch { calls, invocations, mut recorders } = self;
-        let mut reads =
-            |index: usize, read: &Read| recorders[index].answer(&Reader::new(semantics, world, calls[index].id), read);
+        let mut reads = |index: usize, read: &Read| {
+            recorders[index].answer(&ProgramReader::new(semantics, world, calls[index].id), read)
+        };
         let outcomes = invoker.invoke(&world.job.loaded.image, &invocations, &mut reads);
         calls
             .iter()
@@ -99,8 +100,8 @@ fn accept(snapshot: &Snapshot, world: World<'_>, ended: Vec<(&Call, Outcome, Rec
     snapshot.par_map_owned(ended, |semantics, (call, outcome, recorder)| {
         let Outcome { result, log, reported, steps } = outcome;
         let output_nodes = result.as_ref().map_or(0, |output| output.size());
-        match output::accept(&Reader::new(semantics, world, call.id), &call.request, result, &reported) {
-            Ok(output) => Ok(Arc::new(Trace {
+        match output::accept(&ProgramReader::new(semantics, world, call.id), &call.request, result, &reported) {
+            Ok(output) => Ok(Arc::new(CallRecord {
                 invocation: call.id,
                 reads: recorder.finish(),
                 output,

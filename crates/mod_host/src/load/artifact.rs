@@ -14,15 +14,15 @@ use super::key::Identity;
 use super::object::Object;
 use super::registrations;
 
-pub(crate) const DESCRIPTOR_FILE: &str = "mod.descriptor.json";
-pub(crate) const OBJECT_FILE: &str = "mod.o";
+pub const DESCRIPTOR_FILE: &str = "mod.descriptor.json";
+pub const OBJECT_FILE: &str = "mod.o";
 
 /// As much of an artifact as could be read, and what is wrong with it wherever it is used.
 #[derive(Debug, Default)]
-pub(crate) struct Artifact {
+pub struct Artifact {
     pub(super) key: String,
     /// Without a byte-order mark.
-    pub(crate) descriptor_text: Arc<str>,
+    pub descriptor_text: Arc<str>,
     pub(super) contents: Contents,
     pub(super) object: Option<Object>,
     pub(super) problems: Vec<Diagnostic>,
@@ -104,16 +104,16 @@ impl Files<'_> {
 }
 
 impl Artifact {
-    pub(crate) fn object_bytes(&self) -> &[u8] {
+    pub fn object_bytes(&self) -> &[u8] {
         self.object.as_ref().map_or(&[], |object| &object.bytes)
     }
 
-    pub(crate) fn components(&self) -> impl Iterator<Item = &Component> {
+    pub fn components(&self) -> impl Iterator<Item = &Component> {
         self.contents.components.iter().map(|entry| &entry.value)
     }
 
     /// What its registrations and components need.
-    pub(crate) fn dependencies(&self) -> impl Iterator<Item = &Dependency> {
+    pub fn dependencies(&self) -> impl Iterator<Item = &Dependency> {
         let registered = self.contents.registrations.iter().flat_map(|entry| &entry.value.dependencies);
         registered.chain(self.components().flat_map(|component| &component.dependencies))
     }

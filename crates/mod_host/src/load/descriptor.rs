@@ -43,7 +43,7 @@ pub(super) fn read(bytes: &[u8], expected: &Expected<'_>, problems: &mut Vec<Dia
     let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
     let text: Arc<str> = String::from_utf8_lossy(bytes).into();
     let file = expected.descriptor_path().into();
-    let mut reader = Reader { text: &text, file, expected, problems, is_whole: true, schema_is_known: true };
+    let mut reader = DescriptorReader { text: &text, file, expected, problems, is_whole: true, schema_is_known: true };
     let contents = match (std::str::from_utf8(bytes), serde_json::from_str::<&RawValue>(&text)) {
         (Err(error), _) => reader.undecodable("is not UTF-8".to_owned(), error.valid_up_to()),
         (_, Err(error)) => {
@@ -55,7 +55,7 @@ pub(super) fn read(bytes: &[u8], expected: &Expected<'_>, problems: &mut Vec<Dia
     (Arc::clone(&text), contents)
 }
 
-struct Reader<'a> {
+struct DescriptorReader<'a> {
     text: &'a str,
     file: Arc<str>,
     expected: &'a Expected<'a>,
@@ -73,7 +73,7 @@ struct Fields<'a> {
 
 const TEXT: &str = "a string";
 
-impl<'a> Reader<'a> {
+impl<'a> DescriptorReader<'a> {
     fn descriptor(&mut self, root: &'a RawValue) -> Option<Contents> {
         let fields = self.fields(root, "its content")?;
         if let Some(version) = self.required::<u64>(&fields, "schemaVersion", "a whole number")

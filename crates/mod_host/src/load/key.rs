@@ -45,6 +45,6 @@ impl Identity {
 }
 
 /// The hash of a value's JSON.
-pub(crate) fn digest(value: &impl Serialize) -> blake3::Hash {
+pub fn digest(value: &impl Serialize) -> blake3::Hash {
     blake3::hash(&serde_json::to_vec(value).expect("keys hold only text, numbers and lists of them"))
 }

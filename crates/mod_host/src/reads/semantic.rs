@@ -2,11 +2,11 @@
 
 use beskid_analysis::{Target, Ty, TyKind, Unit};
 use beskid_mod_abi::Capability;
-use beskid_mod_abi::protocol::{NodeAddress, Piece, Resolution, Type};
+use beskid_mod_abi::protocol::{NodeAddress, Resolution, Subtree, Type};
 use beskid_syntax::ast::{CallExpression, View};
 use beskid_syntax::{Kind, NodeId, Symbol};
 
-use super::Reader;
+use super::ProgramReader;
 
 fn described(ty: Ty) -> Type {
     let all = |types: &[Ty]| types.iter().copied().map(described).collect();
@@ -21,7 +21,7 @@ fn described(ty: Ty) -> Type {
     }
 }
 
-impl Reader<'_> {
+impl ProgramReader<'_> {
     /// A target that can be told without an address.
     pub(super) fn portable(&self, target: Target) -> Option<Resolution> {
         match target {
@@ -36,7 +36,7 @@ impl Reader<'_> {
         }
     }
 
-    pub(super) fn resolve(&self, (unit, node): (Unit, NodeId), near: Piece) -> Resolution {
+    pub(super) fn resolve(&self, (unit, node): (Unit, NodeId), near: Subtree) -> Resolution {
         let semantics = self.semantics;
         let Some(target) = semantics.target(unit, node) else { return Resolution::Nothing };
         // Which member `value.name` means follows from the type of `value`, which is the snapshot's to tell.
@@ -76,7 +76,7 @@ impl Reader<'_> {
     }
 
     /// Each use as the node that its identifier names, such as a `NameExpression` or a `NamedType`.
-    pub(super) fn references(&self, (unit, node): (Unit, NodeId), near: Piece) -> Vec<NodeAddress> {
+    pub(super) fn references(&self, (unit, node): (Unit, NodeId), near: Subtree) -> Vec<NodeAddress> {
         let semantics = self.semantics;
         let uses = semantics.target(unit, node).map(|target| semantics.uses(unit, target)).unwrap_or_default();
         let address = |(unit, name)| self.address(unit, semantics.tree(unit).node(name).enclosing().last()?.id(), near);

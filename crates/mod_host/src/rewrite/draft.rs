@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 /// A node of the program before any rewriting.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Source {
+pub(super) struct OriginalNode {
     pub(super) unit: Symbol,
     pub(super) node: NodeId,
     /// Whether the subtree is still the source's, node for node.
@@ -21,7 +21,7 @@ pub(super) struct Replacement {
     pub(super) original: NodeId,
     pub(super) tree: Tree,
     /// One for each node of `tree`.
-    pub(super) sources: Vec<Option<Source>>,
+    pub(super) sources: Vec<Option<OriginalNode>>,
     pub(super) maker: Maker,
 }
 
@@ -29,7 +29,7 @@ pub(super) struct Draft {
     pub(super) original: Unit,
     pub(super) tree: Arc<Tree>,
     /// One for each node of `tree`.
-    sources: Vec<Option<Source>>,
+    sources: Vec<Option<OriginalNode>>,
     makers: Vec<(NodeId, Maker)>,
     /// Where the original nodes that hold a replacement, or stand beside one, are now.
     places: FxHashMap<NodeId, NodeId>,
@@ -41,7 +41,7 @@ struct Pass<'a> {
     /// In order of node. None lies inside another.
     pending: &'a [&'a Replacement],
     builder: TreeBuilder,
-    sources: Vec<Option<Source>>,
+    sources: Vec<Option<OriginalNode>>,
     makers: Vec<(NodeId, Maker)>,
     /// From ids in the old tree to ids in the new, for all outside the replaced nodes.
     moves: FxHashMap<NodeId, NodeId>,
@@ -67,7 +67,7 @@ impl Pass<'_> {
             Some(_) => {
                 self.moves.insert(node.id(), start);
                 self.sources
-                    .push(self.old.sources[node.id().index()].map(|source| Source { is_copy: false, ..source }));
+                    .push(self.old.sources[node.id().index()].map(|source| OriginalNode { is_copy: false, ..source }));
                 self.builder.open(node.kind(), node.detail());
                 node.cells().for_each(|child| self.copy(child));
                 self.builder.close();
@@ -79,7 +79,7 @@ impl Pass<'_> {
 impl Draft {
     pub(super) fn new(original: Unit, key: Symbol, tree: Arc<Tree>) -> Draft {
         let ids = || (0..tree.root().size()).map(NodeId);
-        let sources = ids().map(|node| Some(Source { unit: key, node, is_copy: true })).collect();
+        let sources = ids().map(|node| Some(OriginalNode { unit: key, node, is_copy: true })).collect();
         Draft { original, sources, makers: Vec::new(), places: ids().zip(ids()).collect(), tree }
     }
 
@@ -88,7 +88,7 @@ impl Draft {
         self.places[&original]
     }
 
-    pub(super) fn source(&self, node: NodeId) -> Option<Source> {
+    pub(super) fn source(&self, node: NodeId) -> Option<OriginalNode> {
         self.sources[node.index()]
     }
 

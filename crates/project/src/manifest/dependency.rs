@@ -4,8 +4,8 @@ use beskid_diagnostics::codes;
 use beskid_mod_abi::Budget;
 
 use super::mod_block::capabilities;
-use super::reader::{Fields, Reader};
-use super::{Dependency, Source};
+use super::reader::{Fields, ManifestReader};
+use super::{Dependency, DependencySource};
 use crate::Overrides;
 use crate::bsol::Entry;
 
@@ -21,7 +21,7 @@ enum SourceKind {
     Bundle,
 }
 
-pub(super) fn read(reader: &mut Reader, block: &Entry) -> Option<Dependency> {
+pub(super) fn read(reader: &mut ManifestReader, block: &Entry) -> Option<Dependency> {
     let name = reader.label(block).and_then(|name| reader.package_name(name));
     let fields = reader.block(block, &KEYS);
     let source = source(reader, block, &fields);
@@ -30,7 +30,7 @@ pub(super) fn read(reader: &mut Reader, block: &Entry) -> Option<Dependency> {
     Some(Dependency { name: name?, source: source?, targets, overrides })
 }
 
-fn source(reader: &mut Reader, block: &Entry, fields: &Fields<'_>) -> Option<Source> {
+fn source(reader: &mut ManifestReader, block: &Entry, fields: &Fields<'_>) -> Option<DependencySource> {
     let kinds = [
         ("path", SourceKind::Path),
         ("git", SourceKind::Git),
@@ -40,22 +40,22 @@ fn source(reader: &mut Reader, block: &Entry, fields: &Fields<'_>) -> Option<Sou
     ];
     let entry = reader.required(block, fields, "source")?;
     Some(match reader.choice(&entry.value, "source", &kinds, codes::E3004)? {
-        SourceKind::Path => Source::Path(reader.required_string(block, fields, "path")?),
-        SourceKind::Bundle => Source::Bundle(reader.required_string(block, fields, "path")?),
-        SourceKind::Toolchain => Source::Toolchain,
+        SourceKind::Path => DependencySource::Path(reader.required_string(block, fields, "path")?),
+        SourceKind::Bundle => DependencySource::Bundle(reader.required_string(block, fields, "path")?),
+        SourceKind::Toolchain => DependencySource::Toolchain,
         SourceKind::Git => {
             let [url, rev] = ["url", "rev"].map(|key| reader.required_string(block, fields, key));
-            Source::Git { url: url?.text, rev: rev?.text }
+            DependencySource::Git { url: url?.text, rev: rev?.text }
         }
         SourceKind::Registry => {
             let alias = fields.get("registry").and_then(|entry| reader.string(entry));
             let version = reader.required(block, fields, "version")?;
-            Source::Registry { version: reader.version(version, true)?, alias }
+            DependencySource::Registry { version: reader.version(version, true)?, alias }
         }
     })
 }
 
-fn overrides(reader: &mut Reader, fields: &Fields<'_>) -> Overrides {
+fn overrides(reader: &mut ManifestReader, fields: &Fields<'_>) -> Overrides {
     let [allow, deny] =
         ["allow", "deny"].map(|key| fields.get(key).map(|entry| capabilities(reader, entry)).unwrap_or_default());
     let allow = allow.into_iter().map(|(capability, _)| capability).collect();

@@ -3,7 +3,7 @@
 use beskid_diagnostics::{Location, codes};
 use beskid_mod_abi::{Capabilities, Capability};
 
-use super::reader::Reader;
+use super::reader::ManifestReader;
 use crate::bsol::Entry;
 use crate::{ArtifactPolicy, ModSettings, PackageKind};
 
@@ -11,7 +11,7 @@ const DEFAULT_GENERATOR_ROUNDS: u32 = 4;
 
 /// `kind` is absent if the project's `type` is in error. `root` is the place of the root block.
 pub(super) fn read(
-    reader: &mut Reader,
+    reader: &mut ManifestReader,
     kind: Option<PackageKind>,
     block: Option<&Entry>,
     root: &Location,
@@ -49,7 +49,7 @@ pub(super) fn read(
     })
 }
 
-pub(super) fn capabilities(reader: &mut Reader, entry: &Entry) -> Vec<(Capability, Location)> {
+pub(super) fn capabilities(reader: &mut ManifestReader, entry: &Entry) -> Vec<(Capability, Location)> {
     let known = Capability::ALL.map(|capability| (capability.name(), capability));
     let items = reader.list(entry).iter();
     items

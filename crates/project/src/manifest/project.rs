@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use beskid_diagnostics::{Code, Diagnostic, Span, codes};
 
-use super::reader::{Fields, Reader, suggestion};
+use super::reader::{Fields, ManifestReader, suggestion};
 use super::{Bind, DEFAULT_ENTRY, Manifest, Placed, TargetBlock, dependency, mod_block};
 use crate::bsol::{Entry, ValueKind};
 use crate::{Level, PackageKind, SeverityPolicy, TargetKind};
@@ -30,14 +30,14 @@ const ROOT_KEYS: [&str; 15] = [
 
 /// Gives a manifest only if it has no errors.
 pub(crate) fn read_project(file: &str, text: Arc<str>, diagnostics: &mut Vec<Diagnostic>) -> Option<Manifest> {
-    let (mut reader, blocks) = Reader::parse(file, &text);
+    let (mut reader, blocks) = ManifestReader::parse(file, &text);
     let manifest = if reader.failed() { None } else { manifest(&mut reader, &blocks, text) };
     let manifest = manifest.filter(|_| !reader.failed());
     diagnostics.append(&mut reader.diagnostics);
     manifest
 }
 
-fn manifest(reader: &mut Reader, blocks: &[Entry], text: Arc<str>) -> Option<Manifest> {
+fn manifest(reader: &mut ManifestReader, blocks: &[Entry], text: Arc<str>) -> Option<Manifest> {
     let Some(root_block) = root_block(blocks) else {
         reader.invalid(Span::default(), "this manifest has no root block").help =
             Some("start it with `shop { name = \"shop\"  version = \"0.1.0\" }`".to_owned());
@@ -91,7 +91,7 @@ fn root_block(blocks: &[Entry]) -> Option<&Entry> {
     unlabelled().find(has_name).or_else(|| unlabelled().find(|block| !BLOCKS.contains(&block.key.text.as_str())))
 }
 
-fn project_kind(reader: &mut Reader, entry: &Entry) -> Option<PackageKind> {
+fn project_kind(reader: &mut ManifestReader, entry: &Entry) -> Option<PackageKind> {
     if matches!(&entry.value.kind, ValueKind::Scalar(word) if word == "Meta") {
         reader.report(codes::E1807, entry.value.span, "the project type `Meta` has been removed").help =
             Some("write `type = Mod`".to_owned());
@@ -105,7 +105,7 @@ fn project_kind(reader: &mut Reader, entry: &Entry) -> Option<PackageKind> {
     kind
 }
 
-fn target(reader: &mut Reader, block: &Entry, project: Option<PackageKind>) -> Option<TargetBlock> {
+fn target(reader: &mut ManifestReader, block: &Entry, project: Option<PackageKind>) -> Option<TargetBlock> {
     if project == Some(PackageKind::Mod) {
         reader.report(codes::E1805, block.key.span, "a Mod project cannot have a `target`").help =
             Some("remove the block: a mod is all the files under its root".to_owned());
@@ -133,7 +133,7 @@ fn target(reader: &mut Reader, block: &Entry, project: Option<PackageKind>) -> O
     Some(TargetBlock { name, kind, entry, bindings })
 }
 
-fn bindings(reader: &mut Reader, fields: &Fields<'_>) -> Vec<Bind> {
+fn bindings(reader: &mut ManifestReader, fields: &Fields<'_>) -> Vec<Bind> {
     let bind = |block| {
         let slot = reader.label(block);
         let fields = reader.block(block, &["component"]);
@@ -143,7 +143,7 @@ fn bindings(reader: &mut Reader, fields: &Fields<'_>) -> Vec<Bind> {
     fields.all("bind").filter_map(bind).collect()
 }
 
-fn severity(reader: &mut Reader, block: &Entry) -> SeverityPolicy {
+fn severity(reader: &mut ManifestReader, block: &Entry) -> SeverityPolicy {
     let mut policy = SeverityPolicy::default();
     let entries = reader.map(block);
     reader.refuse_repeats(entries);
@@ -157,7 +157,7 @@ fn severity(reader: &mut Reader, block: &Entry) -> SeverityPolicy {
     policy
 }
 
-fn grammar_roots(reader: &mut Reader, block: &Entry) -> Option<Vec<Placed>> {
+fn grammar_roots(reader: &mut ManifestReader, block: &Entry) -> Option<Vec<Placed>> {
     let roots = reader.block(block, &["roots"]).get("roots")?;
     Some(reader.strings(roots))
 }

@@ -7,7 +7,7 @@ use beskid_diagnostics::{Code, Diagnostic, Location, Span, codes, nearest};
 use super::{Placed, is_package_name, is_version};
 use crate::bsol::{self, Entry, Value, ValueKind};
 
-pub(super) struct Reader {
+pub(super) struct ManifestReader {
     file: Arc<str>,
     pub diagnostics: Vec<Diagnostic>,
 }
@@ -32,10 +32,10 @@ static REMOVED_KEYS: [(&str, Code, &str); 3] = [
     ("maxMetaRounds", codes::E1810, "write `maxGeneratorRounds` in the `mod` block"),
 ];
 
-impl Reader {
+impl ManifestReader {
     /// Parses `text`, and reports its syntax errors.
-    pub(super) fn parse(file: &str, text: &str) -> (Reader, Vec<Entry>) {
-        let mut reader = Reader { file: file.into(), diagnostics: Vec::new() };
+    pub(super) fn parse(file: &str, text: &str) -> (ManifestReader, Vec<Entry>) {
+        let mut reader = ManifestReader { file: file.into(), diagnostics: Vec::new() };
         let (blocks, errors) = bsol::parse(text);
         for error in errors {
             reader.report(codes::E3003, error.span, error.message);

@@ -3,7 +3,7 @@
 use beskid_diagnostics::{Diagnostic, Span, codes};
 
 use super::Placed;
-use super::reader::Reader;
+use super::reader::ManifestReader;
 use crate::bsol::Entry;
 
 const KEYS: [&str; 9] =
@@ -22,7 +22,7 @@ pub(crate) struct Workspace {
 
 /// Gives what it can of a broken manifest too, since its members decide whom the errors concern.
 pub(crate) fn read_workspace(file: &str, text: &str) -> (Workspace, Vec<Diagnostic>) {
-    let (mut reader, blocks) = Reader::parse(file, text);
+    let (mut reader, blocks) = ManifestReader::parse(file, text);
     let syntax_errors = reader.diagnostics.len();
     let top = reader.fields(&blocks, &["workspace", "member", "override", "registry"], "in a workspace", codes::W3001);
     let mut workspace = Workspace::default();
@@ -60,7 +60,7 @@ pub(crate) fn read_workspace(file: &str, text: &str) -> (Workspace, Vec<Diagnost
 }
 
 /// The label of a block and the first of its `keys`, which it must have.
-fn labelled<'a>(reader: &mut Reader, block: &'a Entry, keys: &[&'static str]) -> Option<(String, &'a Entry)> {
+fn labelled<'a>(reader: &mut ManifestReader, block: &'a Entry, keys: &[&'static str]) -> Option<(String, &'a Entry)> {
     let label = reader.label(block);
     let fields = reader.block(block, keys);
     let entry = reader.required(block, &fields, keys[0])?;

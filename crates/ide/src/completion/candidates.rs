@@ -1,0 +1,195 @@
+//! The names that could stand in place of an identifier.
+
+use std::collections::BTreeMap;
+
+use beskid_analysis::{Def, DefKind, Module, Namespace, NodeRef, Resolver, Semantics, Target, Ty, Unit};
+use beskid_syntax::literal::RESERVED_WORDS;
+use beskid_syntax::{Hygiene, Kind, Node, NodeId, Symbol};
+
+use crate::description::{Description, NameKind, describe};
+
+pub struct Candidate {
+    pub name: Symbol,
+    pub description: Description,
+}
+
+/// Nearest first, since of two with one name the first hides the other.
+type VisibleNames = Vec<(Symbol, Target)>;
+
+/// Sorted by name.
+pub(crate) fn candidates(semantics: Semantics<'_>, unit: Unit, identifier: NodeId) -> Vec<Candidate> {
+    let node = semantics.tree(unit).node(identifier);
+    let (items, header) = (semantics.item_tree(unit), semantics.header(unit));
+    let enclosing = semantics.enclosing(unit, identifier);
+    let home = NodeRef { unit: header.key, node: identifier, in_skeleton: false };
+    let resolver = Resolver::new(semantics, enclosing.map_or(items.module, |def| def.module), header.package, home);
+    let site = Site { semantics, resolver, unit, node, enclosing };
+
+    let mut found = BTreeMap::new();
+    let (names, takes_keywords) = site.visible_names().unwrap_or_default();
+    for (name, target) in names.into_iter().filter(|(name, _)| is_for_people(name.as_str())) {
+        found.entry(name).or_insert_with(|| describe(semantics, unit, target));
+    }
+    for &word in RESERVED_WORDS.iter().filter(|_| takes_keywords) {
+        found.entry(Symbol::new(word)).or_insert_with(|| Description::new(NameKind::Keyword, word.to_owned()));
+    }
+    found.into_iter().map(|(name, description)| Candidate { name, description }).collect()
+}
+
+fn is_for_people(name: &str) -> bool {
+    beskid_syntax::is_name(name) && !name.starts_with("__")
+}
+
+struct Site<'db> {
+    semantics: Semantics<'db>,
+    resolver: Resolver<'db>,
+    unit: Unit,
+    node: Node<'db>,
+    enclosing: Option<Def>,
+}
+
+impl Site<'_> {
+    /// Also says whether a keyword could stand here. Nothing, where a new name is declared.
+    fn visible_names(&self) -> Option<(VisibleNames, bool)> {
+        let Site { semantics, unit, node, .. } = *self;
+        let mut outward = Vec::from_iter(node.enclosing()).into_iter().rev();
+        let parent = outward.next()?;
+        let target = |node: Node<'_>| semantics.target(unit, node.id());
+        let names = match parent.kind() {
+            Kind::NameExpression => {
+                return Some(([self.locals(), self.own_members(), self.scope(true)].concat(), true));
+            }
+            Kind::NamedType => match parent.named_slot("qualifier").map(target) {
+                None => return Some((self.scope(false), true)),
+                Some(Some(Target::Module(module))) => self.resolver.visible_in(module, &[Namespace::Type]),
+                Some(_) => return None,
+            },
+            Kind::MemberExpression => {
+                let receiver = parent.named_slot("receiver")?;
+                match semantics.type_of(unit, receiver.id()) {
+                    Some(ty) => semantics.usable_members(self.enclosing?, ty, node),
+                    None => self.qualified_by(target(receiver)?),
+                }
+            }
+            Kind::VariantExpression | Kind::VariantPattern => {
+                self.variants(self.type_named(target(parent.named_slot("type")?)?)?)
+            }
+            Kind::NamedValue => {
+                let record = outward.next().filter(|record| record.kind() == Kind::RecordExpression)?;
+                let given = record.named_list("fields").filter(|field| field.id() != parent.id());
+                let given: Vec<_> = given.filter_map(Node::name).collect();
+                let mut fields = semantics.usable_members(self.enclosing?, self.type_named(target(record)?)?, node);
+                fields.retain(|(name, target)| matches!(target, Target::Field(..)) && !given.contains(name));
+                fields
+            }
+            Kind::ModulePath => {
+                let before = parent.children().take_while(|segment| segment.id() < node.id());
+                let Target::Module(module) = semantics.imported(unit, before)? else { return None };
+                self.resolver.visible_in(module, &Namespace::IMPORTABLE)
+            }
+            Kind::Attribute => self.resolver.visible_names(Namespace::Attribute),
+            Kind::MacroCall => self.resolver.visible_names(Namespace::Macro),
+            _ => return None,
+        };
+        Some((names, false))
+    }
+
+    fn locals(&self) -> VisibleNames {
+        let here = self.node.id();
+        let is_before = |node: &Node<'_>| node.id() < here && !node.contains(here);
+        let mut declarations = Vec::new();
+        for holder in self.node.enclosing() {
+            let is_in_body = holder.named_slot("body").is_some_and(|body| body.contains(here));
+            match holder.kind() {
+                Kind::Block => declarations
+                    .extend(holder.children().filter(is_before).filter(|node| node.kind() == Kind::LocalDeclaration)),
+                Kind::ForStatement if is_in_body => declarations.push(holder),
+                Kind::Arm => {
+                    let pattern = holder.named_slot("pattern").filter(is_before).into_iter().flat_map(Node::preorder);
+                    declarations.extend(pattern.filter(|node| node.kind() == Kind::BindingPattern));
+                }
+                _ if is_in_body => declarations.extend(holder.named_list("parameters")),
+                _ => {}
+            }
+        }
+        let names = declarations.into_iter().rev().filter_map(|declaration| declaration.named_slot("name"));
+        names.filter(|name| name.text() != "_").map(|name| (name.text(), Target::Local(name.id()))).collect()
+    }
+
+    /// What a method may use without `this.`, and `this` itself.
+    fn own_members(&self) -> VisibleNames {
+        let Some(method) = self.enclosing.filter(|def| def.kind == DefKind::Method) else { return VisibleNames::new() };
+        let signature = self.semantics.signature(method);
+        let mut names = signature.owner.map(|owner| self.statics(owner)).unwrap_or_default();
+        if let Some(this) = signature.receiver() {
+            let members = self.semantics.usable_members(method, this, self.node).into_iter();
+            let is_free = |target| matches!(target, Target::Def(def) if def.kind == DefKind::Function);
+            names.extend(members.filter(|&(_, target)| !is_free(target)));
+            names.push((Symbol::new("this"), Target::Type(this)));
+        }
+        names
+    }
+
+    fn scope(&self, with_values: bool) -> VisibleNames {
+        let generics = self.enclosing.and_then(|def| match def.kind {
+            kind if kind.is_callable() => Some(&self.semantics.signature(def).generics),
+            kind if kind.is_type() || kind == DefKind::Impl => Some(&self.semantics.type_info(def).generics),
+            _ => None,
+        });
+        let exact = generics.into_iter().flat_map(|generics| generics.identity());
+        let exact = exact.map(|ty| (Symbol::new(&ty.to_string()), Target::Type(ty)));
+        let primitives =
+            Ty::primitive_names().filter_map(|name| Some((Symbol::new(name), Target::Type(Ty::primitive(name)?))));
+        let mut names: VisibleNames = exact.chain(primitives).collect();
+        let namespaces =
+            if with_values { &[Namespace::Value, Namespace::Type, Namespace::Macro][..] } else { &[Namespace::Type] };
+        names.extend(namespaces.iter().flat_map(|&namespace| self.resolver.visible_names(namespace)));
+        names.extend(self.resolver.visible_modules());
+        names
+    }
+
+    /// One name often means both a module and a type, so each brings the other's names.
+    fn qualified_by(&self, qualifier: Target) -> VisibleNames {
+        let ty = self.type_named(qualifier);
+        let mut names: VisibleNames =
+            ty.into_iter().flat_map(|ty| [self.statics(ty), self.variants(ty)].concat()).collect();
+        let is_namesake = |def: &Def| def.name == def.module.name();
+        let module: Option<Module> = match qualifier {
+            Target::Module(module) => Some(module),
+            _ => ty.and_then(Ty::def).filter(is_namesake).map(|def| def.module),
+        };
+        let namespaces = [Namespace::Value, Namespace::Type];
+        names.extend(module.into_iter().flat_map(|module| self.resolver.visible_in(module, &namespaces)));
+        names
+    }
+
+    fn type_named(&self, target: Target) -> Option<Ty> {
+        match target {
+            Target::Type(ty) => Some(ty),
+            Target::Def(def) if def.kind.is_type() => Some(self.semantics.type_info(def).ty),
+            Target::Module(module) => self.type_named(Target::Def(self.resolver.namesake(module)?)),
+            _ => None,
+        }
+    }
+
+    fn statics(&self, ty: Ty) -> VisibleNames {
+        let semantics = self.semantics;
+        let external = ty.def().filter(|&def| semantics.type_info(def).library.is_some());
+        let holders = semantics.holders(ty).iter().copied().chain(external);
+        let methods = holders.flat_map(|holder| semantics.type_info(holder).methods.iter().copied());
+        let is_offered = |&method: &Def| {
+            let signature = semantics.signature(method);
+            let is_reachable = signature.is_public || self.resolver.may_reach_private(method, Hygiene::Landing);
+            external.is_some() || (signature.is_static && is_reachable)
+        };
+        methods.filter(is_offered).map(|method| (method.name, Target::Def(method))).collect()
+    }
+
+    fn variants(&self, ty: Ty) -> VisibleNames {
+        let of = |def| {
+            let variants = (0..).zip(&self.semantics.type_info(def).variants);
+            variants.map(move |(index, variant)| (variant.name, Target::Variant(def, index)))
+        };
+        ty.def().into_iter().flat_map(of).collect()
+    }
+}

@@ -1,0 +1,41 @@
+//! The declarations of one text, which need no program.
+
+use beskid_analysis::{def_kind, named};
+use beskid_diagnostics::Span;
+use beskid_syntax::{Kind, Node};
+
+use crate::NameKind;
+
+pub struct OutlineItem {
+    pub name: String,
+    pub kind: NameKind,
+    pub span: Span,
+    pub name_span: Span,
+    pub children: Vec<OutlineItem>,
+}
+
+pub fn outline(text: &str) -> Vec<OutlineItem> {
+    let parse = beskid_syntax::parse(text);
+    items_of(parse.tree.root(), text, &parse.spans)
+}
+
+fn items_of(parent: Node<'_>, text: &str, spans: &[Span]) -> Vec<OutlineItem> {
+    let item = |node: Node<'_>| {
+        let kind = match node.kind() {
+            Kind::ModuleDeclaration => NameKind::Module,
+            Kind::FieldDeclaration => NameKind::Field,
+            Kind::VariantDeclaration => NameKind::Variant,
+            kind => NameKind::Declaration(def_kind(kind)?),
+        };
+        let name_span = spans[Some(named(node).id()).filter(|&name| name != node.id())?.index()];
+        let name = text.get(name_span.range()).filter(|name| !name.is_empty())?.to_owned();
+        Some(OutlineItem {
+            name,
+            kind,
+            span: spans[node.id().index()],
+            name_span,
+            children: items_of(node, text, spans),
+        })
+    };
+    ["items", "members", "variants"].into_iter().flat_map(|slot| parent.named_list(slot)).filter_map(item).collect()
+}
