@@ -3,13 +3,14 @@
 mod bench;
 mod codegen;
 mod dist;
+mod unicode;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const USAGE: &str = "usage: cargo xtask codegen | bench [SUITE...] | dist [--binary FILE]";
+const USAGE: &str = "usage: cargo xtask codegen | unicode | bench [SUITE...] | dist [--binary FILE]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
@@ -17,6 +18,7 @@ fn main() -> ExitCode {
         Some("bench") => bench::run(&arguments[1..]),
         Some("codegen") => codegen::write_all(),
         Some("dist") => dist::run(&arguments[1..]),
+        Some("unicode") => unicode::write_table(),
         _ => Err(USAGE.into()),
     };
     match outcome {

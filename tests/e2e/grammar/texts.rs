@@ -9,14 +9,17 @@ const NOISE: &str = " \n\r0179aAfgZ_.,'\"(){}<>#*żŻωϊ😀";
 pub(super) struct Texts<'a> {
     rules: &'a [OptimizedRule],
     random: fastrand::Rng,
+    /// What a parser would have on its stack after the text so far.
+    stack: Vec<String>,
 }
 
 impl<'a> Texts<'a> {
     pub(super) fn new(rules: &'a [OptimizedRule]) -> Texts<'a> {
-        Texts { rules, random: fastrand::Rng::with_seed(1) }
+        Texts { rules, random: fastrand::Rng::with_seed(1), stack: Vec::new() }
     }
 
     pub(super) fn near(&mut self, rule: &str) -> String {
+        self.stack.clear();
         let mut text = Vec::from_iter(self.rule(rule, 0).chars());
         for _ in 0..self.below(4).saturating_sub(1) {
             let start = self.below(text.len() + 1);
@@ -33,8 +36,17 @@ impl<'a> Texts<'a> {
             (Some(_), _) | (_, "SOI" | "EOI" | "WHITESPACE" | "COMMENT") => String::new(),
             (_, "NEWLINE") => ["\n", "\r\n", "\r"][self.below(3)].to_owned(),
             (_, "ANY") => self.one_of(NOISE).into(),
+            (_, "PEEK") => self.stack.last().cloned().unwrap_or_default(),
+            (_, "POP") => self.stack.pop().unwrap_or_default(),
+            (_, "PEEK_ALL") => self.stack.iter().rev().cloned().collect(),
+            (_, "POP_ALL") => self.stack.drain(..).rev().collect(),
+            (_, "DROP") => {
+                self.stack.pop();
+                String::new()
+            }
             _ if name.ends_with("DIGIT") => self.one_of("0101010178f").into(),
-            _ => self.one_of("azAZ").into(),
+            _ if name.starts_with("ASCII") => self.one_of("azAZ").into(),
+            _ => self.one_of("azAZżŻω水").into(),
         }
     }
 
@@ -56,6 +68,21 @@ impl<'a> Texts<'a> {
             OptimizedExpr::Opt(element) if self.below(2) == 0 => self.expression(element, depth),
             OptimizedExpr::Rep(element) => {
                 (0..self.below(3)).map(|_| self.expression(element, depth) + &self.trivia(depth)).collect()
+            }
+            OptimizedExpr::RestoreOnErr(inner) | OptimizedExpr::NodeTag(inner, _) => self.expression(inner, depth),
+            OptimizedExpr::Push(inner) => {
+                let text = self.expression(inner, depth);
+                self.stack.push(text.clone());
+                text
+            }
+            OptimizedExpr::PushLiteral(text) => {
+                self.stack.push(text.clone());
+                String::new()
+            }
+            OptimizedExpr::PeekSlice(start, end) => {
+                let height = self.stack.len() as i32;
+                let position = |index: i32| (if index < 0 { height + index } else { index }) as usize;
+                self.stack.get(position(*start)..position(end.unwrap_or(height))).unwrap_or_default().concat()
             }
             _ => String::new(),
         }
