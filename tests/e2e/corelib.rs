@@ -13,6 +13,8 @@ const FAILURES: &[(&str, &str)] = &[
     (r#"Assert.Contains("tarn", "col")"#, r#"Assertion failed: expected "tarn" to contain "col""#),
     (r#"Assert.Fail("no way")"#, "Assertion failed: no way"),
     (r#"Numbers.ParseI64("x").Unwrap()"#, "unwrapped Option::None"),
+    (r#"Numbers.ParseI64("x").Expect("a height")"#, "panic: a height\n"),
+    (r#"List.New<i32>().Get(0).Expect("a hut")"#, r#"a hut: "index out of range""#),
     ("List.New<i32>().Get(0).Unwrap()", r#"unwrapped the error "index out of range""#),
     ("let list = List.New<i32>().Set(0, 1)", "index 0 is out of range for a list of length 0"),
     ("Buffer.FromArray([1]).Get(1)", "index 1 is out of range for a buffer of length 1"),

@@ -106,6 +106,8 @@ exports! {
     env_set => environment::set,
     env_directory => environment::directory,
     env_arguments => environment::arguments,
+    env_program => environment::program,
+    env_terminal_size => environment::terminal_size,
     time_now => clock::now,
     time_monotonic => clock::monotonic,
     time_sleep => clock::sleep,

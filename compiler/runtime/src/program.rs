@@ -9,7 +9,7 @@ use crate::arch::{self, Position};
 use crate::failure::{self, Outcome, panic_with};
 use crate::frames::{Frame, Frames};
 use crate::global::Global;
-use crate::os::environment::ARGUMENTS;
+use crate::os::environment::{ARGUMENTS, PROGRAM};
 use crate::output::{self, STDERR};
 use crate::region::Stack;
 use crate::text::{Lossy, Str};
@@ -36,6 +36,7 @@ unsafe extern "C" {
 /// The C `main` of a program goes on to here, with a function that gives the exit status.
 pub(crate) unsafe extern "C" fn start(count: c_int, arguments: *const *const c_char, entry: *const u8) -> ! {
     *failure::HANDLER.get() = Some(report_failure);
+    *PROGRAM.get() = *arguments;
     *ARGUMENTS.get() = slice::from_raw_parts(arguments, count as usize).get(1..).unwrap_or_default();
     output::open();
     let Some(stack_top) = reserve_memory() else { report_failure(Outcome::OverMemory) };

@@ -1,6 +1,6 @@
 //! The part of the C library that the runtime uses, as it is on Linux.
 
-use core::ffi::{c_char, c_int, c_void};
+use core::ffi::{c_char, c_int, c_ulong, c_void};
 
 pub(crate) const EINTR: c_int = 4;
 pub(crate) const EBADF: c_int = 9;
@@ -25,6 +25,8 @@ pub(crate) const O_PATH: c_int = 0o10_000_000;
 pub(crate) const POLLIN: i16 = 1;
 pub(crate) const POLLOUT: i16 = 4;
 
+pub(crate) const TIOCGWINSZ: c_ulong = 0x5413;
+
 pub(crate) const SIGBUS: c_int = 7;
 pub(crate) const SIGSEGV: c_int = 11;
 pub(crate) const SIGPIPE: c_int = 13;
@@ -45,6 +47,14 @@ pub(crate) struct PollRequest {
     pub(crate) fd: c_int,
     pub(crate) events: i16,
     pub(crate) ready: i16,
+}
+
+#[derive(Default)]
+#[repr(C)]
+pub(crate) struct WindowSize {
+    pub(crate) rows: u16,
+    pub(crate) columns: u16,
+    pixels: [u16; 2],
 }
 
 #[repr(C)]
@@ -92,6 +102,7 @@ unsafe extern "C" {
     pub(crate) fn read(fd: c_int, buffer: *mut u8, len: usize) -> isize;
     pub(crate) fn write(fd: c_int, buffer: *const u8, len: usize) -> isize;
     pub(crate) fn poll(requests: *mut PollRequest, count: u64, timeout: c_int) -> c_int;
+    pub(crate) fn ioctl(fd: c_int, request: c_ulong, ...) -> c_int;
     pub(crate) fn isatty(fd: c_int) -> c_int;
     pub(crate) fn fflush(stream: *mut c_void) -> c_int;
 
