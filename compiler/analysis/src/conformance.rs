@@ -23,6 +23,8 @@ pub(crate) enum Unmet {
 pub(crate) struct Prover<'a, 'db> {
     pub(crate) semantics: Semantics<'db>,
     pub(crate) assumed: &'a [Bound],
+    /// Whether the conformances of a block count. With `None`, those of every block do.
+    pub(crate) is_visible: Option<&'a dyn Fn(Def) -> bool>,
 }
 
 impl Bound {
@@ -94,7 +96,7 @@ impl<'db> Semantics<'db> {
     }
 
     pub(crate) fn prover<'a>(self, assumed: &'a [Bound]) -> Prover<'a, 'db> {
-        Prover { semantics: self, assumed }
+        Prover { semantics: self, assumed, is_visible: None }
     }
 
     /// The bounds that hold inside a function, method or block: its own, and those of the type it belongs to.
@@ -143,10 +145,11 @@ impl Prover<'_, '_> {
     }
 
     /// The contracts that `holder` gives to `ty`; nothing unless `wanted` is among them.
-    fn listed_by(self, holder: Def, ty: Ty, wanted: Option<Def>) -> Vec<Ty> {
+    pub(crate) fn listed_by(self, holder: Def, ty: Ty, wanted: Option<Def>) -> Vec<Ty> {
         let info = self.semantics.type_info(holder);
         let mut arguments = vec![Ty::unknown(); info.generics.parameters.len()];
-        if info.contracts.is_empty() || !info.ty.matches(ty, &mut arguments) {
+        let is_hidden = self.is_visible.is_some_and(|is_visible| !is_visible(holder));
+        if is_hidden || info.contracts.is_empty() || !info.ty.matches(ty, &mut arguments) {
             return Vec::new();
         }
         let listed =

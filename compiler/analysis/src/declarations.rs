@@ -1,5 +1,6 @@
 //! The signatures of all that a unit declares, resolved from its skeleton.
 
+mod attribute_arguments;
 mod attributes;
 mod blocks;
 mod constants;

@@ -221,6 +221,16 @@ impl<'db> Semantics<'db> {
         Some((file, *file.spans.get(node.index())?))
     }
 
+    /// The `///` comment of a declaration. A generated one holds its own, and that of a written one is in its file.
+    pub fn doc_comment(self, unit: Unit, node: NodeId) -> Option<String> {
+        let own = self.tree(unit).get(node)?.doc_comment().as_str();
+        if !own.is_empty() {
+            return Some(own.to_owned());
+        }
+        let (file, span) = self.written_span(unit, node).filter(|_| self.maker(unit, node).is_none())?;
+        file.doc_comment(span)
+    }
+
     /// The unit and the node of its whole tree.
     pub fn resolve_place(self, place: NodeRef) -> Option<(Unit, NodeId)> {
         let unit = self.unit(place.unit)?;

@@ -58,7 +58,8 @@ impl Respellings {
         }
         let is_impl = self.impls.contains(&node.id());
         // `pub` is the first flag of every declaration that can have it.
-        builder.open(if is_impl { Kind::ImplDeclaration } else { node.kind() }, node.detail() | u8::from(is_exposed));
+        let kind = if is_impl { Kind::ImplDeclaration } else { node.kind() };
+        builder.open_documented(kind, node.detail() | u8::from(is_exposed), node.doc_comment());
         for (slot, cell) in node.cells().filter(|&cell| self.is_kept(cell)).enumerate() {
             // An `impl` has one more slot, for type parameters, after its attributes.
             if is_impl && slot == 1 {

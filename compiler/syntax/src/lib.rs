@@ -2,6 +2,7 @@
 //!
 //! Internal to the toolchain: this API may change in any release.
 
+mod as_type;
 pub mod ast;
 mod comments;
 mod concrete;
@@ -25,6 +26,7 @@ mod tree;
 mod validate;
 pub mod wire;
 
+pub use as_type::{ExpressionAsType, as_type};
 pub use comments::{DocComments, comments, doc_comment, literals};
 pub use concrete::ConcreteTree;
 pub use error::SyntaxError;
@@ -35,7 +37,7 @@ pub use literal::is_name;
 pub use lower::{Parse, parse};
 pub use malformed::Malformed;
 pub use printer::{Options, Printed, print, print_with};
-pub use schema::{Arity, Class, Detail, Shape, Slot};
+pub use schema::{Arity, Class, Detail, Shape, Slot, TYPE_PARAMETER_KIND};
 pub use symbol::Symbol;
 pub use tree::{Hygiene, Node, NodeId, Tree, TreeBuilder};
 pub use validate::validate;

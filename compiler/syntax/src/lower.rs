@@ -1,4 +1,5 @@
-//! From the concrete tree to the abstract one and its spans.
+//! Lowers the concrete tree to the abstract one and its spans. The parser gave both the same layout, so this only drops
+//! punctuation and comments, and reads flags, operators and the values of literals from the tokens.
 
 use std::borrow::Cow;
 
@@ -8,7 +9,7 @@ use rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
 use crate::concrete::Label;
 use crate::escape::{normalize_line_ends, unescape};
 use crate::token::T;
-use crate::{ConcreteTree, Detail, Hygiene, Kind, Shape, Symbol, SyntaxError, Tree, TreeBuilder};
+use crate::{ConcreteTree, Detail, DocComments, Hygiene, Kind, Shape, Symbol, SyntaxError, Tree, TreeBuilder};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parse {
@@ -25,7 +26,7 @@ pub struct Parse {
 /// Like every pass over a tree, this recurses as deep as the limits allow, so it needs a large stack.
 pub fn parse(text: &str) -> Parse {
     let (root, errors) = ConcreteTree::parse(text).into_parts();
-    let mut lowering = Lowering::default();
+    let mut lowering = Lowering { text, ..Lowering::default() };
     lowering.node(&root, Kind::SourceFile, 0);
     lowering.spans.shrink_to_fit();
     Parse { tree: lowering.builder.finish(), spans: lowering.spans, errors }
@@ -34,15 +35,33 @@ pub fn parse(text: &str) -> Parse {
 type Child<'g> = NodeOrToken<&'g GreenNodeData, &'g GreenTokenData>;
 
 #[derive(Default)]
-struct Lowering {
+struct Lowering<'s> {
+    text: &'s str,
     builder: TreeBuilder,
     spans: Vec<Span>,
+    /// Where the last quote ends. A node that starts before this is inside a quote.
+    quote_end: u32,
+    /// Only a file that has a declaration in a quote needs them.
+    doc_comments: Option<DocComments<&'s str>>,
 }
 
-impl Lowering {
+impl Lowering<'_> {
+    fn quoted_doc_comment(&mut self, kind: Kind, span: Span) -> Symbol {
+        if span.start >= self.quote_end || !kind.takes_doc_comment() {
+            return Symbol::default();
+        }
+        let doc_comments = self.doc_comments.get_or_insert_with(|| DocComments::new(self.text));
+        Symbol::new(&doc_comments.text(span).unwrap_or_default())
+    }
+
     fn node(&mut self, node: &GreenNodeData, kind: Kind, start: u32) {
-        self.builder.open(kind, detail(node, kind));
-        self.spans.push(Span::new(start, start + u32::from(node.text_len())));
+        let span = Span::new(start, start + u32::from(node.text_len()));
+        if kind == Kind::QuoteExpression {
+            self.quote_end = self.quote_end.max(span.end);
+        }
+        let doc_comment = self.quoted_doc_comment(kind, span);
+        self.builder.open_documented(kind, detail(node, kind), doc_comment);
+        self.spans.push(span);
         let mut offset = start;
         let children = node.children().map(|child| {
             let start = offset;

@@ -8,6 +8,9 @@ use crate::{Category, Kind, QuoteKind};
 pub(crate) const FRAGMENT_KINDS: [&str; 10] =
     ["block", "expression", "statement", "type", "identifier", "literal", "pattern", "path", "item", "node"];
 
+/// The kind of an attribute's parameter that takes a type. It is a keyword, so it names no type.
+pub const TYPE_PARAMETER_KIND: &str = "type";
+
 pub(crate) const HOOK_NAMES: [&str; 3] = ["startup", "init", "dispose"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -98,6 +101,16 @@ impl Kind {
     pub fn is_literal(self) -> bool {
         use Kind::*;
         matches!(self, IntegerLiteral | FloatLiteral | StringLiteral | CharLiteral | BoolLiteral | UnitLiteral)
+    }
+
+    /// Whether this is `$name` or `$(expression)`.
+    pub fn is_splice(self) -> bool {
+        matches!(self, Kind::Splice | Kind::ComputedSplice)
+    }
+
+    /// Whether a tree can hold a `///` comment for a node of this kind.
+    pub fn takes_doc_comment(self) -> bool {
+        Category::Item.contains(self) || Category::Member.contains(self) || self == Kind::VariantDeclaration
     }
 
     /// Narrows the categories whose kinds each belong in only some containers.

@@ -3,9 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use crate::ast::{MethodDeclaration, QuoteExpression};
-use crate::{Arity, Category, Class, Kind, Node, NodeId, Symbol};
+use crate::{Arity, Category, Class, Hygiene, Kind, Node, NodeId, Symbol, Tree, TreeBuilder};
 
-/// One `$name` in a quote.
+/// What messages call a `$(expression)`, after the `$`.
+const COMPUTED_NAME: &str = "(...)";
+
+/// One `$name` or `$(expression)` in a quote.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Site {
     pub node: NodeId,
@@ -14,14 +17,18 @@ pub struct Site {
     pub class: Class,
     /// Whether it is an element of a list, so that an array may stand for it.
     pub in_list: bool,
+    /// Whether it is among the arguments of an attribute, where a bare value is an argument by position.
+    pub is_argument: bool,
 }
 
-/// The static type of a spliced local, or of its elements if it is an array.
+/// The static type of a spliced value, or of its elements if it is an array.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Value {
     Node(Class),
     /// The contract `Node`, whose kind is known only when the mod runs.
     AnyNode,
+    /// A `ResolvedType`, which becomes a `TypeName`.
+    Type,
     String,
     Integer,
     Float,
@@ -48,18 +55,46 @@ pub enum Adaptation {
     DottedExpression,
 }
 
+/// The nodes of a quote in preorder, without the insides of each `$(...)`, which are code of the mod itself. They
+/// correspond one to one to the nodes of its [`template`].
+pub fn quoted_nodes(quote: Node<'_>) -> impl Iterator<Item = Node<'_>> {
+    std::iter::successors(Some(quote), move |node| {
+        let next = NodeId(node.id().0 + if node.kind() == Kind::ComputedSplice { node.size() } else { 1 });
+        quote.contains(next).then(|| quote.tree().node(next))
+    })
+}
+
+/// A QuoteExpression as the worker gets it, in which each `$(...)` is a plain Splice.
+pub fn template(quote: Node<'_>) -> Tree {
+    fn copy(node: Node<'_>, builder: &mut TreeBuilder) {
+        if node.kind() == Kind::ComputedSplice {
+            builder.leaf(Kind::Splice, Symbol::new(COMPUTED_NAME), Hygiene::Landing);
+        } else if node.size() == 1 {
+            builder.copy(node);
+        } else {
+            builder.open_like(node);
+            node.cells().for_each(|cell| copy(cell, builder));
+            builder.close();
+        }
+    }
+    let mut builder = TreeBuilder::default();
+    copy(quote, &mut builder);
+    builder.finish()
+}
+
 /// The splices of a QuoteExpression in preorder, those of nested quotes included.
 pub fn sites(quote: Node<'_>) -> Vec<Site> {
     let mut sites = Vec::new();
-    for owner in quote.preorder() {
+    for owner in quoted_nodes(quote).filter(|node| !node.kind().is_splice()) {
         for (index, (slot, cell)) in owner.kind().slots().iter().zip(owner.cells()).enumerate() {
             let in_list = slot.arity == Arity::List;
             let places = (!in_list).then_some(cell).into_iter().chain(cell.cells().take_while(|_| in_list));
-            sites.extend(places.filter(|place| place.kind() == Kind::Splice).map(|splice| Site {
+            sites.extend(places.filter(|place| place.kind().is_splice()).map(|splice| Site {
                 node: splice.id(),
-                name: splice.text(),
+                name: if splice.kind() == Kind::Splice { splice.text() } else { Symbol::new(COMPUTED_NAME) },
                 class: slot_class(owner, index),
                 in_list,
+                is_argument: in_list && owner.kind() == Kind::Attribute,
             }));
         }
     }
@@ -80,10 +115,17 @@ pub(crate) fn slot_class(owner: Node<'_>, index: usize) -> Class {
 }
 
 impl Site {
+    /// The place of the value, where an argument is given by position.
+    pub fn argument_value(self) -> Site {
+        Site { class: Class::Category(Category::Expression), is_argument: false, ..self }
+    }
+
     /// Whether every value of this type fits. An array of them fits only if the site is `in_list`.
     pub fn accepts(&self, value: Value) -> bool {
         match value {
+            _ if self.is_argument && self.argument_value().accepts(value) => true,
             Value::AnyNode => true,
+            Value::Type => self.accepts(Value::Node(Class::Category(Category::TypeName))),
             Value::Node(class) => Kind::ALL
                 .iter()
                 .filter(|&&kind| class.contains(kind) && kind != Kind::Splice)

@@ -4,6 +4,9 @@
 //! text leaves it equal. The children of a node are its slots, in the grammar's order. An empty slot is an
 //! [`Kind::Absent`] node and a list slot is a [`Kind::List`] node. Lists are never empty and no node ends in an
 //! absent slot, so equal syntax has one representation.
+//!
+//! The one exception is the `///` comment of a declaration in a quote. The code that a quote makes has no text in which
+//! to find a comment again, so the declaration's node holds it.
 
 use std::fmt;
 
@@ -43,6 +46,7 @@ pub(crate) struct Cell {
     pub(crate) hygiene: u16,
     /// This node and its descendants.
     pub(crate) size: u32,
+    /// The text of a leaf, or the doc comment of a branch.
     pub(crate) text: Symbol,
 }
 
@@ -115,7 +119,12 @@ impl<'t> Node<'t> {
 
     /// Empty unless this is a leaf.
     pub fn text(self) -> Symbol {
-        self.cell().text
+        if self.kind().shape() == Shape::Leaf { self.cell().text } else { Symbol::default() }
+    }
+
+    /// The lines of the `///` comment of a declaration that is in a quote or was made by a mod. Otherwise it is empty.
+    pub fn doc_comment(self) -> Symbol {
+        if self.kind().shape() == Shape::Leaf { Symbol::default() } else { self.cell().text }
     }
 
     pub fn hygiene(self) -> Hygiene {
@@ -176,6 +185,12 @@ impl<'t> Node<'t> {
             .filter(|node| !node.is_filler())
     }
 
+    /// The node that holds this one. Finding it costs the size of the earlier nodes that it holds.
+    pub fn parent(self) -> Option<Node<'t>> {
+        let mut earlier = (0..self.id.0).rev().map(|id| Node { tree: self.tree, id: NodeId(id) });
+        earlier.find(|node| node.contains(self.id) && !node.is_filler())
+    }
+
     /// Whether both are written alike, wherever their names are looked up.
     pub fn same_syntax(self, other: Node<'_>) -> bool {
         let key = |node: Node<'_>| (node.kind(), node.detail(), node.size(), node.text());
@@ -222,8 +237,18 @@ impl TreeBuilder {
 
     /// Starts a branch or a list.
     pub fn open(&mut self, kind: Kind, detail: u8) {
+        self.open_documented(kind, detail, Symbol::default());
+    }
+
+    /// Starts a branch that has a doc comment, unless that is empty.
+    pub fn open_documented(&mut self, kind: Kind, detail: u8, doc_comment: Symbol) {
         self.open.push(self.cells.len());
-        self.cells.push(Cell { kind, detail, hygiene: 0, size: 1, text: Symbol::default() });
+        self.cells.push(Cell { kind, detail, hygiene: 0, size: 1, text: doc_comment });
+    }
+
+    /// Starts a copy of a branch or a list, whose children the caller adds.
+    pub fn open_like(&mut self, node: Node<'_>) {
+        self.open_documented(node.kind(), node.detail(), node.doc_comment());
     }
 
     pub fn close(&mut self) {

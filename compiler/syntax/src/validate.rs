@@ -4,7 +4,7 @@ use crate::ast::{self, View};
 use crate::literal::{self, is_name};
 use crate::malformed::Problem;
 use crate::printer::binds_too_loosely;
-use crate::schema::{FRAGMENT_KINDS, HOOK_NAMES};
+use crate::schema::{FRAGMENT_KINDS, HOOK_NAMES, TYPE_PARAMETER_KIND};
 use crate::splice::slot_class;
 use crate::{Arity, Category, Class, Kind, MAX_DEPTH, MAX_NESTING, Malformed, Node, Shape, Slot};
 
@@ -38,7 +38,16 @@ const NOT_TYPE_NAMES: [&str; 23] = [
 /// Checks that `node` is a well-formed `class`. One that is prints as text that parses back to it, but for
 /// parentheses. Of several problems, the first in preorder is reported.
 pub fn validate(node: Node<'_>, class: Class) -> Result<(), Malformed> {
-    let root = NodeInContext { node, class, parent: None, depth: 1, nesting: 0, in_quote: false, in_macro: false };
+    let root = NodeInContext {
+        node,
+        class,
+        parent: None,
+        depth: 1,
+        nesting: 0,
+        in_quote: false,
+        in_macro: false,
+        in_argument: false,
+    };
     let mut pending = vec![root];
     while let Some(place) = pending.pop() {
         let first_child = pending.len();
@@ -57,6 +66,8 @@ struct NodeInContext<'t> {
     nesting: usize,
     in_quote: bool,
     in_macro: bool,
+    /// Whether the parent is an argument of an attribute.
+    in_argument: bool,
 }
 
 fn rule(holds: bool, otherwise: &'static str) -> Result<(), Problem> {
@@ -75,6 +86,8 @@ impl<'t> NodeInContext<'t> {
         if kind == Kind::Splice {
             let as_expression = self.in_macro && self.class == Class::Category(Category::Expression);
             rule(self.in_quote || as_expression, "`$name` stands outside any quote or macro")?;
+        } else if kind == Kind::ComputedSplice {
+            rule(self.in_quote, "`$(...)` stands outside any quote")?;
         } else if !self.class.contains(kind) {
             return Err(Problem::Class { expected: self.class, found: kind });
         }
@@ -96,6 +109,7 @@ impl<'t> NodeInContext<'t> {
 
     fn queue_children(self, pending: &mut Vec<NodeInContext<'t>>) -> Result<(), Problem> {
         let owner = self.node.kind();
+        let is_argument = owner == Kind::NamedValue && self.parent_is(Kind::Attribute);
         let mut cells = self.node.cells();
         for (index, slot) in owner.slots().iter().enumerate() {
             let child = |node: Node<'t>, levels| NodeInContext {
@@ -106,10 +120,13 @@ impl<'t> NodeInContext<'t> {
                 nesting: self.nesting
                     + usize::from(nests(owner, slot))
                     + usize::from(binds_too_loosely(self.node, slot.name, node)),
-                in_quote: self.in_quote || owner == Kind::QuoteExpression,
+                in_quote: (self.in_quote && owner != Kind::ComputedSplice) || owner == Kind::QuoteExpression,
+                in_argument: is_argument,
                 in_macro: self.in_macro || (owner == Kind::MacroDeclaration && slot.name == "body"),
             };
             match (cells.next().filter(|cell| cell.kind() != Kind::Absent), slot.arity) {
+                (None, _) if is_argument && slot.name == "name" => {}
+                (Some(cell), _) if owner == Kind::AttributeParameter && slot.name == "type" && is_type_kind(cell) => {}
                 (None, Arity::Required) => return Err(Problem::Missing { owner, slot: slot.name }),
                 (None, _) => {}
                 (Some(list), Arity::List) if list.kind() == Kind::List => {
@@ -158,7 +175,7 @@ impl<'t> NodeInContext<'t> {
 
     /// Whether the type in this slot, if any, is a dotted name.
     fn is_path(self, slot: &str) -> bool {
-        self.node.named_slot(slot).is_none_or(|path| matches!(path.kind(), Kind::NamedType | Kind::Splice))
+        self.node.named_slot(slot).is_none_or(|path| path.kind() == Kind::NamedType || path.kind().is_splice())
     }
 
     fn lacks_either(self, first: &str, second: &str) -> bool {
@@ -230,26 +247,28 @@ impl<'t> NodeInContext<'t> {
             Kind::LaunchStatement => rule(self.is_path("host"), "`launch` needs a named type"),
             Kind::RecordExpression => rule(self.is_path("type"), "a record literal needs a named type"),
             Kind::VariantExpression | Kind::VariantPattern => rule(self.is_path("type"), "`::` needs a named type"),
-            Kind::TypeExpression => {
+            Kind::TypeExpression if !self.in_argument => {
                 rule(self.leads(Kind::MemberExpression), "a type stands where a value is needed")?;
                 let mut layers = std::iter::successors(node.slot(0), |layer| {
                     ast::ArrayType::cast(*layer).and_then(|array| array.node().slot(0))
                 });
                 rule(
                     layers.next().is_some_and(|outer| outer.kind() == Kind::ArrayType)
-                        && layers.last().is_some_and(|inner| matches!(inner.kind(), Kind::NamedType | Kind::Splice)),
+                        && layers
+                            .last()
+                            .is_some_and(|inner| inner.kind() == Kind::NamedType || inner.kind().is_splice()),
                     "only a named type, or an array of one, can stand before `.`",
                 )
             }
             Kind::InterpolatedString => {
                 let texts = node.list(0).map(|part| part.kind() == Kind::StringText);
-                rule(node.list(0).all(|part| part.kind() != Kind::Splice), "a splice in a string needs a hole")?;
+                rule(node.list(0).all(|part| !part.kind().is_splice()), "a splice in a string needs a hole")?;
                 rule(texts.clone().any(|is_text| !is_text), "an interpolated string has no hole")?;
                 rule(!texts.clone().zip(texts.skip(1)).any(|(a, b)| a && b), "a string has two texts in a row")
             }
             Kind::LiteralPattern => match node.slot(0).map(Node::kind) {
                 Some(Kind::IntegerLiteral | Kind::FloatLiteral) => Ok(()),
-                Some(Kind::Splice) => rule(node.detail() != 0, "a pattern must hold a literal"),
+                Some(Kind::Splice | Kind::ComputedSplice) => rule(node.detail() != 0, "a pattern must hold a literal"),
                 literal => {
                     rule(literal.is_some_and(Kind::is_literal), "a pattern must hold a literal")?;
                     rule(node.detail() == 0, "only a number can be negative")
@@ -260,11 +279,19 @@ impl<'t> NodeInContext<'t> {
     }
 }
 
+/// Whether the type of an attribute's parameter is just the word `type`.
+fn is_type_kind(node: Node<'_>) -> bool {
+    node.kind() == Kind::NamedType
+        && node.children().count() == 1
+        && node.name().is_some_and(|name| name == TYPE_PARAMETER_KIND)
+}
+
 /// Whether a child in a slot of `owner` is surely written inside brackets or after a prefix operator.
 fn nests(owner: Kind, slot: &Slot) -> bool {
     match owner {
         Kind::SourceFile | Kind::ModulePath => false,
         Kind::ParenthesizedExpression | Kind::UnaryExpression | Kind::QuoteExpression | Kind::ArrayType => true,
+        Kind::ComputedSplice => true,
         _ => slot.arity == Arity::List || slot.name == "index",
     }
 }

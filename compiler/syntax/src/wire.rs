@@ -3,7 +3,8 @@
 //! After a version byte and the node count come the nodes in preorder, each starting with its kind. A leaf goes on
 //! with its text, an identifier also with its hygiene, and a branch with its detail (if its kind has one) and the
 //! number of its children. Numbers are LEB128. A text or a hygiene is spelled out where it is first used and is an
-//! index from then on, so equal subtrees give equal bytes wherever they stand.
+//! index from then on, so equal subtrees give equal bytes wherever they stand. A branch that has a doc comment is
+//! preceded by a marker and that text.
 
 use std::fmt;
 
@@ -15,6 +16,8 @@ use crate::tree::Cell;
 use crate::{Arity, Hygiene, Kind, MAX_DEPTH, Malformed, Node, NodeId, Shape, Slot, Symbol, Tree, TreeBuilder};
 
 const VERSION: u8 = 1;
+/// Stands in the place of a kind, before a doc comment.
+const DOCUMENTED: u8 = 0xff;
 /// Hygiene numbers below this one name a variant; the others refer to an earlier hygiene.
 const FIRST_KNOWN_HYGIENE: u32 = 4;
 
@@ -35,6 +38,10 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn node(&mut self, node: Node<'_>) {
         let kind = node.kind();
+        if node.doc_comment() != Symbol::default() {
+            self.out.push(DOCUMENTED);
+            self.text(node.doc_comment());
+        }
         self.out.push(kind as u8);
         match kind.shape() {
             _ if kind == Kind::Absent => {}
@@ -145,7 +152,7 @@ impl Decoder<'_> {
     }
 
     fn node(&mut self, open: &mut Vec<Open>) -> Result<(), Problem> {
-        let kind = *Kind::ALL.get(usize::from(self.byte()?)).ok_or(Problem::Encoding("unknown kind of node"))?;
+        let (kind, doc_comment) = self.kind_and_doc_comment()?;
         if open.len() >= MAX_DEPTH {
             return Err(Problem::TooDeep);
         }
@@ -160,7 +167,7 @@ impl Decoder<'_> {
                 return Err(Problem::Layout(self.cells[parent.cell].kind));
             }
         }
-        let mut cell = Cell { kind, detail: 0, hygiene: 0, size: 1, text: Symbol::default() };
+        let mut cell = Cell { kind, detail: 0, hygiene: 0, size: 1, text: doc_comment };
         match kind.shape() {
             _ if kind == Kind::Absent => {}
             Shape::Leaf => {
@@ -183,6 +190,16 @@ impl Decoder<'_> {
         }
         self.cells.push(cell);
         Ok(())
+    }
+
+    fn kind_and_doc_comment(&mut self) -> Result<(Kind, Symbol), Problem> {
+        let is_documented = self.bytes.first() == Some(&DOCUMENTED);
+        let doc_comment = if is_documented { self.byte().and_then(|_| self.text())? } else { Symbol::default() };
+        let kind = *Kind::ALL.get(usize::from(self.byte()?)).ok_or(Problem::Encoding("unknown kind of node"))?;
+        if is_documented && (doc_comment == Symbol::default() || !kind.takes_doc_comment()) {
+            return Err(Problem::Encoding("a doc comment is empty or misplaced"));
+        }
+        Ok((kind, doc_comment))
     }
 
     fn byte(&mut self) -> Result<u8, Problem> {

@@ -63,7 +63,7 @@ pub(crate) fn describe(semantics: Semantics<'_>, unit: Unit, target: Target) -> 
         }
     };
     if let Some((unit, node)) = semantics.declaration(unit, target) {
-        description.documentation = semantics.parsed(unit).and_then(|file| file.doc_comment(file.spans[node.index()]));
+        description.documentation = semantics.doc_comment(unit, node);
         description.maker = semantics.maker(unit, node).map(ToString::to_string);
     }
     description

@@ -11,6 +11,7 @@ mod invocation;
 mod outcome;
 mod read;
 mod services;
+mod types;
 
 use serde::{Deserialize, Serialize};
 
@@ -21,9 +22,10 @@ pub use self::outcome::{
     Provenance,
 };
 pub use self::read::{
-    Answer, Declared, Fault, NodeAddress, Position, Read, Resolution, SourceError, SourceSpan, Subtree, Syntax, Type,
+    Answer, Declared, Fault, NodeAddress, Position, Read, Resolution, SourceError, SourceSpan, Subtree, Syntax,
 };
 pub use self::services::{HostService, host_service};
+pub use self::types::{Member, MemberKind, ScopedType, Type, TypeRead};
 use crate::Limits;
 
 /// The hidden argument that makes `beskid` a worker. Its channel is a socket on descriptor 0.

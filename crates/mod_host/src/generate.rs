@@ -5,7 +5,7 @@ use std::sync::Arc;
 use beskid_analysis::{
     Anchor, AttributeScope, Database, Generation, Module, Origins, Package, Semantics, Unit, UnitHeader,
 };
-use beskid_diagnostics::{Diagnostic, codes};
+use beskid_diagnostics::{Diagnostic, Severity, codes};
 use beskid_mod_abi::Contract;
 use beskid_mod_abi::protocol::Request;
 use beskid_pipeline::Phase;
@@ -269,6 +269,9 @@ impl<'a> Host<'a> {
             let reader = self.reader(view.snapshot.semantics(), view.stage, &self.jobs[done.job], &done.call);
             diagnostics
                 .extend(done.record.reported.iter().filter_map(|reported| reader.diagnostic(&done.call, reported)));
+            if done.record.reported.iter().any(|reported| reported.severity == Severity::Error) {
+                diagnostics.extend(reader.attribute_errors(&done.call));
+            }
         }
         diagnostics
     }

@@ -2,6 +2,7 @@
 
 mod semantic;
 mod subtrees;
+pub(crate) mod types;
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
@@ -121,6 +122,7 @@ impl<'a> ProgramReader<'a> {
             Read::Subtree(subtree) => !matches!(subtree, Subtree::Declaration(_)),
             Read::WithAttribute(_) | Read::Attribute(_) | Read::HasAttribute { .. } | Read::Lookup(_) => false,
             Read::Methods(_) | Read::Contracts(_) | Read::Resolve(_) | Read::TypeOf(_) | Read::CallTarget(_) => false,
+            Read::Type(_) => false,
             Read::References(address) => !self.names_a_local(*address) || !matches!(address.subtree, Subtree::File(_)),
             Read::Parent(_) | Read::Span(_) | Read::DocComment(_) | Read::Generation | Read::IsGenerated(_) => true,
             Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots | Read::IsModule(_) => true,
@@ -164,6 +166,7 @@ impl<'a> ProgramReader<'a> {
             Read::IsModule(path) => Answer::Flag(semantics.has_module(Module::new(path.as_str()))),
             Read::Methods(id) => Answer::Ids(self.methods(id)),
             Read::Contracts(id) => Answer::Ids(self.contracts(id)),
+            Read::Type(ref read) => self.answer_about_type(read),
             Read::Generation => Answer::Number(self.world.stage.generation),
             Read::Resolve(address) => Answer::Resolution(self.resolve(node(address)?, address.subtree)),
             Read::Span(address) => Answer::Span(self.span(node(address)?).ok_or(Fault::NoSpan)?),
@@ -267,8 +270,6 @@ impl<'a> ProgramReader<'a> {
     }
 
     fn doc_comment(&self, (unit, node): (Unit, NodeId)) -> Option<String> {
-        let (file, span) =
-            self.semantics.written_span(unit, node).filter(|_| self.semantics.maker(unit, node).is_none())?;
-        file.doc_comment(span)
+        self.semantics.doc_comment(unit, node)
     }
 }

@@ -29,6 +29,7 @@ pub(crate) fn subject(read: &Read) -> String {
         Read::HasAttribute { declaration, .. } => format!("the attributes of {declaration}"),
         Read::Methods(id) => format!("the methods of {id}"),
         Read::Contracts(id) => format!("the contracts of {id}"),
+        Read::Type(ref read) => crate::reads::types::subject(read),
         Read::Span(address) => format!("a position in {}", of(address.subtree)),
         Read::DocComment(address) => format!("a doc comment in {}", of(address.subtree)),
         Read::Resolve(address)
@@ -66,6 +67,12 @@ impl ProgramReader<'_> {
             location.span = Span::default();
         }
         location.or_else(|| self.world.job.manifest())
+    }
+
+    /// The user's mistakes in the attributes of a call's target. They are the likely cause if the call fails or reports
+    /// an error, and then the build stops before the checker can report them.
+    pub(crate) fn attribute_errors(&self, call: &Call) -> Vec<Diagnostic> {
+        call.target.and_then(|id| self.def(id)).map_or_else(Vec::new, |def| self.semantics.attribute_errors(def))
     }
 
     /// Nothing, for a warning that is silenced where it stands.
@@ -129,6 +136,12 @@ fn code_of(failure: &Failure) -> Code {
 }
 
 pub(crate) fn failure(reader: &ProgramReader<'_>, call: &Call, refusal: &Refusal) -> Stopped {
+    if let Refusal::Failed(Failure::Panic { .. }) = refusal {
+        let causes = reader.attribute_errors(call);
+        if !causes.is_empty() {
+            return Stopped(causes);
+        }
+    }
     let job = reader.world.job;
     let target =
         call.target.map_or_else(|| format!("the package `{}`", job.package_id), |target| format!("`{target}`"));

@@ -90,8 +90,30 @@ impl Session {
         Ok(placed)
     }
 
+    pub(crate) fn node_with_doc_comment(&mut self, node: Handle, text: &str) -> Result<Handle> {
+        let kind = self.nodes.kind(node);
+        if !kind.takes_doc_comment() {
+            return Err(panic(format!("only an item, a member or a variant has a doc comment, not a {}", kind.name())));
+        }
+        // Each line becomes a comment of its own, so no text can end the comment and be read as code.
+        let lines: Vec<_> = text.lines().flat_map(|line| line.split('\r')).map(str::trim_end).collect();
+        let copy = self.copy_of(node).with_doc_comment(self.intern(&lines.join("\n"))?);
+        let cells: Vec<_> = self.nodes.cells(node).collect();
+        self.build_copy(node, copy, &cells)
+    }
+
     fn changed(&mut self, node: Handle, detail: u8, cells: &[Handle]) -> Result<Handle> {
-        let copy = Built::new(self.nodes.kind(node)).with_detail(detail).standing_for(self.nodes.source(node));
+        self.build_copy(node, self.copy_of(node).with_detail(detail), cells)
+    }
+
+    fn copy_of(&self, node: Handle) -> Built {
+        let nodes = &self.nodes;
+        let copy = Built::new(nodes.kind(node)).with_detail(nodes.detail(node));
+        copy.with_doc_comment(nodes.doc_comment(node)).standing_for(nodes.source(node))
+    }
+
+    /// A changed copy of an item still lands where the item was to land.
+    fn build_copy(&mut self, node: Handle, copy: Built, cells: &[Handle]) -> Result<Handle> {
         let copy = self.build(copy, cells)?;
         if let Some(&module) = self.nodes.landings.get(&node) {
             self.nodes.landings.insert(copy, module);

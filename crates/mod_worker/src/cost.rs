@@ -14,6 +14,7 @@ pub(crate) fn of_answer(answer: &Answer) -> u64 {
         Answer::Ids(ids) => ids.len(),
         Answer::Nodes(nodes) => nodes.len(),
         Answer::Paths(paths) => paths.len(),
+        Answer::Members(members) => members.len(),
         Answer::Text(text) | Answer::Source(Ok(text)) => text.len() / 256,
         _ => 1,
     };

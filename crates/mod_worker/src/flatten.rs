@@ -40,7 +40,7 @@ impl Session {
                     provenance = Provenance::Copied;
                 }
                 _ => {
-                    builder.open(kind, nodes.detail(handle));
+                    builder.open_documented(kind, nodes.detail(handle), nodes.doc_comment(handle));
                     steps.push(Step::Close);
                     let first = steps.len();
                     steps.extend(nodes.cells(handle).map(Step::Visit));

@@ -78,7 +78,10 @@ impl Session {
     }
 
     pub(crate) fn node_slot(&mut self, node: Handle, slot: usize) -> Result<Handle> {
-        self.open(self.nodes.slot(node, slot))
+        match self.nodes.slot(node, slot) {
+            Handle::ABSENT if slot == 0 && self.nodes.kind(node) == Kind::NamedValue => self.positional_name(node),
+            child => self.open(child),
+        }
     }
 
     pub(crate) fn node_list(&mut self, node: Handle, slot: usize) -> Result<Vec<Handle>> {
@@ -86,7 +89,13 @@ impl Session {
     }
 
     pub(crate) fn node_named_slot(&mut self, node: Handle, name: &str) -> Result<Handle> {
-        self.open(self.nodes.named_slot(node, name))
+        let slot = self.nodes.kind(node).slots().iter().position(|slot| slot.name == name);
+        slot.map_or(Ok(Handle::ABSENT), |slot| self.node_slot(node, slot))
+    }
+
+    /// Whether a slot is filled. Unlike taking what is in it, this does not read a body.
+    pub(crate) fn node_has_slot(&mut self, node: Handle, name: &str) -> Result<bool> {
+        Ok(self.nodes.named_slot(node, name) != Handle::ABSENT)
     }
 
     pub(crate) fn node_named_list(&mut self, node: Handle, name: &str) -> Result<Vec<Handle>> {

@@ -37,7 +37,9 @@ impl Handle {
 pub(crate) struct Built {
     pub(crate) kind: Kind,
     pub(crate) detail: u8,
+    /// The text of a leaf.
     pub(crate) text: Symbol,
+    pub(crate) doc_comment: Symbol,
     pub(crate) hygiene: Hygiene,
     /// The program's node that this one stands for, or `ABSENT`.
     pub(crate) source: Handle,
@@ -46,8 +48,8 @@ pub(crate) struct Built {
 
 impl Built {
     pub(crate) fn new(kind: Kind) -> Built {
-        let (text, hygiene) = Default::default();
-        Built { kind, detail: 0, text, hygiene, source: Handle::ABSENT, cells: 0..0 }
+        let (text, doc_comment, hygiene) = Default::default();
+        Built { kind, detail: 0, text, doc_comment, hygiene, source: Handle::ABSENT, cells: 0..0 }
     }
 
     pub(crate) fn with_detail(self, detail: u8) -> Built {
@@ -56,6 +58,10 @@ impl Built {
 
     pub(crate) fn with_text(self, text: Symbol, hygiene: Hygiene) -> Built {
         Built { text, hygiene, ..self }
+    }
+
+    pub(crate) fn with_doc_comment(self, doc_comment: Symbol) -> Built {
+        Built { doc_comment, ..self }
     }
 
     pub(crate) fn standing_for(self, source: Handle) -> Built {
@@ -222,6 +228,11 @@ impl Nodes {
 
     pub(crate) fn text(&self, handle: Handle) -> Symbol {
         self.stored(handle).map_or_else(|| self.built[handle.index as usize].text, Node::text)
+    }
+
+    /// The comment that the node itself holds. That of a written node is in its file instead.
+    pub(crate) fn doc_comment(&self, handle: Handle) -> Symbol {
+        self.stored(handle).map_or_else(|| self.built[handle.index as usize].doc_comment, Node::doc_comment)
     }
 
     /// The slots of a branch, or the elements of a list.

@@ -1,10 +1,10 @@
 //! The services that ask the host about the program and the project's files.
 
 use beskid_mod_abi::protocol::{Failure, Fault, NodeAddress, Read, Resolution, SourceError, SourceSpan};
-use beskid_syntax::{Kind, Symbol};
+use beskid_syntax::{Hygiene, Kind, Symbol};
 
 use crate::navigate::STALE;
-use crate::nodes::Handle;
+use crate::nodes::{Built, Handle};
 use crate::session::{Result, Session, ask};
 
 impl Session {
@@ -28,7 +28,7 @@ impl Session {
     }
 
     /// The node that `from` was resolved to.
-    fn resolved_node(&mut self, resolution: Resolution, from: Handle) -> Result<Handle> {
+    pub(crate) fn resolved_node(&mut self, resolution: Resolution, from: Handle) -> Result<Handle> {
         match resolution {
             Resolution::Declaration(id) => Ok(self.declaration(id)?.unwrap_or(Handle::ABSENT)),
             Resolution::Node(address) => self.at(address),
@@ -61,6 +61,21 @@ impl Session {
         Ok(resolution != Resolution::Nothing && resolution == ask!(self, Read::Attribute(name), Resolution))
     }
 
+    /// The name of the parameter that an attribute's argument fills by its position, or `_` if there is none.
+    pub(crate) fn positional_name(&mut self, argument: Handle) -> Result<Handle> {
+        let argument = self.nodes.source(argument);
+        let mut name = Symbol::new("_");
+        if let Some(attribute) = self.nodes.parent(argument) {
+            let position = self.node_named_list(attribute, "arguments")?.iter().position(|&other| other == argument);
+            let declaration = self.node_resolve(attribute)?;
+            let parameters = self.node_named_list(declaration, "parameters")?;
+            if let Some(&parameter) = position.and_then(|position| parameters.get(position)) {
+                name = self.nodes.text(self.nodes.named_slot(parameter, "name"));
+            }
+        }
+        self.build(Built::new(Kind::Identifier).with_text(name, Hygiene::Landing).standing_for(argument), &[])
+    }
+
     pub(crate) fn node_id(&mut self, node: Handle) -> Result<Symbol> {
         Ok(self.nodes.declared(self.nodes.source(node)).map(|declared| declared.id).unwrap_or_default())
     }
@@ -88,7 +103,8 @@ impl Session {
     }
 
     pub(crate) fn node_doc_comment(&mut self, node: Handle) -> Result<String> {
-        let Some(address) = self.source_address(node) else { return Ok(String::new()) };
+        let own = self.nodes.doc_comment(node).as_str();
+        let Some(address) = self.source_address(node).filter(|_| own.is_empty()) else { return Ok(own.to_owned()) };
         Ok(ask!(self, Read::DocComment(address), Text))
     }
 

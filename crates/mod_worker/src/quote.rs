@@ -145,13 +145,18 @@ impl Session {
         for cell in node.cells() {
             self.fill(cell, node.kind(), filling)?;
         }
-        let built = self.build(Built::new(node.kind()).with_detail(node.detail()), &filling.cells[start..])?;
+        let copy = Built::new(node.kind()).with_detail(node.detail()).with_doc_comment(node.doc_comment());
+        let built = self.build(copy, &filling.cells[start..])?;
         filling.cells.truncate(start);
         filling.cells.push(built);
         Ok(())
     }
 
     fn adapt(&mut self, value: Handle, site: Site, owner: Kind) -> Result<Handle> {
+        if site.is_argument && self.nodes.kind(value) != Kind::NamedValue {
+            let value = self.adapt(value, site.argument_value(), owner)?;
+            return self.build(Built::new(Kind::NamedValue), &[Handle::ABSENT, value]);
+        }
         if site.class == Class::Category(Category::Pattern)
             && let Some(number) = self.negated_number(value)
         {

@@ -168,6 +168,7 @@ services! {
     quote_unsigned(value: u64) -> ();
     quote_float(value: f64) -> ();
     quote_bool(value: bool) -> ();
+    quote_type(number: usize) -> ();
 
     node_kind(node: Handle) -> i64;
     node_is(node: Handle, view: &str) -> bool;
@@ -178,6 +179,7 @@ services! {
     node_slot(node: Handle, slot: usize) -> Handle;
     node_list(node: Handle, slot: usize) -> Vec<Handle>;
     node_named_slot(node: Handle, name: &str) -> Handle;
+    node_has_slot(node: Handle, name: &str) -> bool;
     node_named_list(node: Handle, name: &str) -> Vec<Handle>;
     node_children(node: Handle) -> Vec<Handle>;
     node_parent(node: Handle) -> Handle;
@@ -194,10 +196,12 @@ services! {
     node_with_slot(node: Handle, slot: usize, child: Handle) -> Handle;
     node_without_slot(node: Handle, slot: usize) -> Handle;
     node_with_list(node: Handle, slot: usize, elements: Vec<Handle>) -> Handle;
+    node_with_doc_comment(node: Handle, text: &str) -> Handle;
     node_in_module(item: Handle, module: &str) -> Handle;
 
     node_resolve(node: Handle) -> Handle;
     node_resolve_type(written: Handle) -> i64;
+    node_declared_type(declaration: Handle) -> i64;
     node_is_attribute(attribute: Handle, name: Symbol) -> bool;
     node_id(node: Handle) -> Symbol;
     node_module(node: Handle) -> Symbol;
@@ -219,6 +223,8 @@ services! {
     host_type_kind(number: usize) -> i64;
     host_type_id(number: usize) -> Symbol;
     host_type_arguments(number: usize) -> Vec<i64>;
+    host_type_members(number: usize, kind: usize) -> Vec<i64>;
+    host_type_contracts(number: usize, contract: Symbol) -> Vec<i64>;
 
     host_context() -> Vec<String>;
     host_option(owner: usize, key: &str) -> Vec<String>;

@@ -1,9 +1,16 @@
-//! Resolved types. Equal types get one number, so a mod can compare them with `==`.
+//! Resolved types as a mod holds them.
+//!
+//! A `ResolvedType` is a number. Equal types get the same one, so a mod can compare them with `==`.
 
-use beskid_mod_abi::protocol::{Read, Resolution, Type};
-use beskid_syntax::{Kind, Symbol};
+mod from_syntax;
+mod members;
+mod to_syntax;
+
+use beskid_mod_abi::protocol::{Read, Type};
+use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
 
+use crate::cost;
 use crate::nodes::Handle;
 use crate::session::{Result, Session, ask, panic};
 
@@ -12,56 +19,55 @@ pub(crate) struct Types {
     numbers: FxHashMap<Type, i64>,
     /// Numbers count from 1.
     all: Vec<Type>,
+    /// A type parameter is only a name. This is the node of the program from which each name was last resolved, which
+    /// tells its bounds and its hygiene.
+    parameter_sources: FxHashMap<Symbol, Handle>,
+    /// The nodes that were made by splicing a type, each with that type.
+    spliced: FxHashMap<Handle, i64>,
 }
 
 impl Types {
-    fn number(&mut self, ty: Type) -> i64 {
-        *self.numbers.entry(ty).or_insert_with_key(|ty| {
-            self.all.push(ty.clone());
-            self.all.len() as i64
-        })
-    }
-
     fn get(&self, number: usize) -> Result<&Type> {
         self.all.get(number.wrapping_sub(1)).ok_or_else(|| panic("no such type"))
     }
 }
 
+/// A type and every type inside it.
+fn walk(ty: &Type) -> impl Iterator<Item = &Type> {
+    let mut pending = vec![ty];
+    std::iter::from_fn(move || pending.pop().inspect(|ty| pending.extend(ty.parts())))
+}
+
+fn parameters_in(ty: &Type) -> impl Iterator<Item = Symbol> {
+    walk(ty).filter_map(|part| if let Type::Parameter(name) = part { Some(*name) } else { None })
+}
+
 impl Session {
+    fn type_number(&mut self, ty: Type) -> Result<i64> {
+        let size = walk(&ty).count();
+        self.work += size as u64 * cost::ELEMENT;
+        if let Some(&number) = self.types.numbers.get(&ty) {
+            return Ok(number);
+        }
+        self.charge(2 * size * size_of::<Type>())?;
+        self.types.all.push(ty.clone());
+        let number = self.types.all.len() as i64;
+        self.types.numbers.insert(ty, number);
+        Ok(number)
+    }
+
+    fn type_numbers(&mut self, types: Vec<Type>) -> Result<Vec<i64>> {
+        types.into_iter().map(|ty| self.type_number(ty)).collect()
+    }
+
     pub(crate) fn semantic_type_of(&mut self, node: Handle) -> Result<i64> {
         let ty = match self.source_address(node) {
             Some(address) => ask!(self, Read::TypeOf(address), Type),
             None => Type::Unknown,
         };
-        Ok(self.types.number(ty))
-    }
-
-    pub(crate) fn node_resolve_type(&mut self, written: Handle) -> Result<i64> {
-        let ty = self.written_type(written)?;
-        Ok(self.types.number(ty))
-    }
-
-    fn written_type(&mut self, written: Handle) -> Result<Type> {
-        if self.nodes.in_program(written).is_none() {
-            return Ok(Type::Unknown);
-        }
-        let one = |session: &mut Session, slot| session.written_type(session.nodes.named_slot(written, slot));
-        let many = |session: &mut Session, slot| -> Result<Vec<Type>> {
-            session.node_named_list(written, slot)?.into_iter().map(|part| session.written_type(part)).collect()
-        };
-        Ok(match self.nodes.kind(written) {
-            Kind::ArrayType => Type::Array(one(self, "element")?.into()),
-            Kind::FunctionType => {
-                Type::Function { parameters: many(self, "parameters")?, result: one(self, "result")?.into() }
-            }
-            Kind::NamedType => match self.resolution(written)? {
-                Resolution::Primitive(name) => Type::Primitive(name),
-                Resolution::TypeParameter(name) => Type::Parameter(name),
-                Resolution::Declaration(id) => Type::Declared { id, arguments: many(self, "typeArguments")? },
-                Resolution::Nothing | Resolution::Node(_) => Type::Unknown,
-            },
-            _ => Type::Unknown,
-        })
+        let source = self.nodes.source(node);
+        self.types.parameter_sources.extend(parameters_in(&ty).map(|name| (name, source)));
+        self.type_number(ty)
     }
 
     /// The SDK knows these numbers.
@@ -84,12 +90,7 @@ impl Session {
     }
 
     pub(crate) fn host_type_arguments(&mut self, number: usize) -> Result<Vec<i64>> {
-        let arguments = match self.types.get(number)?.clone() {
-            Type::Declared { arguments, .. } => arguments,
-            Type::Array(element) => vec![*element],
-            Type::Function { parameters, result } => parameters.into_iter().chain([*result]).collect(),
-            Type::Unknown | Type::Primitive(_) | Type::Parameter(_) => Vec::new(),
-        };
-        Ok(arguments.into_iter().map(|argument| self.types.number(argument)).collect())
+        let arguments = self.types.get(number)?.parts().cloned().collect();
+        self.type_numbers(arguments)
     }
 }

@@ -4,10 +4,10 @@ use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};
 use beskid_syntax::{Kind, Node, Symbol};
 
-use super::{Constant, Lowering, Mark, slot_list};
+use super::{Lowering, Mark, slot_list};
+use crate::Def;
 use crate::finding::quoted_list;
 use crate::names::{Name, Namespace, Resolver};
-use crate::{Def, Ty};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BuiltIn {
@@ -82,7 +82,7 @@ impl Resolver<'_> {
             if self.is_contested(name, def) {
                 return None;
             }
-            self.check_arguments(attribute, declaration);
+            self.check_arguments(holder, attribute, def);
             return self.check_target(name, holder, &targets).then_some(Meaning::Declared(def));
         }
         let is_sdk = self.package.is_sdk;
@@ -127,48 +127,15 @@ impl Resolver<'_> {
         }
         allowed
     }
-
-    /// Arguments are not resolved as values, so only literals can be held against their types.
-    fn check_arguments(&mut self, attribute: ast::Attribute<'_>, declaration: ast::AttributeDeclaration<'_>) {
-        let title = declaration.node().name().unwrap_or_default();
-        let mut given = Vec::new();
-        for argument in attribute.arguments() {
-            let Some(name) = argument.name() else { continue };
-            let text = name.text();
-            if given.contains(&text) {
-                self.report(codes::E1102, name.node(), format!("`{text}` is given twice"));
-            }
-            given.push(text);
-            let Some(parameter) = declaration.parameters().find(|parameter| parameter.node().name() == Some(text))
-            else {
-                let known =
-                    declaration.parameters().filter_map(|parameter| parameter.node().name()).map(Symbol::as_str);
-                self.report(codes::E1211, name.node(), format!("`[{title}]` has no parameter `{text}`"))
-                    .suggest(text, known);
-                continue;
-            };
-            let wanted = parameter.ty().and_then(|ty| Ty::primitive(ty.node().name()?.as_str()));
-            if let (Some(wanted), Some(value)) = (wanted, argument.value().and_then(Constant::peek))
-                && value.as_type(wanted).is_none()
-            {
-                self.report(
-                    codes::E1205,
-                    argument.node(),
-                    format!("`{text}` of `[{title}]` takes `{wanted}`, not `{}`", value.ty),
-                );
-            }
-        }
-        let required = declaration.parameters().filter(|parameter| parameter.default().is_none());
-        let missing: Vec<_> =
-            required.filter_map(|parameter| parameter.node().name()).filter(|name| !given.contains(name)).collect();
-        if !missing.is_empty() {
-            self.report(codes::E1212, attribute.node(), format!("`[{title}]` needs {}", quoted_list(missing)));
-        }
-    }
 }
 
+/// The argument of a built-in attribute for the parameter `name`, as a string or a bare word.
 pub(crate) fn string_argument(attribute: ast::Attribute<'_>, name: &str) -> Option<Symbol> {
-    let argument = attribute.arguments().find(|argument| argument.node().name().is_some_and(|key| key == name))?;
+    // `[Extern(Abi, Library)]` is the only one with a second parameter.
+    let position = usize::from(name == "Library");
+    let named = attribute.arguments().find(|argument| argument.node().name().is_some_and(|key| key == name));
+    let argument =
+        named.or_else(|| attribute.arguments().nth(position).filter(|argument| argument.name().is_none()))?;
     match argument.value()? {
         Expression::StringLiteral(text) => Some(text.text()),
         Expression::NameExpression(word) => word.node().name(),
@@ -201,7 +168,12 @@ impl Lowering<'_> {
 
     fn dependencies(&mut self, consumer: Def, attribute: ast::Attribute<'_>) {
         for argument in attribute.arguments() {
-            let Some(name) = argument.name().map(Name::from) else { continue };
+            let Some(name) = argument.name().map(Name::from) else {
+                self.resolver
+                    .report(codes::E1514, argument.node(), "`[Depends]` takes no argument without a name")
+                    .help("write `[Depends(Role: \"slot\")]`");
+                continue;
+            };
             let is_role = |def: &Def| def.kind == crate::DefKind::Contract && def.arity == 0;
             let Some(role) = self.resolver.lookup(Namespace::Type, name).filter(is_role) else {
                 let mut roles: Vec<_> = self
@@ -233,6 +205,7 @@ impl Lowering<'_> {
 
     pub(super) fn attribute_declaration(&mut self, node: Node<'_>) {
         self.distinct_parameters(node, &codes::E1102);
+        self.resolver.resolve_defaults(node);
         let mut seen = Vec::new();
         for target in slot_list::<ast::Identifier>(node, "targets") {
             let name = target.text();

@@ -110,6 +110,18 @@ impl Resolver<'_> {
         value.and_then(Constant::peek).unwrap_or(Constant::exact(Literal::Int(0), Ty::error()))
     }
 
+    /// The function or constant that a name or a dotted path refers to.
+    pub(super) fn value_path(&mut self, syntax: Expression<'_>) -> Option<Def> {
+        match syntax {
+            Expression::NameExpression(name) => self.lookup(Namespace::Value, name.name()?.into()),
+            Expression::MemberExpression(member) => {
+                let module = self.module_expression(member.receiver()?)?;
+                self.select(module, Namespace::Value, member.name()?.into()).found()
+            }
+            _ => None,
+        }
+    }
+
     fn module_expression(&mut self, syntax: Expression<'_>) -> Option<Module> {
         let name = Name::from(syntax.node().named_slot("name")?.cast::<ast::Identifier>()?);
         match syntax {
@@ -125,14 +137,10 @@ impl Resolver<'_> {
 
 /// The value of a literal or of a path to a `const`.
 pub(crate) fn constant(resolver: &mut Resolver<'_>, syntax: Expression<'_>) -> Option<Constant> {
-    let def = match syntax {
-        Expression::NameExpression(name) => resolver.lookup(Namespace::Value, name.name()?.into())?,
-        Expression::MemberExpression(member) => {
-            let module = resolver.module_expression(member.receiver()?)?;
-            resolver.select(module, Namespace::Value, member.name()?.into()).found()?
-        }
-        _ => return resolver.literal(syntax, false),
-    };
+    if !matches!(syntax, Expression::NameExpression(_) | Expression::MemberExpression(_)) {
+        return resolver.literal(syntax, false);
+    }
+    let def = resolver.value_path(syntax)?;
     (def.kind == DefKind::Const).then(|| resolver.const_value(def))
 }
 

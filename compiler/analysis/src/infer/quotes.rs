@@ -6,11 +6,12 @@ use beskid_syntax::splice::{self, Site, Value};
 use beskid_syntax::{Class, Hygiene, Node, wire};
 
 use super::Checker;
-use crate::ir::{Callee, ExprId, ExprKind};
+use crate::ir::{Callee, ExprId, ExprKind, LocalId};
 use crate::names::Name;
 use crate::{Instance, IntTy, Namespace, Ty, TyKind};
 
 const VIEWS: &str = "Beskid.Syntax";
+const RESOLVED_TYPE: &str = "Beskid.Compiler.Types.ResolvedType";
 const QUOTING: &str = "Beskid.Syntax.Quoting";
 
 impl<'db> Checker<'db> {
@@ -19,56 +20,72 @@ impl<'db> Checker<'db> {
         let Some(view) = self.semantics.sdk_item(VIEWS, Namespace::Type, quote.category().class().name()) else {
             return self.refuse(node, "quotes without the compiler SDK");
         };
-        let mut pushes = Vec::new();
+        // A `$(...)` may hold a quote of its own, so every value is computed before the first is pushed.
+        let mut statements = Vec::new();
+        let mut values = Vec::new();
         for site in splice::sites(node) {
-            self.splice(site, node.tree().node(site.node), &mut pushes);
+            let splice = node.tree().node(site.node);
+            let Some(value) = self.spliced_value(splice) else { continue };
+            if let Some(kind) = self.check_splice(site, splice, self.ty(value)) {
+                values.push((self.temporary(value, &mut statements, splice), kind, splice));
+            }
+        }
+        for (local, kind, splice) in values {
+            self.push_splice(local, kind, splice, &mut statements);
         }
         let mut template = Vec::new();
-        wire::encode(node, &mut template);
+        wire::encode(splice::template(node).root(), &mut template);
         let template = self.string(&template, node);
         let handle = self.intrinsic(QUOTING, "__quote", &[], template, node);
         let result = self.reinterpret(handle, Ty::named(view, []), node);
-        self.after(pushes, result, node)
+        self.after(statements, result, node)
     }
 
-    fn splice(&mut self, site: Site, node: Node<'db>, pushes: &mut Vec<ExprId>) {
+    /// The local that `$name` names, or the value of `$(expression)`.
+    fn spliced_value(&mut self, splice: Node<'db>) -> Option<ExprId> {
+        if let Some(computed) = splice.cast::<ast::ComputedSplice>() {
+            return Some(self.expr(computed.value()?, Ty::unknown()));
+        }
         // A quote that a mod generated splices the locals that came from the same mod.
         let hygienes = [Hygiene::Landing].into_iter().chain(self.def.invocation.map(Hygiene::Quoted));
-        let Some(value) =
-            hygienes.into_iter().find_map(|hygiene| self.variable(Name { text: site.name, hygiene, node }, node))
-        else {
+        let text = splice.text();
+        let value =
+            hygienes.into_iter().find_map(|hygiene| self.variable(Name { text, hygiene, node: splice }, splice));
+        if value.is_none() {
             let locals: Vec<_> = self.variables.names(None).collect();
-            self.report(codes::E1101, node, format!("there is no local `{}` to splice", site.name))
-                .suggest(site.name, locals);
-            return;
-        };
-        let ty = self.ty(value);
+            self.report(codes::E1101, splice, format!("there is no local `{text}` to splice")).suggest(text, locals);
+        }
+        value
+    }
+
+    /// How a value of type `ty`, or each element of it, is spliced. Reports a value that does not fit its place.
+    fn check_splice(&mut self, site: Site, splice: Node<'_>, ty: Ty) -> Option<Value> {
         let element = if let TyKind::Array(element) = ty.kind() { Some(*element) } else { None };
         let fits = |kind: &Value| site.accepts(*kind) && (site.in_list || element.is_none());
-        let Some(kind) = self.splice_kind(element.unwrap_or(ty)).filter(fits) else {
-            if !ty.has_error() {
-                let wanted =
-                    format!("{}{}", site.class.name(), if site.in_list { "` or an array of them" } else { "`" });
-                let finding = self.report(
-                    codes::E1206,
-                    node,
-                    format!("`${}` has the type `{ty}`, but this place takes `{wanted}", site.name),
-                );
-                if ty == Ty::string() {
-                    finding.help("a string is spliced as a literal; `Syntax.Identifier(text)` makes a name");
-                }
+        let kind = self.splice_kind(element.unwrap_or(ty)).filter(fits);
+        if kind.is_none() && !ty.has_error() {
+            let (name, wanted) = (site.name, site.class.name());
+            let or_array = if site.in_list { " or an array of them" } else { "" };
+            let message = format!("`${name}` has the type `{ty}`, but this place takes `{wanted}`{or_array}");
+            let finding = self.report(codes::E1206, splice, message);
+            if ty == Ty::string() {
+                finding.help("a string is spliced as a literal; `Syntax.Identifier(text)` makes a name");
             }
-            return;
-        };
-        if element.is_none() {
-            pushes.push(self.push_value(value, kind, node));
+        }
+        kind
+    }
+
+    /// Adds the statements that hand the value in `local` to the worker.
+    fn push_splice(&mut self, local: LocalId, kind: Value, node: Node<'db>, statements: &mut Vec<ExprId>) {
+        let value = self.read(local, node);
+        if !matches!(self.ty(value).kind(), TyKind::Array(_)) {
+            statements.push(self.push_value(value, kind, node));
             return;
         }
-        let array = self.temporary(value, pushes, node);
-        let [elements, measured] = [array; 2].map(|array| self.read(array, node));
-        pushes.push(self.for_each(elements, node, |this, element| this.push_value(element, kind, node)));
-        let count = self.push(ExprKind::Length(measured), Ty::i64(), node);
-        pushes.push(self.intrinsic(QUOTING, "__quote_list", &[], count, node));
+        statements.push(self.for_each(value, node, |this, element| this.push_value(element, kind, node)));
+        let array = self.read(local, node);
+        let count = self.push(ExprKind::Length(array), Ty::i64(), node);
+        statements.push(self.intrinsic(QUOTING, "__quote_list", &[], count, node));
     }
 
     fn splice_kind(&self, ty: Ty) -> Option<Value> {
@@ -82,6 +99,7 @@ impl<'db> Checker<'db> {
             TyKind::Float(_) => Some(Value::Float),
             TyKind::Bool => Some(Value::Bool),
             TyKind::Char => Some(Value::Char),
+            TyKind::Record(def, _) if def.package.is_sdk && def.path() == RESOLVED_TYPE => Some(Value::Type),
             TyKind::Parameter(..) => self.prover().promised(ty).into_iter().find_map(view),
             _ => view(ty),
         }
@@ -90,6 +108,7 @@ impl<'db> Checker<'db> {
     fn push_value(&mut self, value: ExprId, kind: Value, node: Node<'_>) -> ExprId {
         let (function, value) = match kind {
             Value::Node(_) | Value::AnyNode => ("__quote_node", self.reinterpret(value, Ty::i64(), node)),
+            Value::Type => ("__quote_type", self.reinterpret(value, Ty::i64(), node)),
             Value::Integer if self.ty(value).as_int().is_some_and(IntTy::is_signed) => {
                 ("__quote_integer", self.convert(value, Ty::i64(), node))
             }

@@ -1,8 +1,8 @@
 //! From the syntax of a type to the type.
 
 use beskid_diagnostics::{Code, codes};
-use beskid_syntax::Node;
 use beskid_syntax::ast::{self, TypeName, View};
+use beskid_syntax::{Hygiene, Node};
 
 use super::{Name, Namespace, Resolver, Selected, Target};
 use crate::finding::counted;
@@ -86,6 +86,10 @@ impl Resolver<'_> {
     pub(crate) fn exact_type(&self, name: Name<'_>) -> Option<Ty> {
         if name.text == "This" {
             return self.this_type;
+        }
+        // Nothing can hide a name that refers to a declaration.
+        if matches!(name.hygiene, Hygiene::Declared(_)) {
+            return None;
         }
         let parameter = self.type_parameters.iter().rposition(|&parameter| parameter == name.binder());
         parameter

@@ -1,7 +1,7 @@
 //! The identifiers of a declaration, each with the part it plays and what it refers to.
 
 use beskid_syntax::ast::{self, View};
-use beskid_syntax::{Kind, Node, NodeId};
+use beskid_syntax::{Kind, Node, NodeId, splice};
 
 use crate::names::Name;
 use crate::{Def, DefKind, Semantics, Target, TyKind, Unit};
@@ -65,13 +65,15 @@ impl<'t> Walk<'t> {
     /// `holder` is the node whose first slot this is.
     fn visit(&mut self, node: Node<'t>, holder: Option<Node<'t>>) {
         if node.kind() == Kind::QuoteExpression {
+            // The names in a quote are looked up only where the code that it makes lands.
+            for splice in splice::quoted_nodes(node).filter(|inner| inner.kind() == Kind::ComputedSplice) {
+                self.visit(splice, None);
+            }
             return;
         }
         for (slot, cell) in node.cells().enumerate() {
             match ast::Identifier::cast(cell) {
                 Some(identifier) => self.add(Name::from(identifier), self.role(node, holder)),
-                // The arguments of an attribute are not looked up.
-                None if node.kind() == Kind::Attribute => {}
                 None => self.visit(cell, (slot == 0).then_some(node)),
             }
         }
@@ -112,6 +114,8 @@ impl<'t> Walk<'t> {
         let role = match target {
             Some(Target::Local(_)) => Role::Local,
             Some(Target::Type(ty)) if matches!(ty.kind(), TyKind::Parameter(..)) => Role::TypeParameter,
+            // An argument of an attribute may be a type that was parsed as a name.
+            Some(Target::Def(def)) if def.kind.is_type() && role == Role::Value => Role::Type,
             _ => role,
         };
         self.found.push(Mention { name, role, target });

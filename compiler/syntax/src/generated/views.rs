@@ -1611,6 +1611,22 @@ impl<'t> VariantPattern<'t> {
 }
 
 #[derive(Clone, Copy, Debug)]
+pub struct ComputedSplice<'t>(Node<'t>);
+
+impl<'t> View<'t> for ComputedSplice<'t> {
+    fn cast(node: Node<'t>) -> Option<Self> {
+        (node.kind() == Kind::ComputedSplice).then_some(Self(node))
+    }
+    fn node(self) -> Node<'t> {
+        self.0
+    }
+}
+
+impl<'t> ComputedSplice<'t> {
+    pub fn value(self) -> Option<Expression<'t>> { self.0.slot(0)?.cast() }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub enum Item<'t> {
     FunctionDeclaration(FunctionDeclaration<'t>),
     TypeDeclaration(TypeDeclaration<'t>),

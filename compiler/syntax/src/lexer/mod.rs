@@ -92,6 +92,7 @@ impl<'s> Lexer<'s> {
             b'$' if self.rest()[1..].starts_with(|next: char| next.is_ascii_alphabetic() || next == '_') => {
                 self.push(T::Splice, 1 + word_length(&self.rest()[1..]));
             }
+            b'$' if self.rest().starts_with("$(") => self.push(T::Splice, 1),
             b'{' | b'}' if !self.holes.is_empty() => self.brace_in_hole(byte),
             _ => match punctuation(&self.text.as_bytes()[self.offset..]) {
                 Some((kind, length)) => self.push(kind, length),

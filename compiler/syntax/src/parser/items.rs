@@ -101,7 +101,7 @@ impl Parser<'_> {
                 self.node(Kind::Attribute, |p| {
                     p.group(T::OpenBracket, |p, _| {
                         p.name();
-                        p.optional_list(T::OpenParen, Self::named_value);
+                        p.optional_list(T::OpenParen, Self::attribute_argument);
                     });
                 });
             } else if self.at_spliced_attribute() {
@@ -193,14 +193,7 @@ impl Parser<'_> {
     fn attribute_declaration(&mut self) {
         self.name();
         self.optional_list(T::OpenParen, Self::name);
-        self.list(T::OpenBrace, |p| {
-            p.node(Kind::AttributeParameter, |p| {
-                p.name();
-                p.expect(T::Colon);
-                p.type_name();
-                p.slot_after(T::Assign, Self::expression);
-            });
-        });
+        self.list(T::OpenBrace, Self::attribute_parameter);
     }
 
     fn constant(&mut self) {

@@ -4,6 +4,8 @@
 //! has nothing there. So the concrete tree has the layout of the abstract one, and lowering needs no grammar.
 //! Where the grammar is ambiguous, `lookahead` decides by scanning tokens.
 
+mod attributes;
+mod computed_splices;
 mod expressions;
 mod items;
 mod lookahead;
@@ -16,6 +18,7 @@ mod types;
 use beskid_diagnostics::{Span, codes};
 use rustc_hash::FxHashMap;
 
+use self::computed_splices::FoldedTokens;
 use crate::error::SyntaxError;
 use crate::token::{T, Token};
 use crate::{Kind, MAX_DEPTH, MAX_NESTING};
@@ -38,15 +41,8 @@ pub(crate) enum Event {
 
 /// The events and errors of a file, or the error of the limit that it exceeds.
 pub(crate) fn parse(text: &str, tokens: &[Token]) -> Result<(Vec<Event>, Vec<SyntaxError>), SyntaxError> {
-    let (partners, missing_braces) = lookahead::match_brackets(tokens);
-    let mut parser = Parser {
-        text,
-        tokens,
-        partners,
-        missing_braces,
-        events: Vec::with_capacity(tokens.len() * 3),
-        ..Parser::default()
-    };
+    let folded = FoldedTokens::new(tokens, 0);
+    let mut parser = Parser::new(text, &folded);
     parser.source_file();
     parser.exceeded.map_or(Ok((parser.events, parser.errors)), Err)
 }
@@ -55,6 +51,8 @@ pub(crate) fn parse(text: &str, tokens: &[Token]) -> Result<(Vec<Event>, Vec<Syn
 struct Parser<'s> {
     text: &'s str,
     tokens: &'s [Token],
+    /// For each token that stands for a whole `$(...)`, the tokens of that.
+    computed_splices: FxHashMap<usize, &'s [Token]>,
     /// For each opening bracket, the index of its closing one, or zero.
     partners: Vec<u32>,
     missing_braces: usize,
@@ -98,6 +96,19 @@ struct Context {
 struct Mark(u32);
 
 impl<'s> Parser<'s> {
+    fn new(text: &'s str, folded: &'s FoldedTokens<'_>) -> Parser<'s> {
+        let (partners, missing_braces) = lookahead::match_brackets(&folded.tokens);
+        Parser {
+            text,
+            tokens: &folded.tokens,
+            computed_splices: folded.contents.clone(),
+            partners,
+            missing_braces,
+            events: Vec::with_capacity(folded.tokens.len() * 3),
+            ..Parser::default()
+        }
+    }
+
     fn kind_at(&self, index: usize) -> T {
         self.tokens.get(index).map_or(T::End, |token| token.kind)
     }
@@ -142,8 +153,10 @@ impl<'s> Parser<'s> {
     }
 
     fn bump(&mut self) {
-        if !self.at(T::End) {
-            self.emit(Event::Token, 1);
+        match self.peek() {
+            T::End => {}
+            T::Splice if self.computed_splices.contains_key(&self.position) => self.skipping(|p| p.leaf(Kind::Splice)),
+            _ => self.emit(Event::Token, 1),
         }
     }
 
@@ -160,7 +173,10 @@ impl<'s> Parser<'s> {
     }
 
     fn leaf(&mut self, kind: Kind) {
-        self.emit(Event::Leaf(kind), 1);
+        match self.computed_splices.get(&self.position) {
+            Some(&contents) => self.computed_splice(contents),
+            None => self.emit(Event::Leaf(kind), 1),
+        }
     }
 
     fn absent(&mut self) {

@@ -13,6 +13,17 @@ impl Printer<'_> {
         }
     }
 
+    /// The formatter finds comments in its source instead, and a string's hole has no lines to put them on.
+    pub(super) fn doc_comment(&mut self, node: Node<'_>) {
+        if self.source.is_some() || self.in_hole {
+            return;
+        }
+        for line in node.doc_comment().as_str().lines() {
+            self.token(format!("/// {line}").trim_end().to_owned());
+            self.line(Op::HardLine);
+        }
+    }
+
     pub(super) fn inline_attributes(&mut self, node: Node<'_>) {
         for attribute in node.named_list("attributes") {
             self.node(attribute);
@@ -225,6 +236,8 @@ impl Printer<'_> {
                 self.optional_list(node, "arguments");
                 self.token("]");
             }
+            Kind::ComputedSplice => self.computed_splice(node),
+            Kind::NamedValue if node.named_slot("name").is_none() => self.slot(node, "value"),
             Kind::NamedValue => self.labelled(node, "name", "value"),
             Kind::Bound => self.labelled(node, "parameter", "requirement"),
             Kind::AttributeParameter => {
@@ -274,6 +287,17 @@ impl Printer<'_> {
             }
             _ => self.leaf(node),
         }
+    }
+
+    /// The parser takes it as one name, so what is inside has no bearing on the text around it.
+    fn computed_splice(&mut self, node: Node<'_>) {
+        let in_quote = std::mem::replace(&mut self.in_quote, false);
+        let open_comparisons = std::mem::take(&mut self.open_comparisons);
+        self.token("$");
+        self.token("(");
+        self.slot(node, "value");
+        self.token(")");
+        (self.in_quote, self.open_comparisons) = (in_quote, open_comparisons);
     }
 
     fn labelled(&mut self, node: Node<'_>, label: &str, value: &str) {

@@ -115,6 +115,7 @@ impl<'a> Printer<'a> {
         if self.needs_parentheses(node, place) {
             return self.parenthesized(node);
         }
+        self.doc_comment(node);
         self.spanning(node, |p| match node.kind() {
             Kind::Identifier => p.token(node.text().as_str()),
             Kind::Absent => {}

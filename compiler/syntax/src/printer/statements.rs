@@ -42,8 +42,10 @@ impl Printer<'_> {
             }
             self.node(node);
             match node.kind() {
-                Kind::Splice if self.written_next(T::Comma) => self.comma(),
-                Kind::Splice if self.source.is_none() || self.written_next(T::Semicolon) => self.semicolon(),
+                kind if kind.is_splice() && self.written_next(T::Comma) => self.comma(),
+                kind if kind.is_splice() && (self.source.is_none() || self.written_next(T::Semicolon)) => {
+                    self.semicolon()
+                }
                 kind if is_field(kind) && self.written_next(T::Semicolon) => self.semicolon(),
                 kind if is_field(kind) => self.comma(),
                 _ => {}
@@ -148,7 +150,7 @@ impl Printer<'_> {
     fn expression_statement(&mut self, node: Node<'_>) {
         let Some(expression) = node.slot(0) else { return };
         // In a quote, a bare splice would be the whole statement.
-        if expression.kind() == Kind::Splice && self.in_quote {
+        if expression.kind().is_splice() && self.in_quote {
             self.parenthesized(expression);
         } else {
             self.node(expression);

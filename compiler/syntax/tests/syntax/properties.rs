@@ -34,7 +34,7 @@ fn assert_parses_losslessly(text: &str) {
         // Even after errors, no node lands in the slot of another.
         for (slot, cell) in node.kind().slots().iter().zip(node.cells()) {
             let fits = |child: Node<'_>| {
-                slot.class.contains(child.kind()) || matches!(child.kind(), Kind::Absent | Kind::Splice)
+                slot.class.contains(child.kind()) || child.kind() == Kind::Absent || child.kind().is_splice()
             };
             assert!(if cell.kind() == Kind::List { cell.cells().all(fits) } else { fits(cell) }, "{node:?} in {text}");
         }

@@ -23,6 +23,10 @@ fn sites_come_in_order_with_their_classes() {
     );
     assert_eq!(describe("arm! { $a }"), "a:MatchArm");
     assert_eq!(describe("expression! { F($a, pattern! { $b }) }"), "a:Expression* b:Pattern");
+    assert_eq!(
+        describe("expression! { $(F(expression! { $a })).$(b) + $c }"),
+        "(...):Expression (...):Identifier c:Expression"
+    );
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use beskid_syntax::{NodeId, Symbol, Tree};
 use serde::{Deserialize, Serialize};
 
+use super::{Member, Type, TypeRead};
 use crate::Capability;
 
 /// A part of the program that crosses as one tree.
@@ -48,6 +49,8 @@ pub enum Read {
     Methods(Symbol),
     /// `Ids`: the contracts that a type conforms to, wherever that is said, embedded ones included.
     Contracts(Symbol),
+    /// A question about a type.
+    Type(Box<TypeRead>),
     /// `Span`, or [`Fault::NoSpan`].
     Span(NodeAddress),
     /// `Text`: the doc comment before a node, each line without its `///` and one space. Empty if there is none.
@@ -89,6 +92,8 @@ pub enum Answer {
     Nodes(Vec<NodeAddress>),
     Resolution(Resolution),
     Type(Type),
+    Types(Vec<Type>),
+    Members(Vec<Member>),
     Span(SourceSpan),
     Text(String),
     Source(Result<String, SourceError>),
@@ -127,23 +132,6 @@ pub enum Resolution {
     Declaration(Symbol),
     /// What has no id: a local, parameter or binding.
     Node(NodeAddress),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum Type {
-    Unknown,
-    Primitive(Symbol),
-    Parameter(Symbol),
-    /// A record, enum or contract.
-    Declared {
-        id: Symbol,
-        arguments: Vec<Type>,
-    },
-    Array(Box<Type>),
-    Function {
-        parameters: Vec<Type>,
-        result: Box<Type>,
-    },
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -1,25 +1,13 @@
 //! What names refer to, and the semantic snapshot.
 
-use beskid_analysis::{Target, Ty, TyKind, Unit};
+use beskid_analysis::{Target, Unit};
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{NodeAddress, Resolution, Subtree, Type};
 use beskid_syntax::ast::{CallExpression, View};
-use beskid_syntax::{Kind, NodeId, Symbol};
+use beskid_syntax::{Kind, NodeId};
 
 use super::ProgramReader;
-
-fn described(ty: Ty) -> Type {
-    let all = |types: &[Ty]| types.iter().copied().map(described).collect();
-    match (ty.kind(), ty.def()) {
-        (_, Some(def)) => Type::Declared { id: def.id, arguments: all(ty.arguments()) },
-        (TyKind::Parameter(_, name), _) => Type::Parameter(*name),
-        (TyKind::Array(element), _) => Type::Array(Box::new(described(*element))),
-        (TyKind::Function(parameters, result), _) => {
-            Type::Function { parameters: all(parameters), result: Box::new(described(*result)) }
-        }
-        _ => ty.primitive_name().map_or(Type::Unknown, |name| Type::Primitive(Symbol::new(name))),
-    }
-}
+use super::types::described;
 
 impl ProgramReader<'_> {
     /// A target that can be told without an address.

@@ -16,7 +16,7 @@ fn copy_written(builder: &mut TreeBuilder, node: Node<'_>, module: Module) {
         return builder
             .copy_with(node, |hygiene| if hygiene == Hygiene::Landing { Hygiene::Written(module.0) } else { hygiene });
     }
-    builder.open(node.kind(), node.detail());
+    builder.open_like(node);
     for child in node.cells() {
         let holds_items = child.cells().next().is_some_and(|first| Category::Item.contains(first.kind()));
         copy_written(builder, child, inner.filter(|_| holds_items).unwrap_or(module));

@@ -68,7 +68,7 @@ impl Pass<'_> {
                 self.moves.insert(node.id(), start);
                 self.sources
                     .push(self.old.sources[node.id().index()].map(|source| OriginalNode { is_copy: false, ..source }));
-                self.builder.open(node.kind(), node.detail());
+                self.builder.open_like(node);
                 node.cells().for_each(|child| self.copy(child));
                 self.builder.close();
             }
