@@ -1,6 +1,9 @@
-//! One item to bytes and relocations.
+//! Compiles one item to bytes and relocations, whatever object format they are for.
+
+use std::cell::Cell;
 
 use beskid_analysis::Semantics;
+use beskid_linker::format::LineRow;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{ExternalName, SourceLoc};
@@ -10,7 +13,6 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 use crate::item::Item;
 use crate::layout::{Layouts, WORD_SIZE};
-use crate::line_table::LineRow;
 use crate::lower::{self, LITERALS, Lowered};
 use crate::{Error, Options, method_table};
 
@@ -50,20 +52,36 @@ impl Piece {
     }
 }
 
-/// What one thread keeps from item to item. None of it changes the result.
+/// Cranelift's buffers. Each thread keeps one set, since most objects are too small to pay for growing their own.
+struct Buffers {
+    context: Context,
+    builder_context: FunctionBuilderContext,
+}
+
+impl Default for Buffers {
+    fn default() -> Buffers {
+        Buffers { context: Context::new(), builder_context: FunctionBuilderContext::new() }
+    }
+}
+
+thread_local! {
+    static BUFFERS: Cell<Option<Box<Buffers>>> = const { Cell::new(None) };
+}
+
+/// After a function with more bytes than this, the buffers are too large to be worth their memory.
+const MAX_SIZE_FOR_REUSE: usize = 64 << 10;
+
+/// What one job keeps from item to item. None of it changes the result.
 pub(crate) struct Compiler<'a, 'db> {
     semantics: Semantics<'db>,
     isa: &'a dyn TargetIsa,
     options: Options,
     layouts: Layouts<'db>,
-    context: Context,
-    builder_context: FunctionBuilderContext,
 }
 
 impl<'a, 'db> Compiler<'a, 'db> {
     pub(crate) fn new(semantics: Semantics<'db>, isa: &'a dyn TargetIsa, options: Options) -> Self {
-        let (context, builder_context) = (Context::new(), FunctionBuilderContext::new());
-        Compiler { semantics, isa, options, layouts: Layouts::new(semantics), context, builder_context }
+        Compiler { semantics, isa, options, layouts: Layouts::new(semantics) }
     }
 
     pub(crate) fn compile(&mut self, item: &Item) -> Result<Piece, Error> {
@@ -74,7 +92,6 @@ impl<'a, 'db> Compiler<'a, 'db> {
                 Ok(method_table::build(self.semantics, &self.layouts, concrete, contract))
             }
             _ => self.compile_code(item).map_err(|reason| {
-                self.builder_context = FunctionBuilderContext::new();
                 let def = item.source().map(|instance| instance.def);
                 Error { message: format!("cannot compile `{item}`: {reason}"), def }
             }),
@@ -82,12 +99,23 @@ impl<'a, 'db> Compiler<'a, 'db> {
     }
 
     fn compile_code(&mut self, item: &Item) -> Result<Piece, String> {
-        self.context.clear();
-        let builder = FunctionBuilder::new(&mut self.context.func, &mut self.builder_context);
+        // A failure leaves the buffers in no known state, and drops them.
+        let mut buffers = BUFFERS.take().unwrap_or_default();
+        let piece = self.compile_with(item, &mut buffers)?;
+        if piece.code_len <= MAX_SIZE_FOR_REUSE {
+            BUFFERS.set(Some(buffers));
+        }
+        Ok(piece)
+    }
+
+    fn compile_with(&mut self, item: &Item, buffers: &mut Buffers) -> Result<Piece, String> {
+        let Buffers { context, builder_context } = buffers;
+        context.clear();
+        let builder = FunctionBuilder::new(&mut context.func, builder_context);
         let Lowered { references, literals, sites } =
             lower::lower(item, self.semantics, &mut self.layouts, self.options, builder, self.isa.frontend_config())?;
-        self.context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
-        let buffer = &self.context.compiled_code().ok_or("no code was produced")?.buffer;
+        context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
+        let buffer = &context.compiled_code().ok_or("no code was produced")?.buffer;
 
         let locations = buffer.get_srclocs_sorted();
         let location_before = |offset: u32| {
@@ -105,7 +133,7 @@ impl<'a, 'db> Compiler<'a, 'db> {
             let FinalizedRelocTarget::ExternalName(ExternalName::User(name)) = reloc.target else {
                 return Err(format!("unexpected reference to {}", reloc.target.display(None)));
             };
-            let name = &self.context.func.params.user_named_funcs()[name];
+            let name = &context.func.params.user_named_funcs()[name];
             let (offset, kind) = (reloc.offset, reloc.kind);
             if *name != LITERALS {
                 relocations.push(Relocation { offset, kind, target: Some(name.index as usize), addend: reloc.addend });

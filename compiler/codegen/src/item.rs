@@ -1,4 +1,6 @@
-//! Everything that can have a symbol in an object.
+//! The functions and pieces of data that an object is made of, and their symbols.
+//!
+//! An item says all that is needed to compile it, so items can be compiled in any order and on any thread.
 
 use std::fmt;
 use std::sync::Arc;
@@ -6,6 +8,10 @@ use std::sync::Arc;
 use beskid_analysis::ir::ExprId;
 use beskid_analysis::{DefKind, Instance, Ty};
 use beskid_syntax::Symbol;
+
+use crate::layout::WORD_SIZE;
+
+const CODE_ALIGNMENT: u16 = 16;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Item {
@@ -61,6 +67,20 @@ pub(crate) enum Visibility {
 impl Item {
     pub(crate) fn is_data(&self) -> bool {
         matches!(self, Item::Closure(_) | Item::MethodTable { .. } | Item::ExternSlot { .. })
+    }
+
+    pub(crate) fn is_writable(&self) -> bool {
+        matches!(self, Item::ExternSlot { .. })
+    }
+
+    pub(crate) fn alignment(&self) -> u16 {
+        if self.is_data() { WORD_SIZE as u16 } else { CODE_ALIGNMENT }
+    }
+
+    /// Its name in an object. ELF tools take an `@` for the start of a version.
+    pub(crate) fn symbol(&self) -> String {
+        let name = self.to_string();
+        if name.contains('@') { name.replace('@', "%") } else { name }
     }
 
     pub(crate) fn visibility(&self) -> Visibility {

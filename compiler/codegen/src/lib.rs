@@ -1,4 +1,4 @@
-//! Typed bodies to ELF objects, through Cranelift.
+//! Compiles typed bodies to objects, through Cranelift: in the linker's format for programs, and in ELF for the rest.
 //!
 //! An object is a set of [`item::Item`]s. Each is compiled on its own into a piece that names the items it refers
 //! to, and pieces are laid out in the order in which they are first reached. So the bytes do not depend on how the
@@ -13,6 +13,7 @@ mod layout;
 mod line_table;
 mod lower;
 mod method_table;
+mod program_object;
 mod target;
 
 use beskid_analysis::{Def, Instance, Snapshot};
@@ -25,8 +26,7 @@ use crate::item::{Entry, Item};
 pub use crate::target::Target;
 
 /// Enough to share out the cost of a [`Compiler`]'s caches, and few enough to keep all threads busy.
-const ITEMS_PER_JOB: usize = 32;
-const MIN_JOBS: usize = 4;
+const ITEMS_PER_JOB: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Options {
@@ -84,7 +84,7 @@ fn compile_wave(
     options: Options,
     items: &[Item],
 ) -> Result<Vec<Piece>, Error> {
-    let jobs: Vec<_> = items.chunks(items.len().div_ceil(MIN_JOBS).min(ITEMS_PER_JOB)).collect();
+    let jobs: Vec<_> = items.chunks(ITEMS_PER_JOB).collect();
     let pieces = snapshot.par_map(&jobs, |semantics, items| {
         let mut compiler = Compiler::new(semantics, isa, options);
         items.iter().map(|item| compiler.compile(item)).collect::<Vec<_>>()
@@ -92,8 +92,24 @@ fn compile_wave(
     pieces.into_iter().flatten().collect()
 }
 
-/// Compiles what is asked for, then in waves what that refers to.
+/// Compiles an object for [`beskid_linker::link`].
 pub fn compile_parallel(snapshot: &Snapshot, request: &Request<'_>, options: Options) -> Result<Object, Error> {
+    let (pieces, undefined) = compile_pieces(snapshot, request, options)?;
+    Ok(Object { bytes: program_object::write(&pieces)?, undefined })
+}
+
+/// Compiles a relocatable ELF object. Only this format has [`Root::Export`].
+pub fn compile_to_elf(snapshot: &Snapshot, request: &Request<'_>, options: Options) -> Result<Object, Error> {
+    let (pieces, undefined) = compile_pieces(snapshot, request, options)?;
+    Ok(Object { bytes: elf::write(&pieces, request.roots, target::isa(options)?)?, undefined })
+}
+
+/// Compiles what is asked for, then in waves what that refers to. Also returns the instances that were not followed.
+fn compile_pieces(
+    snapshot: &Snapshot,
+    request: &Request<'_>,
+    options: Options,
+) -> Result<(Vec<Piece>, Vec<Instance>), Error> {
     let isa = target::isa(options)?;
     let roots = request.roots.iter().map(|root| match root {
         Root::Export { instance, .. } => Item::Function(instance.clone()),
@@ -121,6 +137,5 @@ pub fn compile_parallel(snapshot: &Snapshot, request: &Request<'_>, options: Opt
             pieces.push(piece);
         }
     }
-
-    Ok(Object { bytes: elf::write(&pieces, request.roots, isa)?, undefined })
+    Ok((pieces, undefined))
 }

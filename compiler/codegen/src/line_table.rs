@@ -1,6 +1,9 @@
-//! Where machine code came from, and the table from which a panic learns that.
+//! Tracks the source line of each instruction, through inlined calls.
+//!
+//! Two tables are made of that: rows for debuggers, and a compact one behind the code from which a panic makes its trace.
 
 use beskid_analysis::Def;
+use beskid_linker::format::LineRow;
 use beskid_runtime::abi::LINE_TABLE_MAGIC;
 use beskid_syntax::Symbol;
 use cranelift_codegen::ir::SourceLoc;
@@ -30,13 +33,6 @@ pub(crate) struct Sites {
     known: FxHashMap<Site, SourceLoc>,
 }
 
-/// From `offset` on, the code is for this line.
-pub(crate) struct LineRow {
-    pub(crate) offset: u32,
-    pub(crate) file: Symbol,
-    pub(crate) line: u32,
-}
-
 impl Sites {
     pub(crate) fn add_origin(&mut self, origin: Origin) -> usize {
         self.origins.iter().position(|&known| known == origin).unwrap_or_else(|| {
@@ -63,7 +59,7 @@ impl Sites {
         let rows = std::iter::once((0, SourceLoc::new(0))).chain(starts).filter_map(|(offset, location)| {
             let is_shown = |site: &&Site| site.caller.is_none() || !self.origins[site.origin].def.package.is_sdk;
             let site = self.chain(location).find(is_shown)?;
-            Some(LineRow { offset, file: self.origins[site.origin].file, line: site.line })
+            Some(LineRow { offset, file: self.origins[site.origin].file.as_str(), line: site.line })
         });
         let mut rows: Vec<_> = rows.collect();
         rows.dedup_by_key(|row| (row.file, row.line));

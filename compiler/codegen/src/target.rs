@@ -1,4 +1,6 @@
-//! The machines that code is generated for.
+//! The machines that code is generated for, and how Cranelift is set up for them.
+
+use std::sync::OnceLock;
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
@@ -29,8 +31,14 @@ impl Target {
     }
 }
 
-/// Uses no optional feature of the processor, so that an object runs wherever it is copied.
 pub(crate) fn isa(options: Options) -> Result<OwnedTargetIsa, Error> {
+    type Cached = OnceLock<Result<OwnedTargetIsa, Error>>;
+    static ISAS: [[Cached; 2]; Target::ALL.len()] = [const { [OnceLock::new(), OnceLock::new()] }; _];
+    ISAS[options.target as usize][usize::from(options.optimize)].get_or_init(|| configure(options)).clone()
+}
+
+/// Uses no optional feature of the processor, so that an object runs wherever it is copied.
+fn configure(options: Options) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     let choices = [
         ("opt_level", if options.optimize { "speed" } else { "none" }),

@@ -1,67 +1,49 @@
-//! Links a program's objects and the runtime into an executable, by calling the system linker.
+//! Links a program's objects and the runtime into an ELF executable, inside the compiler's process.
+//!
+//! A rebuild links everything again, so this is built for speed. The objects have a [format of our own](format) that
+//! is used where it lies, and the executable is never held in memory as a whole. The steps are:
+//!
+//! 1. `symbols` finds the definition of each name, and the atoms that the entry point reaches.
+//! 2. `layout` gives each of those atoms an address.
+//! 3. `executable` relocates them and hands the file out piece by piece, on several threads.
+//!
+//! An *atom* is a function or a piece of data, which is kept or dropped as a whole. The output depends only on the
+//! objects and their order. No file of the system is read: the C library is bound when the program starts.
 //!
 //! Internal to the toolchain: this API may change in any release.
 
-use std::fs::Permissions;
-use std::io::Write;
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::{env, fs, io};
+mod arch;
+mod dwarf;
+mod dynamic;
+mod executable;
+pub mod format;
+mod headers;
+mod install;
+mod layout;
+mod runtime;
+mod sections;
+mod symbols;
 
-const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/beskid_runtime.o"));
-const LINKER: &str = "cc";
-const EXECUTABLE: &str = "program";
+pub use crate::executable::Executable;
+use crate::format::Object;
+use crate::symbols::Symbols;
 
-const FLAGS: &[&str] = &["-Wl,--gc-sections", "-Wl,--as-needed", "-Wl,--build-id=none", "-lm", "-ldl"];
-
-/// Tried first, since it takes half the time of the default linker. Not every system has it.
-const USE_GOLD: &[&str] = &["-fuse-ld=gold", "-fno-use-linker-plugin"];
-
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LinkError {
-    #[error("cannot write `{}`: {source}", path.display())]
-    Write { path: PathBuf, source: io::Error },
-    #[error("cannot run `{LINKER}`, which links programs: {0}")]
-    NoLinker(io::Error),
-    #[error("`{LINKER}` could not link the program:\n{0}")]
-    Failed(String),
+    #[error("`{user}` needs `{name}`, which nothing defines")]
+    Undefined { name: String, user: String },
+    #[error("`{0}` is defined twice")]
+    Duplicate(String),
+    #[error("the executable would be larger than 2 GB")]
+    TooLarge,
 }
 
-/// Links the objects, in this order, with the runtime. The same objects give the same bytes in any folder.
-pub fn link(objects: &[&[u8]]) -> Result<Vec<u8>, LinkError> {
-    let cannot_write = |source| LinkError::Write { path: env::temp_dir(), source };
-    let scratch = tempfile::Builder::new().prefix("beskid-link").tempdir().map_err(cannot_write)?;
-
-    let names: Vec<_> = (0..=objects.len()).map(|index| format!("{index}.o")).collect();
-    for (name, bytes) in names.iter().zip(objects.iter().chain([&RUNTIME])) {
-        fs::write(scratch.path().join(name), bytes).map_err(cannot_write)?;
-    }
-    let run = |choice: &[&str]| {
-        let mut command = Command::new(LINKER);
-        command.args(choice).args(&names).args(FLAGS).args(["-o", EXECUTABLE]);
-        command.current_dir(&scratch).env("LC_ALL", "C").stdin(Stdio::null()).output().map_err(LinkError::NoLinker)
-    };
-    let mut finished = run(USE_GOLD)?;
-    if !finished.status.success() {
-        finished = run(&[])?;
-    }
-    if !finished.status.success() {
-        return Err(LinkError::Failed(String::from_utf8_lossy(&finished.stderr).trim_end().to_owned()));
-    }
-    fs::read(scratch.path().join(EXECUTABLE)).map_err(cannot_write)
+/// Links objects that [`format::encode`] made. One of them must define the C `main`.
+pub fn link<'a>(objects: impl IntoIterator<Item = &'a [u8]>) -> Result<Executable<'a>, LinkError> {
+    let runtime = runtime::objects();
+    let all = [&runtime.code_start[..], &runtime.library].into_iter().chain(objects).chain([&runtime.code_end[..]]);
+    Executable::new(Symbols::resolve(all.map(Object::open).collect(), runtime::ENTRY_POINT)?)
 }
 
-/// The executable appears whole or not at all, and a process that runs the old one is not disturbed.
-pub fn install(executable: &[u8], path: &Path) -> io::Result<()> {
-    let is_runnable = path.metadata().is_ok_and(|metadata| metadata.is_file() && metadata.mode() & 0o100 != 0);
-    if is_runnable && fs::read(path).is_ok_and(|existing| existing == executable) {
-        return Ok(());
-    }
-    let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    fs::create_dir_all(folder)?;
-    let mut file =
-        tempfile::Builder::new().prefix(".link").permissions(Permissions::from_mode(0o777)).tempfile_in(folder)?;
-    file.write_all(executable)?;
-    Ok(file.into_temp_path().persist(path)?)
-}
+#[cfg(test)]
+mod tests;

@@ -33,6 +33,22 @@ macro_rules! note_caller_then {
 }
 pub(crate) use note_caller_then;
 
+/// Where the system starts a program. The C library prepares itself, and then calls the program's `main`.
+#[cfg(beskid_program)]
+#[unsafe(naked)]
+#[unsafe(no_mangle)]
+unsafe extern "C" fn _start() -> ! {
+    naked_asm!(
+        "xor ebp, ebp",
+        // The arguments are `main`, argc, argv, two unused hooks, the loader's exit handler, and the end of the stack.
+        "mov r9, rdx; pop rsi; mov rdx, rsp; xor ecx, ecx; xor r8d, r8d",
+        "lea rdi, [rip + main]",
+        "and rsp, -16; push rax; push rsp",
+        "call qword ptr [rip + __libc_start_main@GOTPCREL]",
+        "ud2",
+    )
+}
+
 /// Calls `entry` on the stack that ends at `top`, as the root of a new chain of frames, and gives its result.
 /// [`abandon`] returns from here early, given what is stored in `resume`.
 #[unsafe(naked)]

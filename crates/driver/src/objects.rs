@@ -98,7 +98,7 @@ impl Compilation<'_> {
     ) -> Option<Vec<u8>> {
         let request = Request { instances, roots, follow: &|_| true };
         let object =
-            self.pipeline.phase(Phase::CodegenClif, || beskid_codegen::compile_parallel(snapshot, &request, options));
+            self.pipeline.phase(Phase::CodegenClif, || beskid_codegen::compile_to_elf(snapshot, &request, options));
         let object = self.reported(object.map_err(internal_error))?;
         Some(self.pipeline.phase(Phase::AotEmitObject, || object.bytes))
     }

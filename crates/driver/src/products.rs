@@ -1,11 +1,11 @@
 //! What a build leaves behind: an executable or an object file.
 
+use std::io;
 use std::path::{Path, PathBuf};
 
 use beskid_analysis::{Def, Instance};
 use beskid_codegen::{Options, Root, Target};
 use beskid_diagnostics::{Diagnostic, codes};
-use beskid_linker::{LinkError, install, link};
 use beskid_pipeline::Phase;
 use beskid_project::{CompilePlan, text};
 use tempfile::TempDir;
@@ -39,15 +39,6 @@ pub struct Executable {
     pub scratch: Option<TempDir>,
 }
 
-fn link_diagnostic(error: LinkError) -> Diagnostic {
-    match error {
-        LinkError::Write { path, source } => *text::unwritable(&path, &source),
-        LinkError::NoLinker(_) => Diagnostic::new(codes::E9002, error.to_string())
-            .with_help("install a C toolchain, such as Debian's `gcc`; `check` and mods work without one"),
-        LinkError::Failed(_) => Diagnostic::new(codes::E9002, error.to_string()),
-    }
-}
-
 impl Compilation<'_> {
     fn main_root(&self, checked: &Checked) -> Option<Root> {
         let missing = || {
@@ -62,16 +53,18 @@ impl Compilation<'_> {
         self.reported(checked.main.map(|main| Root::Main(Instance::new(main, []))).ok_or_else(missing))
     }
 
-    /// Checks the program, and gives its executable.
-    fn program(&mut self, profile: Profile) -> Option<Vec<u8>> {
-        self.check_and_make(Purpose::Build, &format!("{profile:?}"), |compilation, checked| {
-            compilation.link(checked, compilation.main_root(checked)?, profile)
-        })
+    /// Checks the program, and returns its objects.
+    fn program(&mut self, profile: Profile) -> Option<Vec<Vec<u8>>> {
+        let encoded = self.check_and_make(Purpose::Build, &format!("{profile:?}"), |compilation, checked| {
+            let root = compilation.main_root(checked)?;
+            postcard::to_stdvec(&compilation.objects(checked, root, profile.options(Target::HOST))?).ok()
+        })?;
+        postcard::from_bytes(&encoded).ok()
     }
 
     pub fn build_executable(&mut self, profile: Profile, output: &Path) -> Option<()> {
-        let executable = self.program(profile)?;
-        self.reported(install(&executable, output).map_err(|error| [*text::unwritable(output, &error)]))
+        let objects = self.program(profile)?;
+        self.link(&objects, output, |linked| linked.install(output))
     }
 
     /// All of the program in one object, which leaves the runtime's symbols undefined.
@@ -90,31 +83,43 @@ impl Compilation<'_> {
     }
 
     pub fn executable_to_run(&mut self, profile: Profile) -> Option<Executable> {
-        let executable = self.program(profile)?;
-        self.runnable(&executable, profile.default_output(self.plan, ""))
+        let objects = self.program(profile)?;
+        self.runnable(&objects, &profile.default_output(self.plan, ""))
     }
 
     /// Builds one executable that holds all of `tests`. It runs the test whose index is its argument.
     pub fn test_executable(&self, checked: &Checked, tests: &[Def], profile: Profile) -> Option<Executable> {
         let root = Root::Tests(tests.iter().map(|&def| Instance::new(def, [])).collect());
-        self.runnable(&self.link(checked, root, profile)?, profile.default_output(self.plan, ".tests"))
+        let objects = self.objects(checked, root, profile.options(Target::HOST))?;
+        self.runnable(&objects, &profile.default_output(self.plan, ".tests"))
     }
 
-    /// Puts an executable at `path`, or else wherever it can.
-    fn runnable(&self, executable: &[u8], path: PathBuf) -> Option<Executable> {
-        let elsewhere = |_| {
+    /// Puts an executable at `path`, or else in a temporary folder.
+    fn runnable(&self, objects: &[Vec<u8>], path: &Path) -> Option<Executable> {
+        self.link(objects, path, |linked| {
+            if linked.install(path).is_ok() {
+                return Ok(Executable { path: path.to_owned(), scratch: None });
+            }
             let scratch = tempfile::tempdir()?;
             let path = scratch.path().join("program");
-            install(executable, &path).map(|()| Executable { path, scratch: Some(scratch) })
-        };
-        let installed =
-            install(executable, &path).map(|()| Executable { path: path.clone(), scratch: None }).or_else(elsewhere);
-        self.reported(installed.map_err(|error| [*text::unwritable(&path, &error)]))
+            linked.install(&path)?;
+            Ok(Executable { path, scratch: Some(scratch) })
+        })
     }
 
-    fn link(&self, checked: &Checked, root: Root, profile: Profile) -> Option<Vec<u8>> {
-        let objects = self.objects(checked, root, profile.options(Target::HOST))?;
-        let linked = self.pipeline.phase(Phase::AotLink, || link(&Vec::from_iter(objects.iter().map(Vec::as_slice))));
-        self.reported(linked.map_err(|error| [link_diagnostic(error)]))
+    /// Links the objects, and has `install` write the result. If that fails, the message names `output`.
+    fn link<T>(
+        &self,
+        objects: &[Vec<u8>],
+        output: &Path,
+        install: impl FnOnce(&beskid_linker::Executable<'_>) -> io::Result<T>,
+    ) -> Option<T> {
+        let installed = self.pipeline.phase(Phase::AotLink, || {
+            let linked = beskid_linker::link(objects.iter().map(Vec::as_slice)).map_err(|error| {
+                Box::new(Diagnostic::new(codes::E9002, format!("cannot link the program: {error}")))
+            })?;
+            install(&linked).map_err(|error| text::unwritable(output, &error))
+        });
+        self.reported(installed.map_err(|error| [*error]))
     }
 }

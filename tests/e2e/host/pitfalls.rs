@@ -187,7 +187,7 @@ fn poisoned_cache() {
         project.replace(file, new, old);
         recovers();
     }
-    project.append(MAIN, "pub unit New() {}").beskid("build").env("PATH", "").run().fails().says("E9002");
+    project.append(MAIN, "pub unit New() {}").run("build --output app.bproj/program").fails().says("cannot write");
     recovers();
 }
 

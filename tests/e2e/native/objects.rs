@@ -1,9 +1,9 @@
 //! What the system's tools see in the files that we make.
 
+use std::os::unix::fs::MetadataExt;
 use std::process::Command;
 
 use super::{Built, PROFILES};
-use crate::support::Project;
 
 const SOURCE: &str = "type Tank {
     i64 litres,
@@ -63,10 +63,39 @@ fn an_object_for_another_machine_leaves_the_runtime_undefined() {
 }
 
 #[test]
-fn a_system_without_gold_links_with_its_default_linker() {
-    let project = Project::program(SOURCE);
-    project.write("tools/cc", "#!/bin/sh\ncase \"$*\" in *gold*) exit 1; esac\nPATH=${PATH#*:} exec cc \"$@\"\n");
-    project.tool("chmod").arguments(["+x", "tools/cc"]).run().succeeds();
-    let path = format!("{}:{}", project.path("tools").display(), std::env::var("PATH").unwrap());
-    project.beskid("run").env("PATH", path).run().succeeds().prints("left: 2\n");
+fn a_dropped_function_leaves_no_lines_behind() {
+    let dead = "    Core.Output.WriteLine(\"line ${n}\");\n".repeat(400);
+    let program = Built::new(&format!("unit Main() {{}}\npub unit Dead(i64 n) {{\n{dead}}}\n"), "");
+    let table = program.under("readelf", &["--debug-dump=decodedline"]).run();
+    let rows = table.stdout.lines().filter_map(|row| row.strip_prefix("Src/Main.bd ")?.split_whitespace().next());
+    assert_eq!(Vec::from_iter(rows), ["1", "-"], "{table}");
+}
+
+#[test]
+fn readelf_finds_no_fault_and_only_the_libraries_that_are_used() {
+    let report = |source| {
+        let report = Built::new(source, "").under("readelf", &["--wide", "--all", "--debug-dump"]).run();
+        assert_eq!(report.succeeds().stderr, "");
+        report.says("Position-Independent").says("GNU_RELRO").says("Build ID").says("[libc.so.6]");
+        report
+    };
+    assert!(!report(SOURCE).stdout.contains("libm.so"));
+    report("i32 Main() { return i32(Core.Math.Pow(2.0, 3.0)); }").says("[libm.so.6]").says("pow@GLIBC_2.29");
+}
+
+#[test]
+fn a_damaged_executable_is_replaced_and_a_sound_one_left_alone() {
+    let Built(project) = Built::new(SOURCE, "");
+    let (path, sound) = (project.path(Built::FILE), project.bytes(Built::FILE));
+    let rebuilt_inode = || {
+        project.run(&format!("build --output {}", Built::FILE)).succeeds();
+        path.metadata().unwrap().ino()
+    };
+    assert_eq!(path.metadata().unwrap().ino(), rebuilt_inode());
+
+    let mut damaged = sound.clone();
+    damaged[sound.len() / 2] ^= 1;
+    std::fs::write(&path, damaged).unwrap();
+    rebuilt_inode();
+    assert!(project.bytes(Built::FILE) == sound, "the damaged file was kept");
 }

@@ -1,4 +1,4 @@
-//! DWARF line tables. Paths are relative, so the bytes are the same in any folder.
+//! Adds relocatable DWARF line tables to an ELF object. Paths are relative, so the bytes are the same in any folder.
 
 use gimli::write::{
     Address, AttributeValue, DwarfUnit, EndianVec, LineProgram, LineString, Range, RangeList, RelocateWriter,
@@ -42,7 +42,7 @@ pub(super) fn add_line_tables(object: &mut Object<'_>, functions: &[(SymbolId, &
         return Ok(());
     };
     let mut sections = Sections::new(Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
-    describe(first_file.as_str(), functions).write(&mut sections).map_err(Error::new)?;
+    describe(first_file, functions).write(&mut sections).map_err(Error::new)?;
 
     let mut added = FxHashMap::default();
     sections.for_each(|id, section| {
@@ -80,7 +80,7 @@ fn describe(name: &str, functions: &[(SymbolId, &Piece)]) -> DwarfUnit {
         ranges.push(Range::StartLength { begin, length });
         program.begin_sequence(Some(begin));
         for row in &piece.lines {
-            let add_file = || program.add_file(text(row.file.as_str()), program.default_directory(), None);
+            let add_file = || program.add_file(text(row.file), program.default_directory(), None);
             let file = *files.entry(row.file).or_insert_with(add_file);
             let state = program.row();
             (state.address_offset, state.file, state.line) = (row.offset.into(), file, row.line.into());

@@ -1,4 +1,6 @@
-//! Pieces to an ELF object, each in a section of its own so that the linker can drop it.
+//! Writes pieces as a relocatable ELF object, for mods and for `build --kind object`.
+//!
+//! Each piece has a section of its own, so the references between sections are the call graph.
 
 mod dwarf;
 
@@ -12,10 +14,7 @@ use rustc_hash::FxHashMap;
 
 use crate::compiler::{Piece, Relocation};
 use crate::item::{Item, Visibility};
-use crate::layout::WORD_SIZE;
 use crate::{Error, Root};
-
-const CODE_ALIGNMENT: u64 = 16;
 
 pub(crate) fn write(pieces: &[Piece], roots: &[Root], isa: OwnedTargetIsa) -> Result<Vec<u8>, Error> {
     let libcalls = cranelift_module::default_libcall_names();
@@ -80,11 +79,9 @@ impl<'a> Writer<'a> {
         if let Some(&id) = self.ids.get(item) {
             return Ok(id);
         }
-        // To a linker, `@` starts a version.
-        let name = item.to_string().replace('@', "%");
+        let name = item.symbol();
         let id = if item.is_data() {
-            let writable = matches!(item, Item::ExternSlot { .. });
-            self.module.declare_data(&name, linkage, writable, false).map(FuncOrDataId::Data)
+            self.module.declare_data(&name, linkage, item.is_writable(), false).map(FuncOrDataId::Data)
         } else {
             // The code is compiled already, so its signature is of no more use.
             self.module.declare_function(&name, linkage, &Signature::new(CallConv::Tail)).map(FuncOrDataId::Func)
@@ -109,12 +106,12 @@ impl<'a> Writer<'a> {
                     addend,
                 };
                 let relocations: Vec<_> = piece.relocations.iter().map(convert).collect();
-                self.module.define_function_bytes(id, CODE_ALIGNMENT, &piece.bytes, &relocations)
+                self.module.define_function_bytes(id, piece.item.alignment().into(), &piece.bytes, &relocations)
             }
             FuncOrDataId::Data(id) => {
                 let mut data = DataDescription::new();
                 data.define(piece.bytes.as_slice().into());
-                data.set_align(WORD_SIZE as u64);
+                data.set_align(piece.item.alignment().into());
                 for relocation in &piece.relocations {
                     let address = data.import_global_value(target(relocation));
                     data.write_data_addr(relocation.offset, address, relocation.addend);
