@@ -4,3 +4,4 @@ mod clients;
 mod expand;
 mod fix;
 mod new;
+mod types;

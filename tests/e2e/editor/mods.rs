@@ -4,6 +4,7 @@ use serde_json::json;
 
 use super::client::Editor;
 use super::{MAIN, program_with};
+use crate::support::Project;
 
 const DESCRIBER: &str = "../describe/Src/Describer.bd";
 const FIRST_STATEMENT: &str = "mut Item[] items = [];";
@@ -116,4 +117,18 @@ fn a_suggested_fix_is_a_code_action() {
     editor.open("app.bproj").edit("app.bproj", "target", "severity { DBL001 = error }\ntarget");
     assert_eq!(editor.edit(MAIN, "x + x", "x * 2").shows(MAIN, &["DBL001 y + y"]).diagnostics(MAIN)[0]["severity"], 1);
     assert_eq!(editor.actions(MAIN, "y +| y").len(), 1);
+}
+
+#[test]
+fn the_editor_knows_attribute_arguments_computed_splices_and_generated_doc_comments() {
+    let project = Project::fixture("run/sdk/types");
+    let mut editor = Editor::start(&project);
+    editor.open(MAIN).shows(MAIN, &[]);
+    assert_eq!(editor.definition(MAIN, "[Fake(Re|po<").1, "pub contract «Repo»<T> {");
+    assert_eq!(editor.definition(MAIN, "\"/huts\", Li|mit").1, "const «Limit» = 5;");
+    assert!(editor.hover(MAIN, "Routes|Report()").contains("What the mod found out."));
+
+    let reflector = "reflector/Src/Reflector.bd";
+    editor.open(reflector).shows(reflector, &[]);
+    assert!(editor.hover(reflector, "$(each.Ty|pe())").contains("ResolvedType Type()"));
 }

@@ -1,6 +1,8 @@
-//! `__debug_text`: any value, written much as in source.
+//! Compiles `__debug_text`, which writes any value much as it would stand in source.
+//!
+//! Each record, enum and array type gets a function of its own, so a recursive type needs no more code than another.
 
-use beskid_analysis::{Ty, TyKind};
+use beskid_analysis::{Instance, Ty, TyKind};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
@@ -28,7 +30,7 @@ impl Lowering<'_, '_> {
             TyKind::Char => self.runtime("str_append_quoted_char", &[text, value].concat(), Layout::PAIR),
             TyKind::Bool | TyKind::Int(_) | TyKind::Float(_) => self.append_text(text, ty, value),
             TyKind::Function(..) => self.append_literal(text, "<function>"),
-            _ if self.layouts.is_handle(ty) => self.append_literal(text, &format!("<{ty}>")),
+            _ if self.layouts.is_handle(ty) => self.show_handle(text, ty, value),
             TyKind::Contract(..) => {
                 let offset = self.load_word(value[0], method_table::NAME_OFFSET);
                 let name =
@@ -43,6 +45,21 @@ impl Lowering<'_, '_> {
             }
             _ => self.append_literal(text, "()"),
         }
+    }
+
+    /// A node is shown as its source, and a resolved type by its name. Only in a mod is there a worker to ask for those.
+    fn show_handle(&mut self, text: &[Value], ty: Ty, value: &[Value]) -> Words {
+        let printer = match ty.def() {
+            Some(def) if def.name == "ResolvedType" => {
+                self.semantics.type_info(def).methods.iter().copied().find(|method| method.name == "Name")
+            }
+            _ => self.semantics.sdk_function("Beskid.Syntax", "Print"),
+        };
+        let Some(printer) = printer.filter(|_| self.options.metered) else {
+            return self.append_literal(text, &format!("<{ty}>"));
+        };
+        let printed = self.call_item(Item::Function(Instance::new(printer, [])), value, Layout::PAIR);
+        self.append_text(text, Ty::string(), &printed)
     }
 
     pub(super) fn define_debug_text(&mut self, ty: Ty) -> Flow {
