@@ -2,6 +2,7 @@
 
 mod git;
 mod lock;
+mod network;
 mod registry;
 mod servers;
 

@@ -8,19 +8,24 @@
 //! ```
 
 mod events;
+pub mod http;
+mod nginx;
 mod outcome;
 mod project;
 mod random;
 mod run;
+mod tools;
 mod watch;
 
 use std::path::{Path, PathBuf};
 
 pub use events::{Artifact, Diagnostic, Event, Invocation, Related};
+pub use nginx::Nginx;
 pub use outcome::Outcome;
 pub use project::{Project, files_below};
 pub use random::{Random, seeds};
 pub use run::Run;
+pub use tools::find_tool;
 pub use watch::Watch;
 
 pub const BESKID: &str = env!("CARGO_BIN_EXE_beskid");

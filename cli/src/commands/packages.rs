@@ -54,6 +54,11 @@ pub(super) fn package(session: &Session, output: Option<&Path>, registry: Option
         usage_error("a workspace is not a package; name one of its members with `--project`").exit()
     }
     let Some(plan) = &resolution.plan else { return session.finish("") };
+    let warning = PackageArchive::version_warning(plan);
+    session.report(&warning, &resolution.files);
+    if warning.as_ref().is_some_and(Diagnostic::is_error) {
+        return session.finish("");
+    }
     let written = PackageArchive::new(plan, &mut resolution.files).and_then(|archive| {
         let name = || PathBuf::from(format!("{}-{}.bpk", archive.id, archive.version));
         let output = output.map(Path::to_owned).or_else(|| registry.is_none().then(name));

@@ -14,8 +14,8 @@ use zip::{CompressionMethod, DateTime, ZipArchive, ZipWriter};
 /// The files of an archive, by their paths, which have `/` between their parts.
 pub type Entries = BTreeMap<String, Vec<u8>>;
 
-const MAX_UNPACKED_BYTES: u64 = 512 << 20;
-const MAX_ENTRIES: usize = 65_535;
+pub const MAX_UNPACKED_BYTES: u64 = 512 << 20;
+pub const MAX_ENTRIES: usize = 65_535;
 
 /// Each completes "the archive cannot be used: ...".
 #[derive(Debug, thiserror::Error)]
@@ -86,6 +86,11 @@ fn read_within(bytes: &[u8], mut budget: u64) -> Result<Entries, ArchiveError> {
         Some(also_a_file) => Err(ArchiveError::Duplicate(also_a_file.to_owned())),
         None => Ok(entries),
     }
+}
+
+/// Whether an archive can hold a file under exactly this path. A backslash or a drive's name would change its meaning.
+pub fn is_portable(path: &str) -> bool {
+    contained(path).is_some_and(|normal| normal == path)
 }
 
 /// The normal form of a path that stays in its folder.

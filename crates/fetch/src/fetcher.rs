@@ -6,11 +6,11 @@ use beskid_archive::Entries;
 use beskid_diagnostics::{Code, Diagnostic, Location, Span, codes};
 use beskid_pipeline::{Event, Pipeline};
 use beskid_project::text::describe;
-use beskid_project::{Fetched, Fetcher, RemoteDependency, RemoteSource, STORE_DIRECTORY, Site};
+use beskid_project::{Fetched, Fetcher, RemoteDependency, STORE_DIRECTORY, Site};
 
+use crate::Result;
+use crate::download::{Failure, download};
 use crate::lock::{self, Pin, Pins};
-use crate::registry::Registry;
-use crate::{REGISTRY_VARIABLE, Result, bpk, git};
 
 #[derive(Clone, Debug, Default)]
 pub struct FetchOptions {
@@ -36,15 +36,15 @@ pub struct PackageFetcher<'a> {
     pipeline: Pipeline<'a>,
     /// What the lock file says, once it has been read.
     saved: Option<Pins>,
-    /// The lock file cannot be read, and is to be replaced.
-    damaged: bool,
+    /// The lock file is replaced even if no pin changes, because it is damaged or holds a password.
+    needs_rewriting: bool,
     /// What this resolution has used.
     used: Pins,
 }
 
 impl<'a> PackageFetcher<'a> {
     pub fn new(options: FetchOptions, pipeline: Pipeline<'a>) -> PackageFetcher<'a> {
-        PackageFetcher { options, pipeline, saved: None, damaged: false, used: Pins::new() }
+        PackageFetcher { options, pipeline, saved: None, needs_rewriting: false, used: Pins::new() }
     }
 
     /// The names of the packages that have been resolved from registries and repositories.
@@ -57,10 +57,15 @@ impl<'a> PackageFetcher<'a> {
             Some(pins) => pins,
             None => match lock::read(&lock_path(site), site.lock_file) {
                 Err(_) if self.options.refresh == Refresh::Everything && !self.options.locked => {
-                    self.damaged = true;
+                    self.needs_rewriting = true;
                     Pins::new()
                 }
-                read => read?,
+                read => {
+                    let written = read?;
+                    let public: Pins = written.iter().map(|(name, pin)| (name.clone(), pin.without_login())).collect();
+                    self.needs_rewriting = public != written;
+                    public
+                }
             },
         };
         Ok(self.saved.insert(pins))
@@ -95,48 +100,15 @@ impl<'a> PackageFetcher<'a> {
         Err(Box::new(error(code, dependency, message).with_help(UNLOCK)))
     }
 
-    fn download(&self, dependency: RemoteDependency<'_>, pinned: Option<&Pin>) -> Result<(Pin, Entries)> {
-        let name = dependency.name;
-        let failed = |cause: String| error(codes::E3008, dependency, format!("cannot fetch `{name}`: {cause}"));
-        let damaged = |cause: String| error(codes::E1818, dependency, format!("`{name}` cannot be used: {cause}"));
+    fn download(&self, dependency: RemoteDependency<'_>, pinned: Option<&Pin>) -> Result<(Pin, Entries), Failure> {
         if self.options.offline {
             let cause = if pinned.is_some() { "it is not in the store" } else { "it is not pinned yet" };
-            let offline = failed(format!("{cause}, and the build is offline"));
-            return Err(Box::new(offline.with_help("run `beskid fetch` once without `--offline` or `--frozen`")));
+            return Err(Failure::Unavailable {
+                cause: format!("{cause}, and the build is offline"),
+                help: Some("run `beskid fetch` once without `--offline` or `--frozen`".to_owned()),
+            });
         }
-        match dependency.source {
-            RemoteSource::Git { url, rev, base } => {
-                let wanted = if let Some(Pin::Git { commit, .. }) = pinned { commit } else { rev };
-                let git::Snapshot { commit, archive } = git::snapshot(url, wanted, base).map_err(failed)?;
-                let entries = beskid_archive::read(&archive).map_err(|cause| damaged(cause.to_string()))?;
-                Ok((Pin::Git { url: url.to_owned(), rev: rev.to_owned(), commit }, entries))
-            }
-            RemoteSource::Registry { version, url } => {
-                let from_environment = std::env::var(REGISTRY_VARIABLE).ok().filter(|url| !url.is_empty());
-                let registry = Registry::new(from_environment.as_deref().or(url).ok_or_else(|| {
-                    let help = format!("set {REGISTRY_VARIABLE}, or add a `registry` block to the workspace");
-                    failed("no registry is named".to_owned()).with_help(help)
-                })?);
-                // A pinned version is fetched even if it has been yanked since: that is what the pin is for.
-                let version = match pinned {
-                    Some(Pin::Registry { version, .. }) => version.clone(),
-                    _ => registry.choose(name, version).map_err(failed)?,
-                };
-                let mut progress =
-                    |received, total| self.pipeline.emit(Event::Download { package: name, received, total });
-                let archive = registry.download(name, &version, &mut progress).map_err(failed)?;
-                let sha256 = bpk::sha256(&archive);
-                if let Some(Pin::Registry { sha256: expected, .. }) = pinned
-                    && *expected != sha256
-                {
-                    let mismatch = damaged(format!("its digest is {sha256}, but the lock file pins {expected}"));
-                    let help = format!("if you trust the change, run `beskid update {name}`");
-                    return Err(Box::new(mismatch.with_help(help)));
-                }
-                let entries = bpk::unpack(&archive, name, &version).map_err(damaged)?;
-                Ok((Pin::Registry { version, sha256 }, entries))
-            }
-        }
+        download(dependency, pinned, self.pipeline)
     }
 }
 
@@ -149,7 +121,9 @@ impl Fetcher for PackageFetcher<'_> {
         let pin = match self.pinned(site, dependency)? {
             Some(pin) if versions.join(pin.directory()).is_dir() => pin,
             pinned => {
-                let (pin, entries) = self.download(dependency, pinned.as_ref())?;
+                let (pin, entries) = self
+                    .download(dependency, pinned.as_ref())
+                    .map_err(|failure| failure.into_diagnostic(dependency, pinned.as_ref(), site.lock_file))?;
                 beskid_archive::unpack(&entries, &versions.join(pin.directory())).map_err(|cause| {
                     let message = format!("cannot put `{name}` in `{STORE_DIRECTORY}`: {}", describe(&cause));
                     error(codes::E3008, dependency, message)
@@ -168,7 +142,7 @@ impl Fetcher for PackageFetcher<'_> {
         let mut pins = if complete { Pins::new() } else { saved.clone() };
         pins.extend(self.used.clone());
         let changed = saved.keys().chain(pins.keys()).find(|name| saved.get(*name) != pins.get(*name));
-        if changed.is_none() && !self.damaged {
+        if changed.is_none() && (!self.needs_rewriting || self.options.locked) {
             return Ok(());
         }
         if let (Some(changed), true) = (changed, self.options.locked) {

@@ -1,4 +1,4 @@
-//! The format of `Project.lock`.
+//! Reads and writes `Project.lock`, which pins each fetched dependency so that every machine builds the same files.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -9,7 +9,7 @@ use beskid_project::text::{self, ReadError};
 use beskid_project::{RemoteSource, is_version};
 use serde::{Deserialize, Serialize};
 
-use crate::Result;
+use crate::{Result, git};
 
 const SCHEMA: &str = "beskid.lock.v1";
 /// How the lock files of upstream's tools start. They pin nothing that we can use.
@@ -32,10 +32,19 @@ impl Pin {
                 wanted == "*" || wanted == version
             }
             (Pin::Git { url, rev, .. }, RemoteSource::Git { url: wanted_url, rev: wanted_rev, .. }) => {
-                url == wanted_url && rev == wanted_rev
+                *url == git::public_url(wanted_url) && rev == wanted_rev
             }
             _ => false,
         }
+    }
+
+    /// Released compilers wrote a git URL to the lock file with its password.
+    pub(crate) fn without_login(&self) -> Pin {
+        let mut pin = self.clone();
+        if let Pin::Git { url, .. } = &mut pin {
+            *url = git::public_url(url);
+        }
+        pin
     }
 
     /// The name of its directory in the store.
@@ -97,15 +106,21 @@ pub(crate) fn read(path: &Path, name: &str) -> Result<Pins> {
     }
 }
 
-/// With nothing to pin there is no file.
+/// Writes the pins, in the encoding and line ends of the file that is there. With nothing to pin there is no file.
 pub(crate) fn write(path: &Path, name: &str, packages: Pins) -> Result<()> {
-    let written = if packages.is_empty() {
-        std::fs::remove_file(path)
-    } else {
-        text::write_atomically(path, &crate::bpk::to_json(&LockFile { schema: SCHEMA.to_owned(), packages }))
+    let unwritable = |error: io::Error| {
+        let diagnostic = Diagnostic::new(codes::E3021, format!("cannot write `{name}`: {}", text::describe(&error)));
+        Box::new(diagnostic.at(Location { file: name.into(), span: Span::default() }))
     };
-    written.map_err(|error| {
-        let unwritable = Diagnostic::new(codes::E3021, format!("cannot write `{name}`: {}", text::describe(&error)));
-        Box::new(unwritable.at(Location { file: name.into(), span: Span::default() }))
-    })
+    if packages.is_empty() {
+        return std::fs::remove_file(path).map_err(unwritable);
+    }
+    let json = crate::bpk::to_json(&LockFile { schema: SCHEMA.to_owned(), packages });
+    let Ok(old) = text::read(path) else { return text::write_atomically(path, &json).map_err(unwritable) };
+    let new = String::from_utf8_lossy(&json);
+    match text::write_back(path, name, &old, &new) {
+        // Another build of the project was quicker, and wrote the same.
+        Err(_) if text::read(path).is_ok_and(|now| *now == *new) => Ok(()),
+        written => written.map_err(|error| Box::new(Diagnostic { code: codes::E3021, ..*error })),
+    }
 }

@@ -11,7 +11,7 @@ use beskid_project::text::{self, unwritable};
 use beskid_project::{CompilePlan, Files, Package, PackageKind, UNVERSIONED, sources};
 
 use crate::registry::{Release, versions_path};
-use crate::{Result, bpk};
+use crate::{Result, bpk, version};
 
 /// The files beside a manifest that travel with it. Anything else there may be private.
 const ACCOMPANYING: [&str; 5] = ["README", "LICENSE", "LICENCE", "NOTICE", "CHANGELOG"];
@@ -50,6 +50,24 @@ impl PackageArchive {
             return Err(Box::new(refuse(codes::E3012, message)));
         }
         Ok(PackageArchive { id: root.id.clone(), version: root.version.clone(), bytes })
+    }
+
+    /// The warning for a root package whose version is not a semantic version, at the severity that the user chose.
+    pub fn version_warning(plan: &CompilePlan) -> Option<Diagnostic> {
+        let root = plan.root();
+        if semver::Version::parse(&root.version).is_ok() {
+            return None;
+        }
+        let consequence = match version::stable_rank(&root.version) {
+            Some(_) => "`version = \"*\"` orders it by its numbers, but other tools may not",
+            None => "`version = \"*\"` will never choose it",
+        };
+        let message = format!("the version `{}` is not a semantic version", root.version);
+        let warning = Diagnostic::new(codes::W3010, message)
+            .at(root.manifest.clone())
+            .with_note(consequence)
+            .with_help("write three numbers, as in `2.0.0` or `2.0.0-rc.1`");
+        plan.severity.apply(warning)
     }
 
     /// Adds this version to a directory that a static web server can serve as a registry.

@@ -1,21 +1,29 @@
-//! The client of a registry. Its errors are clauses that complete "cannot fetch NAME: ".
+//! The client of a registry: which one to ask and with which token, its list of versions, and its archives.
 
-use std::io::{ErrorKind, Read};
-use std::sync::Arc;
 use std::time::Duration;
 
-use beskid_project::is_version;
-use beskid_project::text::describe;
+use beskid_http::{Error, Limits, Progress, Server};
+use beskid_pipeline::{Event, Pipeline};
+use beskid_project::{WorkspaceRegistry, is_version};
 use serde::{Deserialize, Serialize};
-use ureq::Agent;
-use ureq::tls::TlsConfig;
 
-use crate::bpk;
+use crate::download::Failure;
+use crate::retry::Retries;
+use crate::{bpk, version};
 
-const RETRY_PAUSES: [Duration; 2] = [Duration::from_millis(150), Duration::from_millis(600)];
-const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
-const SILENCE_TIMEOUT: Duration = Duration::from_secs(20);
-const TOTAL_TIMEOUT: Duration = Duration::from_secs(15 * 60);
+/// Names the registry, in place of all those of the workspace.
+const URL_VARIABLE: &str = "BESKID_PCKG_URL";
+const TOKEN_VARIABLE: &str = "BESKID_PCKG_TOKEN";
+
+const LIMITS: Limits = Limits {
+    connect: Duration::from_secs(10),
+    silence: Duration::from_secs(20),
+    total: Duration::from_secs(15 * 60),
+    body_bytes: bpk::MAX_BYTES,
+};
+
+/// A pause of this length is announced, so that the build does not seem to hang.
+const NOTICEABLE_PAUSE: Duration = Duration::from_secs(1);
 
 /// An entry in a registry's list of versions.
 #[derive(Serialize, Deserialize)]
@@ -29,132 +37,104 @@ pub(crate) struct Release {
     pub other: serde_json::Map<String, serde_json::Value>,
 }
 
-/// Below a registry's URL, or its directory.
+/// The path of a package's list of versions, below a registry's URL or its directory.
 pub(crate) fn versions_path(name: &str) -> String {
     format!("api/packages/{name}/versions")
 }
 
-pub(crate) struct Registry {
-    url: String,
-    agent: Agent,
+pub(crate) struct Registry<'a> {
+    server: Server,
+    token_variable: String,
+    pipeline: Pipeline<'a>,
 }
 
-enum Failure {
-    NotFound,
-    /// Worth another try.
-    Passing(String),
-    Lasting(String),
-}
-
-impl Registry {
-    pub(crate) fn new(url: &str) -> Registry {
-        #[expect(deprecated, reason = "it lacks post-quantum key exchange, but the alternative is a large C library")]
-        let cryptography = Arc::new(rustls::crypto::ring::default_provider());
-        let config = Agent::config_builder()
-            .tls_config(TlsConfig::builder().unversioned_rustls_crypto_provider(cryptography).build())
-            .https_only(url.starts_with("https:"))
-            .user_agent(concat!("beskid/", env!("CARGO_PKG_VERSION")))
-            .timeout_connect(Some(CONNECT_TIMEOUT))
-            .timeout_per_read(Some(SILENCE_TIMEOUT))
-            .timeout_global(Some(TOTAL_TIMEOUT));
-        Registry { url: url.trim().trim_end_matches('/').to_owned(), agent: config.build().new_agent() }
+impl<'a> Registry<'a> {
+    /// Opens the registry that the environment names, or else the one that the workspace has for the dependency.
+    pub(crate) fn open(declared: Option<WorkspaceRegistry<'_>>, pipeline: Pipeline<'a>) -> Result<Self, Failure> {
+        let variable = |name: &str| std::env::var(name).ok().filter(|value| !value.trim().is_empty());
+        let (url, token_variable) = match (variable(URL_VARIABLE), declared) {
+            (Some(url), _) => (url, TOKEN_VARIABLE.to_owned()),
+            (None, Some(declared)) => (declared.url.to_owned(), token_variable(declared)),
+            (None, None) => {
+                let help = format!("set {URL_VARIABLE}, or add a `registry` block to the workspace");
+                return Err(Failure::Unavailable { cause: "no registry is named".to_owned(), help: Some(help) });
+            }
+        };
+        let server = Server::new(&url, variable(&token_variable).as_deref(), LIMITS)
+            .map_err(|error| Failure::unavailable(format!("the registry cannot be used: {error}")))?;
+        Ok(Registry { server, token_variable, pipeline })
     }
 
-    /// The version that `wanted`, which is exact or `*`, stands for.
-    pub(crate) fn choose(&self, name: &str, wanted: &str) -> Result<String, String> {
+    /// Finds the version that `wanted`, which is exact or `*`, stands for.
+    pub(crate) fn choose(&self, name: &str, wanted: &str) -> Result<String, Failure> {
         let listing = self.get(&versions_path(name), "no such package", &mut |_, _| {})?;
-        let releases: Vec<Release> = bpk::from_json(&listing)
-            .map_err(|cause| format!("the registry's list of versions is not the JSON expected ({cause})"))?;
-        let usable = || releases.iter().filter(|release| !release.is_yanked && is_version(&release.version));
-        let chosen = match wanted {
-            "*" => usable()
-                .filter_map(|release| Some((semver::Version::parse(&release.version).ok()?, release)))
-                .filter(|(version, _)| version.pre.is_empty())
-                .max_by(|(left, _), (right, _)| left.cmp(right))
-                .map(|(_, release)| release),
-            _ => usable().find(|release| release.version == wanted),
-        };
-        chosen.map(|release| release.version.clone()).ok_or_else(|| {
-            let problem = match wanted {
-                "*" => "it has no stable version that is not yanked".to_owned(),
-                _ if releases.iter().any(|release| release.version == wanted) => format!("version {wanted} is yanked"),
-                _ => format!("it has no version {wanted}"),
-            };
-            let available: Vec<_> = usable().map(|release| release.version.as_str()).collect();
-            if available.is_empty() { problem } else { format!("{problem}; available: {}", available.join(", ")) }
-        })
-    }
-
-    /// `progress` is told the bytes received and expected.
-    pub(crate) fn download(
-        &self,
-        name: &str,
-        version: &str,
-        progress: &mut dyn FnMut(u64, Option<u64>),
-    ) -> Result<Vec<u8>, String> {
-        let path = format!("{}/{version}/download", versions_path(name));
-        self.get(&path, &format!("no archive for version {version}"), progress)
-    }
-
-    fn get(&self, path: &str, absent: &str, progress: &mut dyn FnMut(u64, Option<u64>)) -> Result<Vec<u8>, String> {
-        if !self.url.starts_with("http://") && !self.url.starts_with("https://") {
-            return Err(format!("the registry's URL `{}` does not start with `http://` or `https://`", self.shown()));
-        }
-        let escape = |byte: u8| if byte.is_ascii() { char::from(byte).to_string() } else { format!("%{byte:02X}") };
-        let url = format!("{}/{}", self.url, path.bytes().map(escape).collect::<String>());
-        let mut pauses = RETRY_PAUSES.into_iter();
-        let cause = loop {
-            match (self.attempt(&url, progress), pauses.next()) {
-                (Ok(body), _) => return Ok(body),
-                (Err(Failure::Passing(_)), Some(pause)) => std::thread::sleep(pause),
-                (Err(Failure::Passing(cause)), None) => {
-                    break format!("{cause} (tried {} times)", RETRY_PAUSES.len() + 1);
-                }
-                (Err(Failure::Lasting(cause)), _) => break cause,
-                (Err(Failure::NotFound), _) => break format!("has {absent} (HTTP 404)"),
-            }
-        };
-        Err(format!("the registry {} {cause}", self.shown()))
-    }
-
-    fn attempt(&self, url: &str, progress: &mut dyn FnMut(u64, Option<u64>)) -> Result<Vec<u8>, Failure> {
-        let response = self.agent.get(url).call().map_err(|error| match error {
-            ureq::Error::StatusCode(404) => Failure::NotFound,
-            ureq::Error::StatusCode(status @ (429 | 500..)) => Failure::Passing(format!("answered HTTP {status}")),
-            ureq::Error::StatusCode(status) => Failure::Lasting(format!("answered HTTP {status}")),
-            ureq::Error::Timeout(_) => Failure::Lasting("did not answer in time".to_owned()),
-            // How TLS reports a certificate that it does not trust.
-            ureq::Error::Io(error) if error.kind() == ErrorKind::InvalidData => {
-                Failure::Lasting(format!("cannot be reached securely: {error}"))
-            }
-            ureq::Error::Io(error) => Failure::Passing(format!("cannot be reached: {}", describe(&error))),
-            other => Failure::Lasting(format!("cannot be reached: {other}")),
+        let releases: Vec<Release> = bpk::from_json(&listing).map_err(|cause| {
+            Failure::unavailable(format!("the registry's list of versions is not the JSON expected ({cause})"))
         })?;
-        let too_large = || Failure::Lasting(format!("sent more than the limit of {} MiB", bpk::MAX_BYTES >> 20));
-        let total = response.body().content_length();
-        if total.is_some_and(|total| total > bpk::MAX_BYTES) {
-            return Err(too_large());
+        let usable = releases.iter().filter(|release| !release.is_yanked && is_version(&release.version));
+        let usable: Vec<&str> = usable.map(|release| release.version.as_str()).collect();
+        let chosen = match wanted {
+            "*" => version::highest_stable(usable.iter().copied()),
+            _ => usable.contains(&wanted).then_some(wanted),
+        };
+        if let Some(chosen) = chosen {
+            return Ok(chosen.to_owned());
         }
-        let (mut reader, mut body) = (response.into_body().into_reader(), Vec::new());
+
+        let mut cause = match wanted {
+            "*" => "it has no stable version that is not yanked".to_owned(),
+            _ if releases.iter().any(|release| release.version == wanted) => format!("version {wanted} is yanked"),
+            _ => format!("it has no version {wanted}"),
+        };
+        if !usable.is_empty() {
+            cause += &format!("; available: {}", usable.join(", "));
+        }
+        Err(Failure::Absent(cause))
+    }
+
+    pub(crate) fn download(&self, name: &str, version: &str) -> Result<Vec<u8>, Failure> {
+        let path = format!("{}/{version}/download", versions_path(name));
+        let mut progress = |received, total| self.pipeline.emit(Event::Download { package: name, received, total });
+        self.get(&path, &format!("no archive for version {version}"), &mut progress)
+    }
+
+    /// `absent` says what a 404 means, after "the registry has".
+    fn get(&self, path: &str, absent: &str, progress: Progress<'_>) -> Result<Vec<u8>, Failure> {
+        let mut retries = Retries::default();
         loop {
-            progress(body.len() as u64, total);
-            match reader.by_ref().take(64 << 10).read_to_end(&mut body) {
-                Ok(0) => return Ok(body),
-                Ok(_) if body.len() as u64 > bpk::MAX_BYTES => return Err(too_large()),
-                Ok(_) => {}
-                Err(error) => {
-                    let cause = format!("cut off the download after {} bytes: {}", body.len(), describe(&error));
-                    return Err(Failure::Passing(cause));
-                }
+            let error = match self.server.get(path, progress) {
+                Ok(body) => return Ok(body),
+                Err(error) => error,
+            };
+            let Some(pause) = retries.after(&error) else { return Err(self.failure(&error, absent, retries.failures)) };
+            if pause >= NOTICEABLE_PAUSE {
+                let text = format!("the registry {} {error}; trying again in {} s", self.server, pause.as_secs());
+                self.pipeline.emit(Event::Note { text: &text });
             }
+            std::thread::sleep(pause);
         }
     }
 
-    /// The URL without a password that it may hold.
-    fn shown(&self) -> String {
-        match (self.url.split_once("://"), self.url.rsplit_once('@')) {
-            (Some((scheme, _)), Some((_, place))) => format!("{scheme}://{place}"),
-            _ => self.url.clone(),
-        }
+    fn failure(&self, error: &Error, absent: &str, tries: usize) -> Failure {
+        let Registry { server, token_variable, .. } = self;
+        let help = match error.status() {
+            Some(404) => return Failure::Absent(format!("the registry {server} has {absent} (HTTP 404)")),
+            Some(401 | 403) if server.has_credentials() => {
+                Some(format!("check {token_variable}, or if that is not set the login in the registry's URL"))
+            }
+            Some(401 | 403) => Some(format!("set {token_variable}, or put a login in the registry's URL")),
+            _ => None,
+        };
+        let tries = if tries > 1 { format!(" (tried {tries} times)") } else { String::new() };
+        Failure::Unavailable { cause: format!("the registry {server} {error}{tries}"), help }
     }
+}
+
+/// Each registry of a workspace has a variable of its own, so that none is sent the token of another.
+fn token_variable(registry: WorkspaceRegistry<'_>) -> String {
+    if registry.is_default {
+        return TOKEN_VARIABLE.to_owned();
+    }
+    let name = registry.name.to_ascii_uppercase().replace(|character: char| !character.is_ascii_alphanumeric(), "_");
+    format!("{TOKEN_VARIABLE}_{name}")
 }

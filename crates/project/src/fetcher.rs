@@ -30,10 +30,19 @@ pub struct RemoteDependency<'a> {
 
 #[derive(Clone, Copy)]
 pub enum RemoteSource<'a> {
-    /// `version` is exact or `*`. `url` is the workspace's registry, if it names one.
-    Registry { version: &'a str, url: Option<&'a str> },
+    /// `version` is exact or `*`. There is no `registry` if the workspace names none.
+    Registry { version: &'a str, registry: Option<WorkspaceRegistry<'a>> },
     /// A `url` that is a relative path starts at `base`, the directory of the manifest.
     Git { url: &'a str, rev: &'a str, base: &'a Path },
+}
+
+/// A `registry` block of the workspace.
+#[derive(Clone, Copy)]
+pub struct WorkspaceRegistry<'a> {
+    pub name: &'a str,
+    pub url: &'a str,
+    /// Whether it serves the dependencies that do not choose a registry.
+    pub is_default: bool,
 }
 
 pub struct Fetched {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, codes};
 
-use crate::fetcher::{Fetcher, RemoteDependency, RemoteSource, Site};
+use crate::fetcher::{Fetcher, RemoteDependency, RemoteSource, Site, WorkspaceRegistry};
 use crate::files::Files;
 use crate::locate::{ManifestKind, missing_manifest_help};
 use crate::manifest::{
@@ -164,8 +164,8 @@ impl<'a> Graph<'a> {
             DependencySource::Registry { version, alias } => {
                 let overridden = self.workspace.overrides.iter().find(|(overridden, _)| *overridden == name.text);
                 let version = overridden.map_or(version, |(_, version)| version);
-                let url = self.registry_url(alias.as_ref())?;
-                self.fetch(name, RemoteSource::Registry { version, url })?
+                let registry = self.registry(alias.as_ref())?;
+                self.fetch(name, RemoteSource::Registry { version, registry })?
             }
         };
         let what = format!("dependency `{}`", name.text);
@@ -219,7 +219,7 @@ impl<'a> Graph<'a> {
     }
 
     /// The registry called `alias`, or without one the workspace's default. The outer `None` is an error.
-    fn registry_url(&mut self, alias: Option<&Placed>) -> Option<Option<&'a str>> {
+    fn registry(&mut self, alias: Option<&Placed>) -> Option<Option<WorkspaceRegistry<'a>>> {
         let registries = &self.workspace.registries;
         let wanted = alias.map_or("default", |alias| &alias.text);
         match (registries.iter().find(|(known, _)| known == wanted), alias) {
@@ -229,7 +229,11 @@ impl<'a> Graph<'a> {
                 self.diagnostics.push(unknown.at(alias.location.clone()).with_help(suggestion(wanted, &known)));
                 None
             }
-            (found, _) => Some(found.or(registries.first()).map(|(_, url)| url.as_str())),
+            (found, _) => {
+                let default = registries.iter().find(|(name, _)| name == "default").or(registries.first());
+                let chosen = found.or(default);
+                Some(chosen.map(|(name, url)| WorkspaceRegistry { name, url, is_default: chosen == default }))
+            }
         }
     }
 

@@ -7,6 +7,7 @@ mod changes;
 mod fetcher;
 mod files;
 mod graph;
+mod inputs;
 mod locate;
 mod manifest;
 mod package;
@@ -20,8 +21,9 @@ pub mod sources;
 pub mod text;
 
 pub use changes::may_affect;
-pub use fetcher::{Fetched, Fetcher, RemoteDependency, RemoteSource, Site};
+pub use fetcher::{Fetched, Fetcher, RemoteDependency, RemoteSource, Site, WorkspaceRegistry};
 pub use files::{Files, Overlay, Toolchain};
+pub use inputs::Inputs;
 pub use locate::{ManifestKind, canonical_parent, nearest_project};
 pub use manifest::{is_package_name, is_version};
 pub use paths::{is_hidden, normalize, relative};

@@ -6,6 +6,7 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
+use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 use rustix::fs::{CWD, RenameFlags, renameat_with};
 
 use crate::staging::{create_parent, entries, modified};
@@ -43,7 +44,7 @@ pub fn folder_name(text: &str) -> String {
         if c.is_alphanumeric() || matches!(c, '_' | '-') || (c == '.' && offset > 0) {
             name.push(c);
         } else {
-            name.extend(c.encode_utf8(&mut [0; 4]).bytes().map(|byte| format!("%{byte:02X}")));
+            name.extend(utf8_percent_encode(c.encode_utf8(&mut [0; 4]), NON_ALPHANUMERIC));
         }
     }
     if name.is_empty() || name.len() > LONGEST {

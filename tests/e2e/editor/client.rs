@@ -7,6 +7,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
 
 use lsp_server::{Message, Notification, Request, RequestId};
+use percent_encoding::{AsciiSet, CONTROLS, utf8_percent_encode};
 use serde_json::{Value, json};
 
 use crate::support::Project;
@@ -121,11 +122,8 @@ impl<'p> Editor<'p> {
         if path.contains(':') {
             return path.to_owned();
         }
-        let escape = |byte: u8| match byte {
-            b'!'..=b'~' => char::from(byte).to_string(),
-            _ => format!("%{byte:02X}"),
-        };
-        format!("file://{}", self.project.path(path).to_str().unwrap().bytes().map(escape).collect::<String>())
+        const ESCAPED: &AsciiSet = &CONTROLS.add(b' ');
+        format!("file://{}", utf8_percent_encode(self.project.path(path).to_str().unwrap(), ESCAPED))
     }
 
     pub(super) fn document(&self, path: &str) -> Value {

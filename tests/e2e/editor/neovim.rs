@@ -1,11 +1,9 @@
 //! A real editor, with the set-up that the manual gives.
 
-use std::io::Write;
 use std::path::Path;
-use std::process::Command;
 
 use super::{MAIN, program_with};
-use crate::support::{BESKID, repository};
+use crate::support::{BESKID, find_tool, repository};
 
 /// Prints the diagnostics, takes the first code action, waits until none is left, and saves.
 const USER: &str = "
@@ -27,10 +25,7 @@ vim.cmd(succeeded and 'quitall' or 'cquit')
 
 #[test]
 fn neovim_shows_the_warning_of_a_mod_and_applies_its_fix() {
-    if Command::new("nvim").arg("--version").output().is_err() {
-        // Unlike `eprintln!`, this is not captured.
-        return writeln!(std::io::stderr(), "skipped: the test with Neovim, since `nvim` is not installed").unwrap();
-    }
+    let Some(nvim) = find_tool("nvim") else { return };
     let manual = std::fs::read_to_string(repository().join("spec/editors.md")).unwrap();
     let set_up = manual.split_once("```lua\n").unwrap().1.split_once("```").unwrap().0;
     let main = "i32 Main() {\n    i64 x = 2;\n    return /* żleb 😀 */ i32(x + x);\n}\n";
@@ -39,7 +34,7 @@ fn neovim_shows_the_warning_of_a_mod_and_applies_its_fix() {
 
     let path = format!("{}:{}", Path::new(BESKID).parent().unwrap().display(), std::env::var("PATH").unwrap());
     let arguments = ["--headless", "-n", "-i", "NONE", "-u", "../init.lua", "-c", "luafile ../user.lua"];
-    let neovim = project.tool("nvim").arguments(arguments).env("PATH", path).env("HOME", project.path(".."));
+    let neovim = project.tool(nvim).arguments(arguments).env("PATH", path).env("HOME", project.path(".."));
     neovim.run().succeeds().prints("2:32 a value is added to itself\n");
     assert_eq!(project.read(MAIN), main.replace("x + x", "x * 2"));
 }

@@ -1,9 +1,9 @@
 //! What the system's tools see in the files that we make.
 
 use std::os::unix::fs::MetadataExt;
-use std::process::Command;
 
 use super::{Built, PROFILES};
+use crate::support::find_tool;
 
 const SOURCE: &str = "type Tank {
     i64 litres,
@@ -33,8 +33,8 @@ fn symbols_are_readable_and_lead_to_lines() {
 
 #[test]
 fn gdb_stops_at_a_line_and_shows_its_callers() {
-    if Command::new("gdb").arg("--version").output().is_err() {
-        return eprintln!("skipped: gdb is not installed");
+    if find_tool("gdb").is_none() {
+        return;
     }
     let script = ["-nx", "-batch", "-ex", "break Main.bd:4", "-ex", "run", "-ex", "backtrace 2"];
     let session = Built::new(SOURCE, "").under("gdb", &script).run();

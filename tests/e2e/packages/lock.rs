@@ -112,3 +112,21 @@ fn upstreams_lock_files_are_no_obstacle() {
     let (project, server) = pinned();
     server.json(project.write("Project.lock", foreign.replace("v2", "v1")), "fetch").reports(&[]).says("version 2.0.0");
 }
+
+#[test]
+fn update_keeps_the_lock_files_line_ends_and_byte_order_mark() {
+    let (project, server) = pinned();
+    project.write("Project.lock", format!("\u{FEFF}{}", project.read("Project.lock").replace('\n', "\r\n")));
+    server.json(&project, "update").reports(&[]);
+    let lock = project.read("Project.lock");
+    assert!(lock.starts_with('\u{FEFF}') && lock.contains("2.0.0"), "{lock}");
+    assert_eq!(lock.matches("\r\n").count(), lock.lines().count());
+}
+
+#[test]
+fn a_pinned_version_that_is_gone_names_the_lock_file_and_update() {
+    let (project, server) = pinned();
+    project.remove(".beskid").remove("../registry/api/packages/units/versions/1.0.0");
+    let outcome = server.json(&project, "fetch");
+    outcome.reports(&[&at_dependency("E3008")]).says("`Project.lock` pins it").says("`beskid update units`");
+}

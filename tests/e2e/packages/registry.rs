@@ -1,12 +1,10 @@
 //! Fetching from a registry, and all that can go wrong on the way.
 
-use std::io::Write;
-
 use beskid_archive::Entries;
 
-use super::servers::{Fault, Nginx, Server, answer};
-use super::{at_dependency, entries, publish, shop};
-use crate::support::{Outcome, Project, files_below};
+use super::servers::{Fault, Server, answer};
+use super::{at_dependency, entries, publish, shop, write_units};
+use crate::support::{Nginx, Outcome, Project, files_below};
 
 const ARCHIVE: &str = "../registry/api/packages/units/versions/2.0.0/download";
 const VERSIONS: &str = "../registry/api/packages/units/versions/index.html";
@@ -17,12 +15,11 @@ fn a_mod_behind_nginx_is_fetched_built_once_and_then_works_offline() {
     project.append("app.bproj", "dependency \"greeter\" { source = registry  version = \"*\" }\n");
     project.copy("fixtures/mods/greeter", "../greeter");
     project.run("package --project ../greeter --registry-dir ../registry").succeeds();
-    let Some(nginx) = Nginx::start(project.remove("../greeter")) else {
-        // Past the test runner, which would hide what a passing test prints.
-        return writeln!(std::io::stderr(), "skipped: nginx is not installed").unwrap();
-    };
+    let Some(nginx) = Nginx::from_manual(project.remove("../greeter")) else { return };
     let built = |outcome: Outcome| Vec::from_iter(outcome.reports(&[]).artifacts().iter().map(|found| found.built));
-    assert_eq!(built(project.beskid("check").env("BESKID_PCKG_URL", &nginx.url).json()), [true]);
+    let url = format!("https://{}@{}/registry", Nginx::LOGIN, nginx.address);
+    let check = project.beskid("check").env("BESKID_PCKG_URL", url).env("SSL_CERT_FILE", &nginx.authority);
+    assert_eq!(built(check.json()), [true]);
     drop(nginx);
     assert_eq!(built(project.json("check --frozen")), [false]);
     project.run("run --frozen").succeeds().prints("hello\n");
@@ -34,6 +31,20 @@ fn a_star_is_the_highest_stable_version_that_is_not_yanked() {
     publish(&project, &["9.0.0", "10.0.0", "2.0.0", "11.0.0-rc.1"]);
     project.replace(VERSIONS, "[", "\u{FEFF}[{\"version\": \"12.0.0\", \"isYanked\": true}, {\"version\": \"../13\"},");
     Server::start(&project).json(&project, "fetch").reports(&[]).says("version 10.0.0");
+}
+
+#[test]
+fn a_version_that_is_not_semantic_is_published_with_a_warning_and_ordered_by_its_numbers() {
+    let project = shop("*");
+    publish(&project, &["1.9.0"]);
+    let package = |version: &str, flags: &str| {
+        write_units(&project, version);
+        project.json(&format!("package --project ../units --registry-dir ../registry {flags}"))
+    };
+    package("2.0", "").reports(&["units.bproj:1: W3010"]).says("orders it by its numbers");
+    package("nightly", "").reports(&["units.bproj:1: W3010"]).says("never choose it");
+    package("3", "--deny warnings").reports(&["units.bproj:1: W3010"]).fails();
+    Server::start(&project).json(&project, "fetch").reports(&[]).says("version 2.0");
 }
 
 #[test]
