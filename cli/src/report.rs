@@ -17,7 +17,7 @@ use std::time::Instant;
 
 use beskid_diagnostics::Diagnostic;
 use beskid_pipeline::{Event, PhaseState, PipelineObserver, Texts};
-use beskid_project::{Files, text};
+use beskid_project::{Files, Resolution, text};
 use beskid_tools::test::TestResult;
 
 use self::human::Human;
@@ -50,6 +50,8 @@ pub(crate) struct Reporter {
 struct State {
     human: Human,
     locations: Locations,
+    /// Set once a project is resolved, and only for the format that needs it.
+    sarif_paths: Option<sarif::Paths>,
     progress: Progress,
     round: Round,
 }
@@ -89,6 +91,7 @@ impl Reporter {
         let state = State {
             human: Human::new(interactive && variable("NO_COLOR").is_empty()),
             locations: Locations::default(),
+            sarif_paths: None,
             progress: Progress::new(interactive && flags.message_format == MessageFormat::Human),
             round: Round::new(flags.timings, flags.trace.is_some()),
         };
@@ -103,6 +106,13 @@ impl Reporter {
     /// The time spent waiting for a change is no part of the next run.
     pub(crate) fn restart_clock(&self) {
         self.state().round.started = Instant::now();
+    }
+
+    /// Says which project the next diagnostics are about.
+    pub(crate) fn enter_project(&self, resolution: &Resolution) {
+        if self.format == MessageFormat::Sarif {
+            self.state().sarif_paths = Some(sarif::Paths::of_project(resolution));
+        }
     }
 
     pub(crate) fn error_codes(&self) -> BTreeSet<String> {
@@ -141,7 +151,7 @@ impl Reporter {
             self.diagnostic(&mut state, &error, &Files::default());
         }
         let next = Round::new(state.round.timings.is_some(), state.round.trace.is_some());
-        let round = std::mem::replace(&mut state.round, next);
+        let mut round = std::mem::replace(&mut state.round, next);
         let success = matches!((ending, round.errors), (Ending::Done(_), 0) | (Ending::Passed(_), _));
 
         if let Some(timings) = &round.timings {
@@ -149,7 +159,7 @@ impl Reporter {
         }
         match (self.format, ending) {
             (MessageFormat::Json, _) => terminal::write_stdout(json::finished(success)),
-            (MessageFormat::Sarif, _) => terminal::write_stdout(round.sarif.log()),
+            (MessageFormat::Sarif, _) => terminal::write_stdout(std::mem::take(&mut round.sarif).into_log()),
             _ => {}
         }
         if let Some(error) = terminal::stdout_failure() {
@@ -163,7 +173,7 @@ impl Reporter {
     }
 
     fn diagnostic(&self, state: &mut State, diagnostic: &Diagnostic, texts: &dyn Texts) {
-        let State { human, locations, progress, round } = state;
+        let State { human, locations, sarif_paths, progress, round } = state;
         if !round.reported.insert(diagnostic.clone()) {
             return;
         }
@@ -178,7 +188,10 @@ impl Reporter {
             MessageFormat::Human => progress.above(&human.diagnostic(diagnostic, &mut locate)),
             MessageFormat::Short => progress.above(human::short(diagnostic, &mut locate).as_bytes()),
             MessageFormat::Json => terminal::write_stdout(json::diagnostic(diagnostic, &mut locate)),
-            MessageFormat::Sarif => round.sarif.add(diagnostic, &mut locate),
+            MessageFormat::Sarif => {
+                let paths = sarif_paths.get_or_insert_with(sarif::Paths::of_working_directory);
+                round.sarif.add(diagnostic, paths, &mut locate);
+            }
         }
     }
 }

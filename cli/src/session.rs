@@ -145,6 +145,7 @@ impl Session {
 
     pub(crate) fn resolve_with(&self, request: &Request, fetcher: &mut PackageFetcher<'_>) -> Resolution {
         let resolution = beskid_project::resolve(request, fetcher, &Bundles::WithInstalled, self.pipeline());
+        self.reporter.enter_project(&resolution);
         self.report(&resolution.diagnostics, &resolution.files);
         self.carried().inputs.of_project.extend(resolution.files.consulted().iter().cloned());
         resolution
