@@ -31,10 +31,10 @@ pub(crate) fn guard<T: Send>(jobs: Option<usize>, work: impl FnOnce() -> T + Sen
             default_hook(panic);
         }
     }));
-    let outcome = beskid_driver::with_threads(jobs, || panic::catch_unwind(AssertUnwindSafe(work)).ok());
-    outcome.flatten().ok_or_else(|| {
+    let outcome = beskid_driver::with_threads(jobs, || panic::catch_unwind(AssertUnwindSafe(work)))?;
+    outcome.map_err(|_| {
         let panic = LATEST_PANIC.lock().unwrap_or_else(PoisonError::into_inner).take();
-        let panic = panic.unwrap_or_else(|| Diagnostic::new(codes::E9001, "the compiler cannot start a thread"));
+        let panic = panic.unwrap_or_else(|| Diagnostic::new(codes::E9001, "internal compiler error"));
         let file = beskid_driver::take_file_at_fault();
         Box::new(file.into_iter().fold(panic, |panic, file| panic.with_note(format!("while working on {file}"))))
     })

@@ -10,18 +10,21 @@ mod watch;
 
 use std::process::ExitCode;
 
+use beskid_mod_worker::ExitWhenExhausted;
 use clap::Parser;
+use mimalloc::MiMalloc;
 
 use crate::args::Arguments;
 use crate::session::Session;
 
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: ExitWhenExhausted<MiMalloc> = ExitWhenExhausted(MiMalloc);
 
 fn main() -> ExitCode {
     if std::env::args_os().nth(1).is_some_and(|argument| argument == beskid_mod_worker::WORKER_ARGUMENT) {
         beskid_mod_worker::main();
     }
+    beskid_mod_worker::share_c_heap_between_threads();
     let Arguments { command, shared } = Arguments::parse();
     let session = Session::new(shared).unwrap_or_else(|usage| usage.exit());
     let jobs = session.flags.jobs.map(|jobs| jobs.get().into());

@@ -14,6 +14,8 @@ mod loading;
 mod native;
 mod packages;
 mod projects;
+mod resources;
+mod sarif;
 mod serialization;
 #[path = "../support/mod.rs"]
 pub mod support;

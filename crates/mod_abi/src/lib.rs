@@ -6,6 +6,7 @@ mod capability;
 mod contract;
 mod descriptor;
 mod limits;
+mod process_memory;
 pub mod protocol;
 pub mod symbols;
 
@@ -13,6 +14,7 @@ pub use capability::{Capabilities, Capability};
 pub use contract::Contract;
 pub use descriptor::{Component, Dependency, Descriptor, Registration};
 pub use limits::{Budget, Limits};
+pub use process_memory::{MemoryLimit, MemoryUse};
 
 /// Changes whenever an object built by an earlier compiler could misbehave in this one's worker: the calling
 /// convention, the layout of values, the imports, or the numbering of node kinds.

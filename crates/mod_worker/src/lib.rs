@@ -2,6 +2,8 @@
 //!
 //! Internal to the toolchain: this API may change in any release.
 
+#[expect(unsafe_code, reason = "wraps the global allocator")]
+mod allocator;
 mod construct;
 mod cost;
 mod flatten;
@@ -21,5 +23,6 @@ mod types;
 #[expect(unsafe_code, reason = "calls compiled code")]
 mod worker;
 
+pub use allocator::{ExitWhenExhausted, share_c_heap_between_threads};
 pub use beskid_mod_abi::protocol::WORKER_ARGUMENT;
 pub use worker::main;

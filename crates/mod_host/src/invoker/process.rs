@@ -1,18 +1,21 @@
 //! A worker as the operating system sees it: a child process and a socket.
 
+mod command;
+
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use beskid_mod_abi::protocol::{Failure, WORKER_ARGUMENT};
+use beskid_mod_abi::protocol::Failure;
 use rustix::process::Signal;
 
+use self::command::worker_command;
 use crate::Interrupt;
 
 /// How long a call may go on once it is interrupted. Most end sooner, which saves their results and the worker.
@@ -32,8 +35,7 @@ pub(super) struct WorkerProcess {
 impl WorkerProcess {
     pub(super) fn spawn(program: &Path) -> io::Result<WorkerProcess> {
         let (socket, far_end) = UnixStream::pair()?;
-        let mut command = Command::new(program);
-        command.arg(WORKER_ARGUMENT).env_clear();
+        let mut command = worker_command(program);
         command.stdin(OwnedFd::from(far_end)).stdout(Stdio::null()).stderr(Stdio::null());
 
         let (keep_alive, dropped) = mpsc::channel();
