@@ -10,7 +10,7 @@ use beskid_syntax::Symbol;
 use serde::{Deserialize, Serialize};
 
 use crate::db::Db;
-use crate::names::{Usage, imported_names, invocation_names, module_tree};
+use crate::names::{Importer, Part, Usage};
 use crate::{Def, DefKind, Finding, Module, Program, Semantics};
 
 /// What the gate learns from some units. It depends on their trees and on the interfaces of all others, and holds no
@@ -65,11 +65,15 @@ fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
 
     let mut modules: Vec<_> = items.imports.iter().map(|import| import.module).collect();
     modules.dedup();
-    let bound = modules.into_iter().map(|module| imported_names(db, program, module));
-    let bound = bound.chain(unit.header(db).invocation.map(|invocation| invocation_names(db, program, invocation)));
-    verdict
-        .findings
-        .extend(bound.flat_map(|imports| &imports.findings).filter(|finding| finding.place.unit == key).cloned());
+    let header = unit.header(db);
+    let importers = modules.into_iter().map(|module| Importer::Part(Part { package: header.package, module }));
+    for importer in importers.chain(header.invocation.map(Importer::Invocation)) {
+        let findings = semantics.imports_of(importer).findings.iter();
+        verdict.findings.extend(findings.filter(|finding| finding.place.unit == key).cloned());
+    }
+    if header.invocation.is_none() {
+        semantics.check_modules(unit, &mut verdict.findings);
+    }
 
     contracts::check_values(semantics, &declarations.contract_values, &mut verdict.findings);
     let mut instances = instances::Walk::default();
@@ -101,10 +105,5 @@ fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
 impl<'db> Semantics<'db> {
     pub fn verdict(self, unit_key: Symbol) -> &'db Verdict {
         verdict(self.db, self.program, unit_key)
-    }
-
-    /// What is wrong with the module tree, which is no one unit's fault.
-    pub fn module_findings(self) -> &'db [Finding] {
-        &module_tree(self.db, self.program).findings
     }
 }

@@ -1,7 +1,10 @@
-//! Which types conform to which contracts, and with what.
+//! Which types conform to which contracts, and with which methods or functions.
+//!
+//! What meets a requirement is decided with the sight of the package that declares the conformance. So it is the same
+//! for every caller, and no user of that package can change it.
 
 use crate::members::Head;
-use crate::{Bound, Def, DefKind, Instance, Namespace, Semantics, Ty, TyKind};
+use crate::{Bound, Def, Instance, Semantics, Sight, Ty, TyKind};
 
 /// What to call for a contract's requirement.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -23,8 +26,19 @@ pub(crate) enum Unmet {
 pub(crate) struct Prover<'a, 'db> {
     pub(crate) semantics: Semantics<'db>,
     pub(crate) assumed: &'a [Bound],
+    /// The packages whose conformances count.
+    pub(crate) sight: Sight,
     /// Whether the conformances of a block count. With `None`, those of every block do.
     pub(crate) is_visible: Option<&'a dyn Fn(Def) -> bool>,
+}
+
+/// What a type has under the name of a requirement. The fields are in the order in which they are tried.
+struct Candidates {
+    /// Those in sight of the conformance, the likeliest first.
+    methods: Vec<Def>,
+    function: Option<Def>,
+    /// The methods from packages that the one with the conformance does not depend on.
+    out_of_sight: Vec<Def>,
 }
 
 impl Bound {
@@ -78,7 +92,8 @@ impl<'db> Semantics<'db> {
         }
         // A method of only some instances of a type may stand before what all of them meet the requirement with.
         let prover = self.prover(&[]);
-        let candidates = prover.methods_for(requirement).into_iter().chain(prover.function_for(requirement));
+        let Candidates { methods, function, out_of_sight } = prover.candidates(requirement);
+        let candidates = methods.into_iter().chain(function).chain(out_of_sight);
         let mut fitting = candidates.filter_map(|candidate| prover.fit(candidate, requirement));
         let applies = |found: &Instance| {
             prover.first_unmet(&self.signature(found.def).generics.bounds, &found.arguments).is_none()
@@ -89,14 +104,17 @@ impl<'db> Semantics<'db> {
     /// Every contract that a type without type parameters conforms to.
     pub fn contracts_of(self, ty: Ty) -> Vec<Ty> {
         let mut all = Vec::new();
-        for contract in self.holders(ty).iter().flat_map(|&holder| self.prover(&[]).listed_by(holder, ty, None)) {
+        for contract in self
+            .conforming_holders(Sight::whole_program(), ty)
+            .flat_map(|holder| self.prover(&[]).listed_by(holder, ty, None))
+        {
             all.extend((!all.contains(&contract)).then_some(contract));
         }
         all
     }
 
     pub(crate) fn prover<'a>(self, assumed: &'a [Bound]) -> Prover<'a, 'db> {
-        Prover { semantics: self, assumed, is_visible: None }
+        Prover { semantics: self, assumed, sight: Sight::whole_program(), is_visible: None }
     }
 
     /// The bounds that hold inside a function, method or block: its own, and those of the type it belongs to.
@@ -110,6 +128,11 @@ impl<'db> Semantics<'db> {
 }
 
 impl Prover<'_, '_> {
+    /// Leaves out the conformances that code with this sight cannot see.
+    pub(crate) fn within(self, sight: Sight) -> Self {
+        Prover { sight, ..self }
+    }
+
     pub(crate) fn conforms(self, ty: Ty, contract: Ty) -> bool {
         ty.has_error()
             || contract.has_error()
@@ -135,13 +158,16 @@ impl Prover<'_, '_> {
             .collect()
     }
 
+    /// The declarations that may make `ty` conform to `contract`.
     fn holders(self, ty: Ty, contract: Def) -> impl Iterator<Item = Def> {
+        self.semantics.conforming_holders(self.sight, ty).chain(self.blocks_beside(contract, ty))
+    }
+
+    /// The blocks for `ty` in the file of a contract of `sdk/`, unless that is the file of `ty` too.
+    fn blocks_beside(self, contract: Def, ty: Ty) -> impl Iterator<Item = Def> {
         let is_elsewhere = ty.def().is_none_or(|def| def.unit != contract.unit);
-        let beside_contract = Head::of(ty)
-            .filter(|_| is_elsewhere)
-            .into_iter()
-            .flat_map(move |head| self.semantics.sdk_blocks(contract, head));
-        self.semantics.holders(ty).iter().copied().chain(beside_contract)
+        let head = Head::of(ty).filter(|_| is_elsewhere);
+        head.into_iter().flat_map(move |head| self.semantics.sdk_blocks(contract, head))
     }
 
     /// The contracts that `holder` gives to `ty`; nothing unless `wanted` is among them.
@@ -170,52 +196,46 @@ impl Prover<'_, '_> {
 
     /// The method or free function with which a type meets a requirement.
     pub(crate) fn implementation(self, requirement: &Instance) -> Result<Instance, Unmet> {
-        let methods = self.methods_for(requirement);
+        let Candidates { methods, function, out_of_sight } = self.candidates(requirement);
+        let fit = |&candidate: &Def| self.fit(candidate, requirement);
         match methods.first() {
-            Some(&first) => {
-                methods.iter().find_map(|&method| self.fit(method, requirement)).ok_or(Unmet::Differs(first))
-            }
-            None => self
-                .function_for(requirement)
-                .and_then(|function| self.fit(function, requirement))
-                .ok_or(Unmet::Missing),
+            Some(&first) => methods.iter().find_map(fit).ok_or(Unmet::Differs(first)),
+            None => function.iter().chain(&out_of_sight).find_map(fit).ok_or(Unmet::Missing),
         }
     }
 
-    /// The methods that are named like a requirement, the likeliest first.
-    fn methods_for(self, requirement: &Instance) -> Vec<Def> {
+    fn candidates(self, requirement: &Instance) -> Candidates {
         let semantics = self.semantics;
         let (this, name) = (requirement.arguments[0], requirement.def.name);
-        let mut candidates = Vec::new();
-        let Some(contract) = requirement.def.owner else { return candidates };
-        for holder in self.holders(this, contract) {
-            let named = semantics.type_info(holder).methods.iter().copied().filter(|method| method.name == name);
-            candidates.extend(named.filter(|&method| semantics.method_of(this, method).is_some()));
+        let function = semantics.function_beside(this, name);
+        let mut found = Candidates { methods: Vec::new(), function, out_of_sight: Vec::new() };
+        let Some(contract) = requirement.def.owner else { return found };
+        let beside_contract = self.blocks_beside(contract, this).flat_map(|block| &semantics.type_info(block).methods);
+        let named =
+            semantics.methods(self.sight, this, name).chain(beside_contract.copied().filter(|def| def.name == name));
+        found.methods.extend(named.filter(|&method| semantics.method_of(this, method).is_some()));
+        if found.methods.len() + usize::from(function.is_some()) < 2 {
+            return found;
         }
-        if candidates.len() > 1 {
-            // Two libraries may each give a type a method of one name, for contracts of their own.
-            candidates.sort_by_key(|method| {
-                method.owner.is_none_or(|holder| self.listed_by(holder, this, Some(contract)).is_empty())
-            });
-        }
-        candidates
-    }
-
-    /// The free function beside the type that is named like a requirement.
-    fn function_for(self, requirement: &Instance) -> Option<Def> {
-        let module = requirement.arguments[0].def()?.module;
-        let declared = self.semantics.declared_in(module, Namespace::Value, requirement.def.name);
-        declared.filter(|def| def.kind == DefKind::Function)
+        let lists_contract = |holder: Def| !self.listed_by(holder, this, Some(contract)).is_empty();
+        // If several packages declare the conformance, the one that the others depend on comes first.
+        let mut holders = self.blocks_beside(contract, this).chain(semantics.conforming_holders(self.sight, this));
+        let declarer = holders.find(|&holder| lists_contract(holder));
+        let sight = declarer.map_or(self.sight, |holder| Sight::of(holder.package));
+        found.out_of_sight = found.methods.extract_if(.., |method| !semantics.sees(sight, method.package)).collect();
+        // Two libraries may each give a type a method of one name, for contracts of their own.
+        found.methods.sort_by_key(|&method| (!method.owner.is_some_and(lists_contract), sight.release_of(method)));
+        found
     }
 
     /// `candidate` with the type arguments that give it exactly the signature of `requirement`.
     fn fit(self, candidate: Def, requirement: &Instance) -> Option<Instance> {
-        let (visible, wanted) = (self.semantics.signature(candidate), self.semantics.signature(requirement.def));
+        let (offered, wanted) = (self.semantics.signature(candidate), self.semantics.signature(requirement.def));
         let this = requirement.arguments[0];
-        let mut arguments = vec![Ty::unknown(); visible.generics.parameters.len()];
-        let mut parameters = &visible.parameters[..];
-        if let Some(owner) = visible.owner {
-            (visible.is_static == wanted.is_static && candidate.arity == 0 && owner.matches(this, &mut arguments))
+        let mut arguments = vec![Ty::unknown(); offered.generics.parameters.len()];
+        let mut parameters = &offered.parameters[..];
+        if let Some(owner) = offered.owner {
+            (offered.is_static == wanted.is_static && candidate.arity == 0 && owner.matches(this, &mut arguments))
                 .then_some(())?;
         } else if !wanted.is_static {
             let (first, rest) = parameters.split_first()?;
@@ -226,13 +246,13 @@ impl Prover<'_, '_> {
             (!is_wrapper && self.accepts_receiver(first.ty, this, &mut arguments)).then_some(())?;
             parameters = rest;
         }
-        let offered_types = parameters.iter().map(|parameter| parameter.ty).chain([visible.result]);
+        let offered_types = parameters.iter().map(|parameter| parameter.ty).chain([offered.result]);
         let wanted_types = wanted.parameters.iter().map(|parameter| parameter.ty).chain([wanted.result]);
         let fits = parameters.len() == wanted.parameters.len()
-            && offered_types.zip(wanted_types).all(|(visible, wanted)| {
-                visible.has_error()
+            && offered_types.zip(wanted_types).all(|(offered, wanted)| {
+                offered.has_error()
                     || wanted.has_error()
-                    || visible.matches(wanted.substitute(&requirement.arguments), &mut arguments)
+                    || offered.matches(wanted.substitute(&requirement.arguments), &mut arguments)
             });
         (fits && !arguments.contains(&Ty::unknown())).then(|| Instance::new(candidate, arguments))
     }

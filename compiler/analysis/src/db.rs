@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use salsa::{DatabaseImpl, Durability, Setter};
 
-use crate::{HashedTree, Module, Origins, Package, Semantics};
+use crate::{HashedTree, Module, Origins, Package, PackageGraph, Semantics};
 
 pub(crate) use salsa::Database as Db;
 
@@ -47,6 +47,8 @@ pub struct Unit {
 pub struct Program {
     pub(crate) units: Vec<Unit>,
     pub(crate) attribute_scopes: Vec<AttributeScope>,
+    #[default]
+    pub(crate) packages: Arc<PackageGraph>,
 }
 
 /// The attributes that a mod declared in `module` are in scope throughout `package`.
@@ -61,6 +63,7 @@ pub struct AttributeScope {
 pub struct GeneratedCode {
     units: Vec<(UnitHeader, HashedTree, Arc<Origins>)>,
     attribute_scopes: Vec<AttributeScope>,
+    packages: Arc<PackageGraph>,
 }
 
 /// Setting an input to what it already is changes nothing, so a live process can describe each build in full and
@@ -131,6 +134,13 @@ impl Database {
         program
     }
 
+    /// Says which packages of a program depend on which. Until then, each sees all.
+    pub fn set_packages(&mut self, program: Program, packages: &Arc<PackageGraph>) {
+        if program.packages(&self.db) != packages {
+            program.set_packages(&mut self.db).to(packages.clone());
+        }
+    }
+
     /// As it was before any rewriting.
     pub fn generated_code(&self, program: Program) -> GeneratedCode {
         let db = &self.db;
@@ -140,7 +150,11 @@ impl Database {
         };
         let units =
             program.units(db).iter().map(|&unit| unit.original(db).unwrap_or(unit)).filter_map(generated).collect();
-        GeneratedCode { units, attribute_scopes: program.attribute_scopes(db).clone() }
+        GeneratedCode {
+            units,
+            attribute_scopes: program.attribute_scopes(db).clone(),
+            packages: program.packages(db).clone(),
+        }
     }
 
     /// `code` may have been generated for other sources, and in another database.
@@ -148,7 +162,9 @@ impl Database {
         for (header, tree, origins) in &code.units {
             sources.push(self.generated(*header, tree.clone(), origins.clone()));
         }
-        self.program(name, sources, code.attribute_scopes.clone())
+        let program = self.program(name, sources, code.attribute_scopes.clone());
+        self.set_packages(program, &code.packages);
+        program
     }
 
     pub fn snapshot(&self, program: Program) -> Snapshot {

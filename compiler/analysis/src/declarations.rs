@@ -17,7 +17,9 @@ pub(crate) use constants::{Constant, constant};
 
 use crate::db::Db;
 use crate::names::{Name, Resolver, Target, Usage};
-use crate::{Bound, Def, DefKind, Finding, Generics, NodeRef, Program, Semantics, Signature, Ty, TyKind, TypeInfo};
+use crate::{
+    Bound, Def, DefKind, Finding, Generics, NodeRef, Program, Semantics, Sight, Signature, Ty, TyKind, TypeInfo, Unit,
+};
 
 #[derive(Default, PartialEq)]
 pub struct Declarations {
@@ -55,9 +57,15 @@ pub struct SlotUse {
 fn declarations(db: &dyn Db, program: Program, key: Symbol) -> Declarations {
     let semantics = Semantics { db, program };
     let Some(unit) = semantics.unit(key) else { return Declarations::default() };
+    let header = unit.header(db);
+    let lower = |sight| lower_unit(semantics, unit, sight);
+    semantics.check_in_sight(header.package, header.invocation.is_none(), lower, |lowered| &mut lowered.findings)
+}
+
+fn lower_unit(semantics: Semantics<'_>, unit: Unit, sight: Sight) -> Declarations {
     let items = semantics.item_tree(unit);
-    let home = NodeRef { unit: key, node: NodeId(0), in_skeleton: true };
-    let resolver = Resolver::new(semantics, items.module, unit.header(db).package, home);
+    let home = NodeRef { unit: semantics.header(unit).key, node: NodeId(0), in_skeleton: true };
+    let resolver = Resolver::with_sight(semantics, items.module, sight, home);
     let mut lowering = Lowering { resolver, out: Declarations::default() };
     for item in &items.items {
         let (def, node) = (item.def, items.skeleton.node(item.node));

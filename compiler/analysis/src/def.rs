@@ -43,6 +43,11 @@ impl Module {
         (!self.is_root()).then(|| Module::new(self.path().rsplit_once('.').map_or("", |(parent, _)| parent)))
     }
 
+    /// This module, then each around it, out to the root.
+    pub(crate) fn and_ancestors(self) -> impl Iterator<Item = Module> {
+        std::iter::successors(Some(self), |module| module.parent())
+    }
+
     pub fn child(self, name: Symbol) -> Module {
         Module::new(&self.qualify(name))
     }
@@ -70,6 +75,8 @@ pub struct Package {
     pub id: Symbol,
     /// Corelib and the SDK: read only when reached, and trusted with intrinsics.
     pub is_sdk: bool,
+    /// Whether it comes with the compiler: it is of `sdk/` or of `mods/`.
+    pub is_toolchain: bool,
 }
 
 impl Package {
@@ -139,7 +146,8 @@ impl DefKind {
 
 #[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct DefData {
-    /// What mods call it: `Shop.Point`, `Shop.Total#fn`, `Shop.Point.Area#method`. Unique in a program that checks.
+    /// What mods call it: `Shop.Point`, `Shop.Total#fn`, `Shop.Point.Area#method`. Where that could be the id of
+    /// another declaration too, `~` or `@` and more follows.
     pub id: Symbol,
     pub kind: DefKind,
     pub name: Symbol,
@@ -169,7 +177,13 @@ impl Def {
     pub fn path(self) -> &'static str {
         let id = self.id.as_str();
         let suffix = self.kind.id_suffix();
-        if suffix.is_empty() { id } else { id.rfind(suffix).map_or(id, |end| &id[..end]) }
+        // A file's name may hold anything, and so may what follows the suffix.
+        let start = self.module.path().len();
+        if suffix.is_empty() { id } else { id[start..].find(suffix).map_or(id, |end| &id[..start + end]) }
+    }
+
+    pub(crate) fn is_sdk_contract(self) -> bool {
+        self.kind == DefKind::Contract && self.package.is_sdk
     }
 }
 

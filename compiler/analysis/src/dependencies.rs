@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::db::Db;
-use crate::names::{imported_names, invocation_names, units_by_invocation};
+use crate::names::{Importer, Part};
 use crate::{DefKind, Module, Program, Semantics, Unit, Verdict};
 
 /// The groups that a group depends on, each by the key of its first unit, and their interfaces at the time.
@@ -67,7 +67,7 @@ fn summary(db: &dyn Db, program: Program, leader: Symbol) -> Summary {
         let items = semantics.item_tree(unit);
         bytes.extend_from_slice(semantics.interface_hash(unit).as_bytes());
         if index == 0 {
-            modules = format!("{leader}\0{}\0", items.module);
+            modules = format!("{leader}\0{}\0{:?}\0", items.module, unit.header(db).package);
         }
         modules.extend(items.inline_modules.iter().map(|inline| format!("{} {}\0", inline.module, inline.is_public)));
         let mut blocks = items.items.iter().filter(|item| item.def.kind == DefKind::Impl);
@@ -83,7 +83,7 @@ fn summary(db: &dyn Db, program: Program, leader: Symbol) -> Summary {
 #[salsa::tracked]
 fn interfaces(db: &dyn Db, program: Program) -> Interfaces {
     let semantics = Semantics { db, program };
-    let mut shape = format!("{:?}", program.attribute_scopes(db));
+    let mut shape = format!("{:?} {:?}", program.attribute_scopes(db), program.packages(db));
     let (mut by_group, mut universal) = (FxHashMap::default(), Vec::new());
     for leader in semantics.leaders() {
         let summary = summary(db, program, leader);
@@ -108,8 +108,8 @@ fn links(db: &dyn Db, program: Program, leader: Symbol) -> Vec<Symbol> {
             match *hygiene {
                 Hygiene::Written(module) | Hygiene::Declared(module) => viewpoints.push(Module(module)),
                 Hygiene::Quoted(invocation) => {
-                    modules.extend(&invocation_names(db, program, invocation).passed);
-                    siblings.extend(units_by_invocation(db, program).get(&invocation).into_iter().flatten());
+                    modules.extend(&semantics.imports_of(Importer::Invocation(invocation)).passed);
+                    siblings.extend(semantics.units_of_invocation(invocation));
                 }
                 Hygiene::Landing => {}
             }
@@ -118,7 +118,11 @@ fn links(db: &dyn Db, program: Program, leader: Symbol) -> Vec<Symbol> {
             viewpoints.into_iter().flat_map(|module| std::iter::successors(Some(module), |module| module.parent()))
         {
             modules.insert(module);
-            modules.extend(&imported_names(db, program, module).passed);
+            let mut packages: Vec<_> = semantics.units_of(module).iter().map(|&unit| unit.header(db).package).collect();
+            packages.dedup();
+            for package in packages {
+                modules.extend(&semantics.imports_of(Importer::Part(Part { package, module })).passed);
+            }
         }
         modules.extend(&semantics.declarations(semantics.header(unit).key).usage.modules);
         let templates =

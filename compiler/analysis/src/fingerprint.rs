@@ -52,7 +52,7 @@ fn interface_hash(db: &dyn Db, program: crate::Program, unit: Unit) -> blake3::H
 #[salsa::tracked(returns(copy))]
 fn program_interface_hash(db: &dyn Db, program: crate::Program) -> blake3::Hash {
     let semantics = Semantics { db, program };
-    let mut bytes = format!("{:?}", program.attribute_scopes(db)).into_bytes();
+    let mut bytes = format!("{:?} {:?}", program.attribute_scopes(db), program.packages(db)).into_bytes();
     for unit in semantics.user_units() {
         bytes.extend_from_slice(semantics.interface_hash(unit).as_bytes());
     }

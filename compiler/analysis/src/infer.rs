@@ -38,7 +38,7 @@ use crate::db::Db;
 use crate::declarations::{last_by_node, named};
 use crate::ir::{Body, Expr, ExprId, ExprKind, Literal, Local, LocalId};
 use crate::names::{Resolver, Target, Usage};
-use crate::{Bound, Def, DefKind, Finding, NodeRef, Program, Semantics, Ty};
+use crate::{Bound, Def, DefKind, Finding, NodeRef, Program, Semantics, Sight, Ty};
 
 #[derive(PartialEq)]
 pub struct CheckedBody {
@@ -54,7 +54,9 @@ pub struct CheckedBody {
 
 #[salsa::tracked]
 fn checked_body(db: &dyn Db, program: Program, def: Def) -> CheckedBody {
-    Checker::new(Semantics { db, program }, def).function()
+    let semantics = Semantics { db, program };
+    let check = |sight| Checker::new(semantics, def, sight).function();
+    semantics.check_in_sight(def.package, def.invocation.is_none(), check, |checked| &mut checked.findings)
 }
 
 impl<'db> Semantics<'db> {
@@ -105,10 +107,10 @@ struct Checker<'db> {
 }
 
 impl<'db> Checker<'db> {
-    fn new(semantics: Semantics<'db>, def: Def) -> Checker<'db> {
+    fn new(semantics: Semantics<'db>, def: Def, sight: Sight) -> Checker<'db> {
         let signature = semantics.signature(def);
         let home = NodeRef { unit: def.unit, node: NodeId(0), in_skeleton: false };
-        let mut resolver = Resolver::new(semantics, def.module, def.package, home);
+        let mut resolver = Resolver::with_sight(semantics, def.module, sight, home);
         resolver.type_parameters.clone_from(&signature.generics.parameters);
         resolver.this_type = signature.owner;
         Checker {
@@ -185,7 +187,7 @@ impl<'db> Checker<'db> {
     }
 
     fn prover(&self) -> Prover<'_, 'db> {
-        self.semantics.prover(&self.bounds)
+        self.semantics.prover(&self.bounds).within(self.resolver.sight())
     }
 
     fn report(&mut self, code: Code, node: Node<'_>, message: impl Into<String>) -> &mut Finding {

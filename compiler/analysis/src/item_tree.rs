@@ -10,7 +10,8 @@ use rustc_hash::FxHashMap;
 
 use crate::db::Db;
 use crate::finding::Report;
-use crate::{Def, DefData, DefKind, Finding, Module, NodeRef, Semantics, Unit, UnitHeader};
+use crate::ids::Ids;
+use crate::{Def, DefData, DefKind, Finding, Module, NodeRef, Package, Semantics, Unit, UnitHeader};
 
 #[derive(Debug, PartialEq)]
 pub struct ItemTree {
@@ -49,8 +50,10 @@ pub(crate) struct Import {
     /// False for `pub mod`, which brings nothing into scope.
     pub(crate) is_use: bool,
     pub(crate) is_public: bool,
+    /// Whether a person wrote it, rather than a mod.
+    pub(crate) is_written: bool,
     pub(crate) module: Module,
-    pub(crate) in_sdk: bool,
+    pub(crate) package: Package,
     pub(crate) place: NodeRef,
 }
 
@@ -95,6 +98,7 @@ fn outline(db: &dyn Db, unit: Unit) -> Outline {
         imports: Vec::new(),
         findings: Vec::new(),
         named_itself: false,
+        ids: Ids::new(header, root),
     };
     let declared = root.list(0).next().and_then(declared_module).filter(|_| header.invocation.is_none());
     let module = declared.unwrap_or(header.module);
@@ -171,6 +175,7 @@ struct Outliner {
     imports: Vec<Import>,
     findings: Vec<Finding>,
     named_itself: bool,
+    ids: Ids,
 }
 
 impl Outliner {
@@ -211,19 +216,7 @@ impl Outliner {
             Some(target) => target.name().unwrap_or_else(|| Symbol::new("[]")),
             None => node.name().unwrap_or_default(),
         };
-        let mut base = match owner {
-            Some(owner) => format!("{}.{name}", owner.path()),
-            None => module.qualify(name),
-        };
-        base.push_str(kind.id_suffix());
-        if let (DefKind::Impl, Some(invocation)) = (kind, self.header.invocation) {
-            base = format!("{base}@{invocation}");
-        }
-        let mut id = Symbol::new(&base);
-        if self.by_id.contains_key(&id) {
-            let repeats = (1..).map(|count| Symbol::new(&format!("{base}~{count}")));
-            id = repeats.into_iter().find(|id| !self.by_id.contains_key(id)).unwrap_or(id);
-        }
+        let id = self.ids.next(node, kind, name, module, owner);
         let arity = node.named_slot("typeParameters").map_or(0, |list| list.cells().count());
         let UnitHeader { key: unit, package, invocation, .. } = self.header;
         let def = Def::new(DefData { id, kind, name, module, owner, arity, invocation, unit, package });
@@ -269,9 +262,10 @@ impl Outliner {
         }
         let path = segments(node.named_slot("path").and_then(View::cast));
         let alias = node.named_slot("alias").map(Node::text);
-        let in_sdk = self.header.package.is_sdk;
+        let (is_public, is_written) = (is_public(node), self.header.invocation.is_none());
+        let package = self.header.package;
         if !path.is_empty() {
-            self.imports.push(Import { path, alias, is_use, is_public: is_public(node), module, in_sdk, place });
+            self.imports.push(Import { path, alias, is_use, is_public, is_written, module, package, place });
         }
     }
 }

@@ -1,13 +1,18 @@
-//! The methods of a type, wherever they are declared.
+//! The methods and contracts of a type, wherever they are declared.
+//!
+//! Any package may extend any type, so each question says whose blocks count: a library must not see what its users
+//! add to its types.
 
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
 use crate::db::Db;
-use crate::{Def, Instance, Program, Semantics, Ty, TyKind};
+use crate::names::Part;
+use crate::{Def, DefKind, Instance, Namespace, Program, Semantics, Sight, Ty, TyKind};
 
 /// A type without its arguments: what blocks are filed under.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Head {
     Def(Def),
     Array,
@@ -27,32 +32,18 @@ impl Head {
     }
 }
 
-#[salsa::tracked]
-fn user_blocks(db: &dyn Db, program: Program) -> FxHashMap<Head, Vec<Def>> {
-    let semantics = Semantics { db, program };
-    let mut blocks: FxHashMap<Head, Vec<Def>> = FxHashMap::default();
-    for unit in semantics.user_units() {
-        // Resolving a unit's signatures is wasted if it has no block.
-        if semantics.item_tree(unit).items.iter().any(|item| item.def.kind == crate::DefKind::Impl) {
-            for &block in &semantics.declarations(unit.header(db).key).blocks {
-                if let Some(head) = Head::of(semantics.type_info(block).ty) {
-                    blocks.entry(head).or_default().push(block);
-                }
-            }
-        }
-    }
-    blocks
-}
-
 #[derive(Default, PartialEq)]
-pub(crate) struct Members {
-    /// The type's own declaration and its blocks.
-    pub(crate) holders: Vec<Def>,
-    pub(crate) methods: FxHashMap<Symbol, Vec<Def>>,
+struct Members {
+    /// The type's own declaration and its blocks. Those of a package come after those of its dependencies.
+    holders: Vec<Def>,
+    /// The holders that list a contract.
+    conforming: Vec<Def>,
+    methods: FxHashMap<Symbol, Vec<Def>>,
 }
 
+/// With `only_sdk`, the answer is the same for every program.
 #[salsa::tracked]
-fn members(db: &dyn Db, program: Program, head: Head) -> Members {
+fn members(db: &dyn Db, program: Program, head: Head, only_sdk: bool) -> Members {
     let semantics = Semantics { db, program };
     let mut members = Members::default();
     if let Head::Def(def) = head {
@@ -60,16 +51,50 @@ fn members(db: &dyn Db, program: Program, head: Head) -> Members {
         members.holders.extend(semantics.sdk_blocks(def, head));
     }
     // Blocks outside `sdk/` count even for its types: a program may give `List<T>` a method.
-    members.holders.extend(user_blocks(db, program).get(&head).into_iter().flatten());
-    for &method in members.holders.iter().flat_map(|&holder| &semantics.type_info(holder).methods) {
-        members.methods.entry(method.name).or_default().push(method);
+    if !only_sdk {
+        let mut blocks = semantics.blocks_outside_sdk(head).to_vec();
+        // The program has all generated code after all files, also that of a library after the files of its users.
+        blocks.sort_by_cached_key(|block| semantics.count_dependencies(block.package));
+        members.holders.extend(blocks);
+    }
+    for &holder in &members.holders {
+        let info = semantics.type_info(holder);
+        members.conforming.extend((!info.contracts.is_empty()).then_some(holder));
+        for &method in &info.methods {
+            members.methods.entry(method.name).or_default().push(method);
+        }
     }
     members
 }
 
 impl<'db> Semantics<'db> {
-    pub(crate) fn members(self, ty: Ty) -> Option<&'db Members> {
-        Head::of(ty).map(|head| members(self.db, self.program, head))
+    fn members(self, sight: Sight, ty: Ty) -> Option<&'db Members> {
+        Head::of(ty).map(|head| members(self.db, self.program, head, sight.package.is_sdk))
+    }
+
+    fn in_sight(self, sight: Sight, defs: Option<&'db Vec<Def>>) -> impl Iterator<Item = Def> + use<'db> {
+        defs.into_iter().flatten().copied().filter(move |def| self.sees(sight, def.package))
+    }
+
+    /// The methods of this name in all blocks for the head of `ty`, whether or not they apply to its type arguments.
+    pub(crate) fn methods(self, sight: Sight, ty: Ty, name: Symbol) -> impl Iterator<Item = Def> + use<'db> {
+        self.in_sight(sight, self.members(sight, ty).and_then(|members| members.methods.get(&name)))
+    }
+
+    /// Those of the type's own declaration and its blocks that list a contract.
+    pub(crate) fn conforming_holders(self, sight: Sight, ty: Ty) -> impl Iterator<Item = Def> + use<'db> {
+        self.in_sight(sight, self.members(sight, ty).map(|members| &members.conforming))
+    }
+
+    /// As [`Semantics::holders`], without those that are out of sight.
+    pub fn holders_in_sight(self, sight: Sight, ty: Ty) -> impl Iterator<Item = Def> + use<'db> {
+        self.in_sight(sight, self.members(sight, ty).map(|members| &members.holders))
+    }
+
+    /// The function of this name that stands beside the declaration of `ty`, in its module and package.
+    pub(crate) fn function_beside(self, ty: Ty, name: Symbol) -> Option<Def> {
+        let entry = self.declared_by_part(Part::of(ty.def()?), Namespace::Value, name)?;
+        (entry.target.kind == DefKind::Function).then_some(entry.target)
     }
 
     /// The blocks for `head` in the file of an `sdk/` declaration. They are not indexed, since that would mean
@@ -79,16 +104,15 @@ impl<'db> Semantics<'db> {
         blocks.iter().copied().filter(move |&block| Head::of(self.type_info(block).ty) == Some(head))
     }
 
-    /// The declarations that give `ty` methods or contracts: its own, then its blocks.
+    /// The declarations that give `ty` methods or contracts: its own, then its blocks in all packages.
     pub fn holders(self, ty: Ty) -> &'db [Def] {
-        self.members(ty).map_or(&[], |members| &members.holders)
+        self.members(Sight::whole_program(), ty).map_or(&[], |members| &members.holders)
     }
 
     /// The methods called `name` whose block applies to `ty`, which may have holes. The type arguments that `ty`
     /// does not decide are unknown.
-    pub(crate) fn methods_named(self, ty: Ty, name: Symbol) -> impl Iterator<Item = Instance> + use<'db> {
-        let methods = self.members(ty).and_then(|members| members.methods.get(&name)).into_iter().flatten();
-        methods.filter_map(move |&method| self.method_of(ty, method))
+    pub(crate) fn methods_named(self, sight: Sight, ty: Ty, name: Symbol) -> impl Iterator<Item = Instance> + use<'db> {
+        self.methods(sight, ty, name).filter_map(move |method| self.method_of(ty, method))
     }
 
     pub(crate) fn method_of(self, ty: Ty, method: Def) -> Option<Instance> {

@@ -1,27 +1,40 @@
-//! Name resolution: the module tree, imports, and lookup from a given place.
+//! Name resolution: what a name means at a given place in the program.
+//!
+//! - `modules` builds the module tree. A module has one *part* for each package that puts something into it.
+//! - `import_paths` follows the path of a `use`. `re_exports` and `search` work out what `pub use` passes on, and
+//!   `imports` what the imports of a file bring into scope.
+//! - `lookup` answers every question about a name, from those tables. Nothing outside this module reads them.
+//! - `releases` ranks the names that the library gained later below all others, so that they break no program.
+//! - `resolver` and `type_names` look up the names in one piece of code, and record and report what they find.
+//! - `listings` lists names in bulk, for the suggestions of `unresolved` and the completions of `visible`.
 
+mod import_paths;
 mod imports;
+mod listings;
+mod lookup;
 mod modules;
+mod re_exports;
 mod referents;
+mod releases;
 mod resolver;
+mod search;
 mod type_names;
 mod unresolved;
 mod visible;
 
 use beskid_syntax::Symbol;
-use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
-pub(crate) use imports::{exports, imported_names, invocation_names, units_by_invocation};
-pub(crate) use modules::{module_scope, module_tree};
-pub use resolver::Resolver;
-pub use resolver::Target;
-pub(crate) use resolver::Usage;
-pub(crate) use resolver::{Name, Selected};
+pub(crate) use imports::Importer;
+pub(crate) use modules::Part;
+pub(crate) use releases::Release;
+pub(crate) use resolver::{Name, Selected, Usage, keep_older};
+pub use resolver::{Resolver, Target};
 pub(crate) use type_names::TypeHead;
 
-use crate::{Def, DefKind, Module, NodeRef};
+use crate::{DefKind, NodeRef};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Namespace {
     Type,
     Value,
@@ -45,14 +58,11 @@ impl Namespace {
     }
 }
 
-/// One level of lookup.
-#[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Names {
-    pub(crate) items: FxHashMap<(Namespace, Symbol), Entry<Def>>,
-    pub(crate) modules: FxHashMap<Symbol, Entry<Module>>,
-}
+/// What items are filed under.
+type Key = (Namespace, Symbol);
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// What a name means: a declaration or a module.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Entry<T> {
     pub(crate) target: T,
     pub(crate) is_public: bool,
@@ -60,10 +70,16 @@ pub(crate) struct Entry<T> {
     pub(crate) import: Option<NodeRef>,
     /// What another import supplies under this name with as much right.
     pub(crate) rival: Option<T>,
+    /// Since when the name has had this meaning.
+    pub(crate) release: Release,
 }
 
 impl<T> Entry<T> {
     fn new(target: T, is_public: bool) -> Entry<T> {
-        Entry { target, is_public, import: None, rival: None }
+        Entry { target, is_public, import: None, rival: None, release: Release::FIRST }
+    }
+
+    fn since(self, release: Release) -> Entry<T> {
+        Entry { release: self.release.max(release), ..self }
     }
 }

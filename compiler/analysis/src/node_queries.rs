@@ -1,9 +1,8 @@
 //! What the checker learned about single nodes, for mods and editors.
 
-use beskid_syntax::{Kind, Node, NodeId, Symbol};
+use beskid_syntax::{Kind, Node, NodeId};
 
-use crate::names::{exports, module_tree};
-use crate::{CheckedBody, Def, Module, Namespace, Semantics, Target, Ty, Unit};
+use crate::{CheckedBody, Def, Semantics, Target, Ty, Unit};
 
 fn fact<T: Copy>(facts: &[(NodeId, T)], node: NodeId) -> Option<T> {
     facts.binary_search_by_key(&node, |&(node, _)| node).ok().map(|index| facts[index].1)
@@ -104,22 +103,5 @@ impl<'db> Semantics<'db> {
             uses.extend(nodes.into_iter().map(|node| (unit, node)));
         }
         uses
-    }
-
-    pub fn has_module(self, module: Module) -> bool {
-        module_tree(self.db, self.program).modules.contains_key(&module)
-    }
-
-    /// What a dotted path means from the root, public or not.
-    pub fn lookup(self, path: &str, namespace: Namespace) -> Option<Def> {
-        let path = path.strip_prefix("global.").unwrap_or(path);
-        let (parent, name) = path.rsplit_once('.').unwrap_or(("", path));
-        let name = Symbol::new(name);
-        let modules = [parent].into_iter().chain((namespace == Namespace::Type).then_some(path)).map(Module::new);
-        modules.filter(|&module| self.has_module(module)).find_map(|module| {
-            let exported =
-                || exports(self.db, self.program, module).items.get(&(namespace, name)).map(|entry| entry.target);
-            self.declared_in(module, namespace, name).or_else(exported)
-        })
     }
 }

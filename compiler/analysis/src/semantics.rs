@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use crate::db::Db;
 use crate::item_tree::Item;
-use crate::{Def, Module, Namespace, NodeRef, Program, Unit, UnitHeader};
+use crate::{Def, Namespace, NodeRef, Program, Unit, UnitHeader};
 
 #[derive(Clone, Copy)]
 pub struct Semantics<'db> {
@@ -72,6 +72,6 @@ impl<'db> Semantics<'db> {
     }
 
     pub fn sdk_item(self, module: &str, namespace: Namespace, name: &str) -> Option<Def> {
-        self.declared_in(Module::new(module), namespace, Symbol::new(name)).filter(|def| def.package.is_sdk)
+        self.declared_by_sdk(module, namespace, Symbol::new(name)).map(|entry| entry.target)
     }
 }

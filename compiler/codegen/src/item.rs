@@ -6,7 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use beskid_analysis::ir::ExprId;
-use beskid_analysis::{DefKind, Instance, Ty};
+use beskid_analysis::{Instance, Ty};
 use beskid_syntax::Symbol;
 
 use crate::layout::WORD_SIZE;
@@ -105,42 +105,21 @@ impl Item {
 impl fmt::Display for Item {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Item::Function(instance) => Name(instance).fmt(f),
-            Item::Lambda(instance, expr) => write!(f, "{}.lambda#{}", Name(instance), expr.0),
-            Item::Adapter(instance) => write!(f, "{}#adapter", Name(instance)),
-            Item::Method(requirement) => write!(f, "{}#dispatch", Name(requirement)),
-            Item::Equal(ty) => write!(f, "{ty:#}#equal"),
-            Item::Hash(ty) => write!(f, "{ty:#}#hash"),
-            Item::HeldEqual(ty) => write!(f, "{ty:#}#held-equal"),
-            Item::HeldHash(ty) => write!(f, "{ty:#}#held-hash"),
-            Item::DebugText(ty) => write!(f, "{ty:#}#debug-text"),
+            Item::Function(instance) => f.write_str(&instance.symbol()),
+            Item::Lambda(instance, expr) => write!(f, "{}.lambda#{}", instance.symbol(), expr.0),
+            Item::Adapter(instance) => write!(f, "{}#adapter", instance.symbol()),
+            Item::Method(requirement) => write!(f, "{}#dispatch", requirement.symbol()),
+            Item::Equal(ty) => write!(f, "{}#equal", ty.symbol()),
+            Item::Hash(ty) => write!(f, "{}#hash", ty.symbol()),
+            Item::HeldEqual(ty) => write!(f, "{}#held-equal", ty.symbol()),
+            Item::HeldHash(ty) => write!(f, "{}#held-hash", ty.symbol()),
+            Item::DebugText(ty) => write!(f, "{}#debug-text", ty.symbol()),
             Item::Start(_) => f.write_str("main"),
             Item::Run(_) => f.write_str("main#run"),
-            Item::Closure(instance) => write!(f, "{}#closure", Name(instance)),
-            Item::MethodTable { concrete, contract } => write!(f, "{concrete:#}:{contract:#}#table"),
+            Item::Closure(instance) => write!(f, "{}#closure", instance.symbol()),
+            Item::MethodTable { concrete, contract } => write!(f, "{}:{}#table", concrete.symbol(), contract.symbol()),
             Item::ExternSlot { library, symbol } => write!(f, "{:?}:{symbol}#extern", library.as_str()),
             Item::Import(symbol) => symbol.fmt(f),
         }
-    }
-}
-
-/// `Shop.Total`, `Shop.Point::Area`, `Collections.Array.Len<i64>`.
-struct Name<'a>(&'a Instance);
-
-impl fmt::Display for Name<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Instance { def, arguments } = self.0;
-        let (id, path) = (def.id.as_str(), def.path());
-        // An id that is more than a path and a kind needs all of itself to be unique.
-        let is_plain = matches!(&id[path.len()..], "#fn" | "#method");
-        match path.rsplit_once('.') {
-            Some(_) if is_plain && def.kind == DefKind::Function => f.write_str(path)?,
-            Some((owner, name)) if is_plain => write!(f, "{owner}::{name}")?,
-            _ => f.write_str(id)?,
-        }
-        for (index, argument) in arguments.iter().enumerate() {
-            write!(f, "{}{argument:#}", if index == 0 { "<" } else { ", " })?;
-        }
-        f.write_str(if arguments.is_empty() { "" } else { ">" })
     }
 }

@@ -61,7 +61,7 @@ pub(crate) fn build(semantics: Semantics<'_>, layouts: &Layouts<'_>, concrete: T
 
     let name = concrete.to_string();
     let mut type_id = DefaultHasher::new();
-    type_id.write(format!("{concrete:#}").as_bytes());
+    type_id.write(concrete.symbol().as_bytes());
     let name_offset = EQUAL as usize + addresses.len() * WORD_SIZE as usize;
     let numbers = [type_id.finish(), name_offset as u64, name.len() as u64];
     let mut table = Piece::data(Item::MethodTable { concrete, contract }, &numbers, addresses);

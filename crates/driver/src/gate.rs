@@ -75,7 +75,7 @@ impl<'a> Gate<'a> {
     pub(crate) fn check(&mut self, snapshot: &Snapshot) -> GateOutcome {
         let semantics = snapshot.semantics();
         let verdict = self.verdict(snapshot);
-        let mut findings = [semantics.module_findings(), &verdict.findings].concat();
+        let mut findings = verdict.findings.clone();
         let main = self.main(semantics).and_then(|main| main.map_err(|finding| findings.push(finding)).ok());
         if !findings.iter().any(Finding::is_fatal) {
             findings.extend(self.whole_program(semantics, &verdict, main));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Generation, HashedTree, Module, Package, UnitHeader};
+use beskid_analysis::{Generation, HashedTree, Module, Package, PackageGraph, UnitHeader};
 use beskid_pipeline::Phase;
 use beskid_project::PackageKind;
 use beskid_syntax::Symbol;
@@ -23,12 +23,20 @@ fn tree_key(text: &str) -> Option<[u8; 32]> {
 /// The header and the text of each source file of these packages.
 pub fn source_texts(packages: &[Arc<beskid_project::Package>]) -> impl Iterator<Item = (UnitHeader, &Arc<str>)> {
     packages.iter().flat_map(|planned| {
-        let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
+        let is_sdk = planned.kind == PackageKind::Sdk;
+        let package = Package { id: Symbol::new(&planned.id), is_sdk, is_toolchain: is_sdk || planned.is_embedded() };
         planned.sources.iter().map(move |source| {
             let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
             (UnitHeader { key, module, package, invocation: None }, &source.text)
         })
     })
+}
+
+fn package_graph(packages: &[Arc<beskid_project::Package>]) -> PackageGraph {
+    let outside_sdk = packages.iter().filter(|package| package.kind != PackageKind::Sdk);
+    let dependencies =
+        |package: &beskid_project::Package| package.dependencies.iter().map(|id| Symbol::new(id)).collect();
+    outside_sdk.map(|package| (Symbol::new(&package.id), dependencies(package))).collect()
 }
 
 impl Compilation<'_> {
@@ -78,6 +86,7 @@ impl Compilation<'_> {
             units.push(database.source(header, text.clone(), tree));
         }
         let target = self.plan.target.as_ref().map_or("", |target| &target.name);
-        (Generation::of_sources(database, format!("{} {target}", self.plan.root().id), units), unseen)
+        let name = format!("{} {target}", self.plan.root().id);
+        (Generation::of_sources(database, name, units, package_graph(&self.plan.packages)), unseen)
     }
 }

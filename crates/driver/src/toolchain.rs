@@ -10,26 +10,66 @@ pub const COMPILER_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!(
 
 #[cfg(test)]
 mod tests {
-    use beskid_analysis::{Database, Module, Package, UnitHeader};
+    use beskid_analysis::{Database, Module, Package, Unit, UnitHeader};
     use beskid_syntax::Symbol;
 
     use super::TOOLCHAIN;
+
+    const RELEASED_NAMES: &str =
+        concat!(env!("CARGO_MANIFEST_DIR"), "/../../compiler/analysis/src/names/released_names.txt");
+    /// The packages of the toolchain whose sources can be part of a program.
+    const LIBRARIES: [&str; 5] =
+        ["sdk/corelib", "sdk/compiler-sdk", "mods/derive", "mods/naming", "mods/serialization"];
+
+    fn units_of(database: &mut Database, packages: &[&str]) -> Vec<Unit> {
+        let mut units = Vec::new();
+        for (path, text) in TOOLCHAIN.files {
+            let Some((package, _)) = path.split_once("/Src/").filter(|(package, _)| packages.contains(package)) else {
+                continue;
+            };
+            let module = Module::new(&beskid_project::sources::module_path(&format!("{package}/Src"), path, ".bd"));
+            let package = Package { id: Symbol::new(package), is_sdk: path.starts_with("sdk/"), is_toolchain: true };
+            let header = UnitHeader { key: Symbol::new(path), module, package, invocation: None };
+            units.push(database.source(header, (*text).into(), None));
+        }
+        units
+    }
+
+    /// With `BESKID_RECORD_NAMES` set, this also lists the names that are new as one more release.
+    #[test]
+    fn all_released_names_are_still_there() {
+        let mut database = Database::default();
+        let units = units_of(&mut database, &LIBRARIES);
+        let program = database.program("libraries", units, Vec::new());
+        let mut unlisted = database.snapshot(program).semantics().library_names();
+        let mut listing = std::fs::read_to_string(RELEASED_NAMES).unwrap();
+        let mut gone = Vec::new();
+        for (module, names) in
+            listing.lines().filter(|line| !line.starts_with('#')).filter_map(|line| line.split_once(':'))
+        {
+            let listed = names.split_whitespace().map(|name| (Module::new(module), name.to_owned()));
+            gone.extend(listed.filter(|name| !unlisted.remove(name)));
+        }
+        assert!(gone.is_empty(), "released programs may use these names: {gone:?}");
+
+        if std::env::var_os("BESKID_RECORD_NAMES").is_some() && !unlisted.is_empty() {
+            let number = listing.lines().filter(|line| line.starts_with("release ")).count() + 1;
+            listing += &format!("\nrelease {number}\n");
+            for names in Vec::from_iter(unlisted).chunk_by(|left, right| left.0 == right.0) {
+                for line in names.chunks(6) {
+                    let spelled: Vec<_> = line.iter().map(|(_, name)| name.as_str()).collect();
+                    listing += &format!("{}: {}\n", line[0].0, spelled.join(" "));
+                }
+            }
+            std::fs::write(RELEASED_NAMES, listing).unwrap();
+        }
+    }
 
     /// A build checks only what it reaches of `sdk/`, and reports nothing about it.
     #[test]
     fn all_of_the_sdk_checks_without_a_warning() {
         let mut database = Database::default();
-        let mut units = Vec::new();
-        for (path, text) in TOOLCHAIN.files.iter().filter(|(path, _)| path.starts_with("sdk/")) {
-            let (package, _) = path.split_once("/Src/").unwrap();
-            let module = Module::new(&beskid_project::sources::module_path(&format!("{package}/Src"), path, ".bd"));
-            let package = Package { id: Symbol::new(package), is_sdk: true };
-            units.push(database.source(
-                UnitHeader { key: Symbol::new(path), module, package, invocation: None },
-                (*text).into(),
-                None,
-            ));
-        }
+        let units = units_of(&mut database, &LIBRARIES[..2]);
         let program = database.program("sdk", units.clone(), Vec::new());
         let snapshot = database.snapshot(program);
         let semantics = snapshot.semantics();

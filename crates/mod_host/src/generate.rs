@@ -226,8 +226,7 @@ impl<'a> Host<'a> {
             done.module_outputs().filter_map(move |(_, output_in_module)| Some((done, output_in_module.module?)))
         }) {
             let job = &self.jobs[done.job];
-            let headers = semantics.units_of(module).iter().map(|&unit| semantics.header(unit));
-            let owner = headers.filter(|header| header.invocation.is_none()).map(|header| header.package.id).next();
+            let owner = semantics.owner_of(module).map(|package| package.id);
             let is_path = module.path().split('.').all(beskid_syntax::is_name);
             let problem = match owner {
                 Some(owner) if owner != job.package_id => format!("which belongs to the package `{owner}`"),
@@ -248,8 +247,8 @@ impl<'a> Host<'a> {
         for done in round {
             let (job, call) = (&self.jobs[done.job], &done.call);
             let is_attributes = job.contract() == Contract::AttributeGenerator;
-            let package =
-                Package { id: if is_attributes { Symbol::new(job.mod_id()) } else { job.package_id }, is_sdk: false };
+            let of_mod = Package { id: Symbol::new(job.mod_id()), is_sdk: false, is_toolchain: false };
+            let package = if is_attributes { of_mod } else { job.analyzed_package() };
             for (module, output_in_module) in done.module_outputs() {
                 let key =
                     output_in_module.module.map_or(call.id, |module| Symbol::new(&format!("{} in {module}", call.id)));

@@ -82,6 +82,11 @@ impl<'a> Job<'a> {
         self.registration.contract
     }
 
+    /// The package that it works on, as analysis knows it.
+    pub(crate) fn analyzed_package(&self) -> beskid_analysis::Package {
+        beskid_analysis::Package { id: self.package_id, is_sdk: false, is_toolchain: self.package.is_embedded() }
+    }
+
     pub(crate) fn mod_id(&self) -> &'a str {
         self.loaded.planned.id()
     }

@@ -244,7 +244,7 @@ impl<'a> ProgramReader<'a> {
     fn holders(&self, id: Symbol) -> Vec<Def> {
         let Some(def) = self.def(id).filter(|def| def.kind.is_type()) else { return Vec::new() };
         let blocks = self.semantics.holders(self.semantics.type_info(def).ty).iter().copied();
-        [def].into_iter().chain(blocks.filter(|&holder| holder != def && self.sees_def(holder))).collect()
+        [def].into_iter().chain(blocks.filter(|&holder| holder != def && self.sees_holder(holder))).collect()
     }
 
     fn methods(&self, id: Symbol) -> Vec<Symbol> {

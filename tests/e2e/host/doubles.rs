@@ -63,7 +63,8 @@ impl Bench {
     fn run(&self, invoker: &dyn ContractInvoker) -> Result<usize, Vec<Diagnostic>> {
         let (mut database, mut units) = (Database::default(), Vec::new());
         for planned in &self.plan.packages {
-            let package = Package { id: Symbol::new(&planned.id), is_sdk: planned.kind == PackageKind::Sdk };
+            let is_sdk = planned.kind == PackageKind::Sdk;
+            let package = Package { id: Symbol::new(&planned.id), is_sdk, is_toolchain: is_sdk };
             for source in &planned.sources {
                 let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
                 units.push(database.source(
@@ -74,7 +75,7 @@ impl Bench {
             }
         }
         let written = units.len();
-        let sources = Generation::of_sources(&mut database, "app".to_owned(), units);
+        let sources = Generation::of_sources(&mut database, "app".to_owned(), units, Default::default());
         let (mut results, cache) = (Results::default(), Store::new(self.project.path("")).cache("unsaved"));
         let mut host = Host::new(&self.plan, &self.mods, invoker, &mut results, &cache, Pipeline::new(&()));
         let mut work = || {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::conformance::Unmet;
 use crate::finding::Report;
-use crate::{Def, DefKind, Finding, Instance, NodeRef, Semantics, Ty, TyKind};
+use crate::{Def, DefKind, Finding, Instance, NodeRef, Semantics, Sight, Ty, TyKind};
 
 /// A requirement or method as a message shows it.
 fn written(semantics: Semantics<'_>, instance: &Instance) -> String {
@@ -126,7 +126,7 @@ pub(super) fn check_conformances(semantics: Semantics<'_>, holder: Def, findings
 /// Only where two blocks would leave open whose methods count.
 fn earlier_conformance(semantics: Semantics<'_>, holder: Def, contract: Ty) -> Option<Def> {
     let own = semantics.type_info(holder);
-    let earlier = semantics.holders(own.ty).iter().copied().take_while(|&other| other != holder);
+    let earlier = semantics.conforming_holders(Sight::whole_program(), own.ty).take_while(|&other| other != holder);
     earlier.filter(|other| other.package != holder.package && holder.kind == DefKind::Impl).find(|&other| {
         let other = semantics.type_info(other);
         let mut arguments = vec![Ty::unknown(); other.generics.parameters.len()];

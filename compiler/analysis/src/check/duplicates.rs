@@ -3,8 +3,7 @@
 use beskid_diagnostics::codes;
 
 use crate::finding::Report;
-use crate::names::module_scope;
-use crate::{Def, DefKind, Finding, Semantics, Ty};
+use crate::{Def, DefKind, Finding, Semantics, Sight, Ty};
 
 pub(super) fn check(semantics: Semantics<'_>, def: Def, findings: &mut Vec<Finding>) {
     let first = match def.owner {
@@ -19,7 +18,7 @@ pub(super) fn check(semantics: Semantics<'_>, def: Def, findings: &mut Vec<Findi
             return;
         }
         Some(owner) => earlier_method(semantics, def, semantics.type_info(owner).ty),
-        None => module_scope(semantics.db, semantics.program, def.module).duplicates.get(&def).copied(),
+        None => semantics.earlier_namesake(def),
     };
     let Some(first) = first else { return };
     let maker = |def: Def| {
@@ -39,8 +38,8 @@ pub(super) fn check(semantics: Semantics<'_>, def: Def, findings: &mut Vec<Findi
 }
 
 fn earlier_method(semantics: Semantics<'_>, method: Def, ty: Ty) -> Option<Def> {
-    let named = semantics.members(ty)?.methods.get(&method.name)?;
-    let clashes = |&&other: &&Def| {
+    let named = semantics.methods(Sight::of(method.package), ty, method.name);
+    let clashes = |&other: &Def| {
         let Some(other_ty) = semantics.signature(other).owner else { return false };
         let overlap = semantics.method_of(ty, other).is_some() || semantics.method_of(other_ty, method).is_some();
         // Libraries that know nothing of each other may each give a foreign type a method for a contract of theirs.
@@ -48,5 +47,5 @@ fn earlier_method(semantics: Semantics<'_>, method: Def, ty: Ty) -> Option<Def> 
         let is_own = ty.def().is_some_and(|def| def.package == method.package && def.package == other.package);
         overlap && (is_own || (method.package == other.package && serves(method) == serves(other)))
     };
-    named.iter().take_while(|&&other| other != method).find(clashes).copied()
+    named.take_while(|&other| other != method).find(clashes)
 }

@@ -1,5 +1,7 @@
 //! Fields and methods of a value, and static methods of a type.
 
+use std::cmp::Reverse;
+
 use beskid_diagnostics::codes;
 use beskid_syntax::{Kind, Node};
 
@@ -9,8 +11,8 @@ use super::paths::Meaning;
 use crate::finding::quoted_list;
 use crate::ir::{ExprId, ExprKind};
 use crate::members::Head;
-use crate::names::{Name, Target, module_scope};
-use crate::{Def, DefKind, Instance, Namespace, Ty, TyKind};
+use crate::names::{Name, Release, Target};
+use crate::{Def, DefKind, Instance, Ty, TyKind};
 
 impl<'db> Checker<'db> {
     pub(super) fn find_field(&self, ty: Ty, name: Name<'_>) -> Option<(Def, Ty)> {
@@ -90,21 +92,45 @@ impl<'db> Checker<'db> {
     /// The methods of that name that `ty` declares, or that its bounds promise.
     pub(super) fn declared_methods(&self, ty: Ty, name: Name<'_>) -> Vec<Instance> {
         if !matches!(ty.kind(), TyKind::Parameter(..) | TyKind::Contract(..)) {
-            let methods: Vec<_> = self.semantics.methods_named(ty, name.text).collect();
-            let is_foreign = ty.def().is_none_or(|def| def.package.is_sdk);
-            return if methods.is_empty() && is_foreign { self.methods_beside_contracts(ty, name) } else { methods };
+            let methods: Vec<_> = self.semantics.methods_named(self.resolver.sight(), ty, name.text).collect();
+            if methods.is_empty() {
+                return self.methods_beside_contracts(ty, name);
+            }
+            return self.methods_that_a_quote_means(ty, name, &methods).unwrap_or(methods);
         }
         let requirements =
             self.prover().promised(ty).into_iter().flat_map(|contract| self.semantics.requirements(ty, contract));
         requirements.filter(|requirement| requirement.def.name == name.text).take(1).collect()
     }
 
+    /// A mod cannot know which methods its user adds to the types of other packages. So a name in a quote means one of
+    /// those only if it would otherwise mean nothing. `None` if this does not narrow `methods` down.
+    fn methods_that_a_quote_means(&self, ty: Ty, name: Name<'_>, methods: &[Instance]) -> Option<Vec<Instance>> {
+        let package = self.def.package;
+        let is_added = |method: &Instance| method.def.package == package && method.def.invocation.is_none();
+        let is_own_type = ty.def().is_some_and(|def| def.package == package);
+        if name.binder().quoted_by.is_none() || is_own_type || !methods.iter().any(is_added) {
+            return None;
+        }
+        let is_meant = |method: &Instance| {
+            self.resolver.sight().release_of(method.def) == Release::FIRST && self.may_call(ty, method.def, name)
+        };
+        let mut others: Vec<_> = methods.iter().filter(|method| !is_added(method)).cloned().collect();
+        if others.is_empty() {
+            others = self.methods_beside_contracts(ty, name);
+        }
+        others.retain(is_meant);
+        (!others.is_empty() || self.free_method(ty, name).is_some_and(|function| is_meant(&function))).then_some(others)
+    }
+
     /// What the contracts of `sdk/` that are in scope give to a primitive, an array or another type of `sdk/`.
     fn methods_beside_contracts(&self, ty: Ty, name: Name<'_>) -> Vec<Instance> {
         let semantics = self.semantics;
-        let visible = self.resolver.visible(Namespace::Type, name.hygiene);
-        let mut contracts: Vec<_> = visible.filter(|def| def.kind == DefKind::Contract && def.package.is_sdk).collect();
-        contracts.sort_by_key(|contract| contract.unit);
+        if ty.def().is_some_and(|def| !def.package.is_sdk) {
+            return Vec::new();
+        }
+        let in_scope = self.resolver.scope_of(name.hygiene).sdk_contracts();
+        let mut contracts: Vec<_> = in_scope.into_iter().map(|entry| entry.target).collect();
         contracts.dedup_by_key(|contract| contract.unit);
         let blocks = Head::of(ty)
             .into_iter()
@@ -116,10 +142,7 @@ impl<'db> Checker<'db> {
 
     /// A function of the module that declares `ty`, whose first parameter takes it.
     fn free_method(&self, ty: Ty, name: Name<'_>) -> Option<Instance> {
-        let def = self
-            .semantics
-            .declared_in(ty.def()?.module, Namespace::Value, name.text)
-            .filter(|def| def.kind == DefKind::Function)?;
+        let def = self.semantics.function_beside(ty, name.text)?;
         let first = self.semantics.signature(def).parameters.first().filter(|first| !first.is_bulk)?;
         let mut arguments = vec![Ty::unknown(); def.arity];
         self.prover().accepts_receiver(first.ty, ty, &mut arguments).then(|| Instance::new(def, arguments))
@@ -173,7 +196,8 @@ impl<'db> Checker<'db> {
         let closeness = |method: &Instance| {
             let is_own = ty.def().is_some_and(|def| def.package == method.def.package);
             let is_sibling = self.def.owner.is_some() && method.def.owner == self.def.owner;
-            (self.may_call(ty, method.def, name), method.def.package == self.def.package, is_own, is_sibling)
+            let age = Reverse(self.resolver.sight().release_of(method.def));
+            (self.may_call(ty, method.def, name), method.def.package == self.def.package, age, is_own, is_sibling)
         };
         let best = candidates.iter().map(closeness).max();
         candidates.retain(|method| Some(closeness(method)) == best);
@@ -223,7 +247,8 @@ impl<'db> Checker<'db> {
     fn may_call(&self, ty: Ty, method: Def, name: Name<'_>) -> bool {
         let semantics = self.semantics;
         let is_required = || {
-            let listed = semantics.holders(ty).iter().flat_map(|&holder| &semantics.type_info(holder).contracts);
+            let holders = semantics.conforming_holders(self.resolver.sight(), ty);
+            let listed = holders.flat_map(|holder| &semantics.type_info(holder).contracts);
             let mut requirements =
                 listed.flat_map(|&contract| semantics.requirements(ty, contract)).map(|requirement| requirement.def);
             requirements.any(|requirement| {
@@ -242,14 +267,9 @@ impl<'db> Checker<'db> {
         }
         let semantics = self.semantics;
         let promised = self.prover().promised(ty).into_iter().filter_map(Ty::def);
-        let holders = semantics.holders(ty).iter().copied().chain(promised);
-        let beside = ty
-            .def()
-            .into_iter()
-            .flat_map(|def| module_scope(semantics.db, semantics.program, def.module).names.items.values());
-        let functions = beside
-            .map(|entry| entry.target)
-            .filter(|def| self.free_method(ty, Name { text: def.name, ..name }).is_some());
+        let holders = semantics.holders_in_sight(self.resolver.sight(), ty).chain(promised);
+        let beside = ty.def().into_iter().flat_map(|def| semantics.values_beside(def));
+        let functions = beside.filter(|def| self.free_method(ty, Name { text: def.name, ..name }).is_some());
         let methods = holders.flat_map(|holder| &semantics.type_info(holder).methods).copied();
         let known: Vec<_> = methods.chain(functions).map(|method| method.name.as_str()).collect();
         let field = self.find_field(ty, name).map(|(_, field)| format!("`{}` is a field of type `{field}`", name.text));

@@ -7,8 +7,8 @@ use beskid_syntax::{Hygiene, Node};
 use super::Checker;
 use super::calls::Callable;
 use crate::ir::ExprId;
-use crate::names::{Name, Selected, Target, TypeHead};
-use crate::{Def, DefKind, Module, Namespace, Ty, TyKind};
+use crate::names::{Entry, Name, Release, Selected, Target, TypeHead, keep_older};
+use crate::{Def, DefKind, Instance, Module, Namespace, Ty, TyKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Position {
@@ -142,6 +142,11 @@ impl<'db> Checker<'db> {
         methods.retain(|method| {
             is_visible(method.def) && (self.receiver.is_some() || self.semantics.signature(method.def).is_static)
         });
+        // A method that the library gained later does not take a name that a function or a constant had.
+        let is_late = |method: &Instance| self.resolver.sight().release_of(method.def) > Release::FIRST;
+        if methods.iter().any(is_late) && self.has_value_of_first_release(name) {
+            methods.retain(|method| !is_late(method));
+        }
         if methods.is_empty() {
             let (record, ty) = self.find_field(this, name)?;
             let fits = position != Position::Callee || matches!(ty.kind(), TyKind::Function(..) | TyKind::Error);
@@ -154,6 +159,10 @@ impl<'db> Checker<'db> {
             receiver: receiver.map(|receiver| self.read(receiver, node)),
             ..method.into()
         }))
+    }
+
+    fn has_value_of_first_release(&self, name: Name<'_>) -> bool {
+        self.resolver.find(Namespace::Value, name).is_some_and(|(_, entry)| entry.release == Release::FIRST)
     }
 
     fn item(&mut self, def: Def, node: Node<'_>) -> Meaning {
@@ -176,13 +185,23 @@ impl<'db> Checker<'db> {
         let ty = self.resolver.find(Namespace::Type, name).filter(|_| name.text != "global");
         let is_exact = ty.is_some() && matches!(name.hygiene, Hygiene::Declared(_));
         let module = self.resolver.find_module(name).filter(|_| !is_exact);
-        let is_type_nearer = ty.is_some_and(|(distance, _)| module.is_none_or(|(other, _)| distance < other));
-        let head = ty.map(|(_, entry)| TypeHead::Def(self.resolver.take(name, entry)));
-        let module = module.map(|(_, entry)| self.resolver.take_module(name, entry));
-        if let Some((_, entry)) = ty.filter(|_| is_type_nearer) {
+        let is_type_nearer = ty.is_some_and(|(rank, _)| module.is_none_or(|(other, _)| rank < other));
+        let (mut ty, mut module) = (ty.map(|(_, entry)| entry), module.map(|(_, entry)| entry));
+        keep_older(&mut ty, &mut module);
+        let release = ty.map(|entry| entry.release).or(module.map(|entry| entry.release))?;
+        // A constant may have methods, so it too can stand before a dot.
+        let is_older_constant = |entry: Entry<Def>| entry.target.kind == DefKind::Const && entry.release < release;
+        if release > Release::FIRST
+            && self.resolver.find(Namespace::Value, name).is_some_and(|(_, entry)| is_older_constant(entry))
+        {
+            return None;
+        }
+        let head = ty.map(|entry| TypeHead::Def(self.resolver.take(name, entry)));
+        let module = module.map(|entry| self.resolver.take_module(name, entry));
+        if let Some(entry) = ty.filter(|_| is_type_nearer) {
             self.resolver.refer(name, Target::Def(entry.target));
         }
-        (head.is_some() || module.is_some()).then_some(Prefix { module, head, is_type_nearer, arguments: Vec::new() })
+        Some(Prefix { module, head, is_type_nearer, arguments: Vec::new() })
     }
 
     fn member(&mut self, syntax: ast::MemberExpression<'db>, position: Position) -> Meaning {
@@ -207,7 +226,7 @@ impl<'db> Checker<'db> {
 
     fn select(&mut self, mut prefix: Prefix, name: Name<'db>, node: Node<'db>, position: Position) -> Meaning {
         if let Some(module) = prefix.module.filter(|_| position == Position::Qualifier) {
-            match (self.resolver.select(module, Namespace::Type, name), self.resolver.select_module(module, name)) {
+            match self.resolver.select_prefix(module, name) {
                 (Selected::Missing, Selected::Missing) => {}
                 (Selected::Refused, Selected::Missing) | (_, Selected::Refused) => return Meaning::Error,
                 (ty, module) => {
@@ -219,7 +238,7 @@ impl<'db> Checker<'db> {
         if let Some(module) = prefix.module.filter(|_| prefix.head.is_none()) {
             prefix.head = self.resolver.namesake(module).map(TypeHead::Def);
         }
-        let selected = if prefix.is_type_nearer {
+        let selected = if prefix.is_type_nearer || self.is_type_older(&prefix, name) {
             self.in_type(&prefix, name, node).or_else(|| self.in_module(prefix.module, &prefix.arguments, name, node))
         } else {
             self.in_module(prefix.module, &prefix.arguments, name, node).or_else(|| self.in_type(&prefix, name, node))
@@ -235,6 +254,13 @@ impl<'db> Checker<'db> {
             }
         }
         Meaning::Error
+    }
+
+    /// Whether `name` is a function that the toolchain added to a module in which a user has the type of the prefix.
+    fn is_type_older(&self, prefix: &Prefix, name: Name<'_>) -> bool {
+        let (Some(module), Some(TypeHead::Def(ty))) = (prefix.module, prefix.head) else { return false };
+        let function = || self.resolver.peek(module, Namespace::Value, name);
+        !ty.package.is_toolchain && function().is_some_and(|entry| entry.release > Release::FIRST)
     }
 
     /// The type arguments of the qualifier go to the function, as in `Channel<i64>.Create()`.

@@ -17,13 +17,8 @@ impl Checker<'_> {
             self.report(codes::E1101, name.node, format!("there is no value `{text}` in scope"));
             return;
         }
-        let enums = self.resolver.visible(Namespace::Type, name.hygiene).map(|def| Ty::named(def, []));
-        let owner = enums
-            .chain([expected])
-            .filter(|&ty| self.find_variant(ty, text).is_some())
-            .filter_map(Ty::def)
-            .map(|def| def.name)
-            .min();
+        let expected_enum = expected.def().filter(|_| self.find_variant(expected, text).is_some()).map(|def| def.name);
+        let owner = self.resolver.scope_of(name.hygiene).enum_with_variant(text).into_iter().chain(expected_enum).min();
         let this = self.resolver.this_type.unwrap_or_else(Ty::error);
         if self.is_refused_member(this, name) {
             return;
@@ -62,8 +57,8 @@ impl Checker<'_> {
                 .resolver
                 .this_type
                 .into_iter()
-                .flat_map(|this| self.semantics.holders(this))
-                .map(|&holder| self.semantics.type_info(holder))
+                .flat_map(|this| self.semantics.holders_in_sight(self.resolver.sight(), this))
+                .map(|holder| self.semantics.type_info(holder))
             {
                 nearby.extend(
                     info.fields

@@ -5,8 +5,8 @@ use beskid_syntax::{Hygiene, Node, Symbol};
 use super::Checker;
 use crate::ir::ExprKind;
 use crate::members::Head;
-use crate::names::{Name, Target, module_scope};
-use crate::{Def, DefKind, Namespace, Semantics, Ty};
+use crate::names::{Name, Target};
+use crate::{Def, Semantics, Sight, Ty};
 
 impl Semantics<'_> {
     /// The fields and methods that the body of `user` may use on a `ty`, where `node` stands.
@@ -14,7 +14,7 @@ impl Semantics<'_> {
         if !self.has_body(user) {
             return Vec::new();
         }
-        let mut checker = Checker::new(self, user);
+        let mut checker = Checker::new(self, user, Sight::of(user.package));
         let receiver = checker.push(ExprKind::Error, ty, node);
         let names = checker.conceivable_members(ty);
         let usable = |text| {
@@ -38,18 +38,14 @@ impl Checker<'_> {
         let mut holders = semantics.holders(ty).to_vec();
         holders.extend(self.prover().promised(ty).into_iter().filter_map(Ty::def));
         if let Some(head) = Head::of(ty) {
-            let visible = self.resolver.visible(Namespace::Type, Hygiene::Landing);
-            let contracts = visible.filter(|def| def.kind == DefKind::Contract);
-            holders.extend(contracts.flat_map(|contract| semantics.sdk_blocks(contract, head)));
+            let contracts = self.resolver.scope_of(Hygiene::Landing).sdk_contracts();
+            holders.extend(contracts.iter().flat_map(|contract| semantics.sdk_blocks(contract.target, head)));
         }
         let mut names = Vec::new();
         for info in holders.into_iter().map(|holder| semantics.type_info(holder)) {
             names.extend(info.fields.iter().map(|field| field.name).chain(info.methods.iter().map(|def| def.name)));
         }
-        if let Some(def) = ty.def() {
-            let beside = module_scope(semantics.db, semantics.program, def.module).names.items.keys();
-            names.extend(beside.filter(|(namespace, _)| *namespace == Namespace::Value).map(|&(_, name)| name));
-        }
+        names.extend(ty.def().into_iter().flat_map(|def| semantics.values_beside(def)).map(|def| def.name));
         names.sort();
         names.dedup();
         names

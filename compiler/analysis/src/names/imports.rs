@@ -1,5 +1,7 @@
-//! What `use` and `pub mod` bring into scope. Imports may form cycles, so they are followed here with a visited set
-//! rather than by one query calling another.
+//! What the `use` lines of a module, or of the quotes of one mod invocation, bring into scope.
+//!
+//! The names of a small module that is imported wholly are copied into one table, so that a file may have thousands of
+//! imports. A large module is searched at each lookup instead, so that thousands of files may import it.
 
 use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;
@@ -7,248 +9,265 @@ use std::sync::Arc;
 use beskid_diagnostics::codes;
 use beskid_syntax::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
+use serde::{Deserialize, Serialize};
 
-use super::modules::module_scope;
-use super::{Entry, Names, Namespace};
+use super::import_paths::{Exports, PathEnd, PathError, follow};
+use super::modules::{PartScope, part_scope};
+use super::{Entry, Key, Namespace, Part, Release};
 use crate::db::Db;
 use crate::finding::Report;
 use crate::item_tree::Import;
-use crate::{Def, Finding, Module, Program, Semantics, Unit};
+use crate::packages::undeclared_dependency;
+use crate::{Def, Finding, Module, NodeRef, Program, Semantics, Sight, Target, Unit};
 
-/// What the path of an import names.
-enum Imported {
-    Module(Module),
-    /// One name, in each namespace that has it.
-    Items(Vec<(Namespace, Def)>),
-}
+const MAX_COPIED_NAMES: usize = 16;
 
-impl Import {
-    pub(super) fn name(&self) -> Symbol {
-        self.alias.or(self.path.last().copied()).unwrap_or_default()
-    }
-
-    fn may_see<T>(&self, entry: &Entry<T>, home: Module, is_sdk: bool) -> bool {
-        entry.is_public || home.encloses(self.module) || (self.in_sdk && is_sdk)
-    }
-}
-
-/// `following` holds the modules whose exports are being worked out. `passed` gets those that the path goes through.
-fn resolve(
-    semantics: Semantics<'_>,
-    import: &Import,
-    following: &mut Vec<Module>,
-    passed: &mut Vec<Module>,
-) -> Result<Imported, Finding> {
-    let own = |module| &*module_scope(semantics.db, semantics.program, module).names;
-    let root = Module::default();
-    let (mut module, mut path) = (root, &import.path[..]);
-    if !own(root).modules.contains_key(&path[0]) {
-        let mut outward = std::iter::successors(Some(import.module), |module| module.parent());
-        if let Some(nearer) = outward.find(|&module| own(module).modules.contains_key(&path[0])) {
-            module = nearer;
-        } else if path.len() > 1 && (path[0] == "Std" || path[0] == "global") {
-            path = &path[1..];
-        }
-    }
-    let private =
-        |name| Finding::new(codes::E1501, import.place, format!("`{name}` is private, so it cannot be imported"));
-    for (index, &name) in path.iter().enumerate() {
-        passed.push(module);
-        if let Some(child) = own(module).modules.get(&name) {
-            if !import.may_see(child, module, false) {
-                return Err(private(child.target.path()));
-            }
-            module = child.target;
-            continue;
-        }
-        let exported = collect_exports(semantics, module, following);
-        if let Some(child) = exported.modules.get(&name) {
-            module = child.target;
-            continue;
-        }
-        let lookup = |namespace| {
-            let key = (namespace, name);
-            Some((namespace, *own(module).items.get(&key).or(exported.items.get(&key))?))
-        };
-        let found: Vec<_> = Namespace::IMPORTABLE.into_iter().filter_map(lookup).collect();
-        if import.is_use && index + 1 == path.len() && !found.is_empty() {
-            let visible = found.iter().filter(|(_, entry)| {
-                entry.is_public || (!import.is_public && import.may_see(entry, module, entry.target.package.is_sdk))
-            });
-            let visible: Vec<_> = visible.map(|&(namespace, entry)| (namespace, entry.target)).collect();
-            return if visible.is_empty() {
-                Err(private(found[0].1.target.path()))
-            } else {
-                Ok(Imported::Items(visible))
-            };
-        }
-        let (code, what) =
-            if import.is_use { (codes::E1105, "module or item") } else { (codes::E1502, "file for the module") };
-        let mut finding = Finding::new(code, import.place, format!("there is no {what} `{}`", module.qualify(name)));
-        let items = exported.items.iter().filter(|(_, entry)| entry.is_public).map(|((_, name), _)| name);
-        finding.suggest(name, own(module).modules.keys().chain(items).map(|name| name.as_str()));
-        return Err(finding);
-    }
-    passed.push(module);
-    Ok(Imported::Module(module))
-}
-
-/// What `module` offers to others: its public items, then those it re-exports, nearest first. A tie at one distance
-/// offers neither. The private items of `sdk/` are there too, for the rest of `sdk/`.
-fn collect_exports(semantics: Semantics<'_>, module: Module, following: &mut Vec<Module>) -> Names {
-    let mut names = Names::default();
-    if following.contains(&module) {
-        return names;
-    }
-    following.push(module);
-    let mut seen = FxHashSet::from_iter([module]);
-    let mut tied = FxHashSet::default();
-    let mut level = vec![module];
-    while !level.is_empty() {
-        let mut visible: FxHashMap<(Namespace, Symbol), Entry<Def>> = FxHashMap::default();
-        let mut offer = |key, entry: Entry<Def>| {
-            if visible.entry(key).or_insert(entry).target != entry.target {
-                tied.insert(key);
-            }
-        };
-        for source in std::mem::take(&mut level) {
-            let scope = module_scope(semantics.db, semantics.program, source);
-            for (&key, &entry) in &scope.names.items {
-                if key.0 != Namespace::Test && (entry.is_public || (source == module && entry.target.package.is_sdk)) {
-                    offer(key, entry);
-                }
-            }
-            for import in scope.imports.iter().filter(|import| import.is_public) {
-                match resolve(semantics, import, following, &mut Vec::new()) {
-                    Ok(Imported::Module(target)) => {
-                        names.modules.entry(import.name()).or_insert(Entry::new(target, true));
-                        level.extend(seen.insert(target).then_some(target));
-                    }
-                    Ok(Imported::Items(items)) => {
-                        let keyed = items.into_iter().map(|(namespace, def)| ((namespace, import.name()), def));
-                        for (key, def) in keyed.filter(|(key, _)| !scope.names.items.contains_key(key)) {
-                            offer(key, Entry::new(def, true));
-                        }
-                    }
-                    Err(_) => {}
-                }
-            }
-        }
-        for (key, entry) in visible.into_iter().filter(|(key, _)| !tied.contains(key)) {
-            names.items.entry(key).or_insert(entry);
-        }
-    }
-    following.pop();
-    names
-}
-
-#[salsa::tracked]
-pub(crate) fn exports(db: &dyn Db, program: Program, module: Module) -> Names {
-    collect_exports(Semantics { db, program }, module, &mut Vec::new())
+/// Whose imports are meant.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) enum Importer {
+    Part(Part),
+    /// Its quotes also see all that they declare, wherever it landed.
+    Invocation(Symbol),
 }
 
 #[derive(Default, PartialEq)]
 pub(crate) struct Imports {
-    pub(crate) names: Arc<Names>,
+    /// What the quotes of an invocation declare. It comes before all that they import.
+    declared: FxHashMap<Key, Entry<Def>>,
+    copied: FxHashMap<Key, Supplied>,
+    pub(super) searched: Vec<WholeImport>,
+    pub(super) modules: FxHashMap<Symbol, Entry<Module>>,
+    pub(super) sdk_contracts: Vec<Entry<Def>>,
+    /// The names that the imports with an error would have bound.
+    pub(super) broken: FxHashSet<Symbol>,
     /// The modules that the paths go through or end in.
     pub(crate) passed: Vec<Module>,
     pub(crate) findings: Vec<Finding>,
 }
 
+#[derive(PartialEq)]
+pub(super) struct WholeImport {
+    pub(super) scope: Arc<PartScope>,
+    sight: Sight,
+    place: NodeRef,
+    position: usize,
+}
+
+/// An item as one import supplies it.
+#[derive(Clone, Copy, PartialEq)]
+struct Supplied {
+    entry: Entry<Def>,
+    precedence: Precedence,
+    /// Of the import, among all of its importer.
+    position: usize,
+}
+
 /// Of two imports that supply a name, the lower wins; of two equal ones, the earlier.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Precedence {
+    release: Release,
     from_sdk: bool,
     is_private: bool,
     by_module: bool,
     re_exported: bool,
 }
 
-fn bind<'a>(semantics: Semantics<'_>, imports: impl Iterator<Item = &'a Import>) -> Imports {
-    let (mut findings, mut passed) = (Vec::new(), Vec::new());
-    let mut modules: FxHashMap<Symbol, Entry<Module>> = FxHashMap::default();
-    let mut items: FxHashMap<(Namespace, Symbol), (Precedence, Entry<Def>)> = FxHashMap::default();
-    for import in imports {
-        let mut supply = |key, def: Def, is_public: bool, through: Option<Module>| {
-            let precedence = Precedence {
-                from_sdk: def.package.is_sdk,
-                is_private: !is_public,
-                by_module: through.is_some(),
-                re_exported: through.is_some_and(|module| module != def.module),
-            };
-            let entry = Entry { import: Some(import.place), ..Entry::new(def, is_public) };
-            let best = items.entry(key).or_insert((precedence, entry));
-            if precedence < best.0 {
-                *best = (precedence, entry);
-            } else if precedence == best.0 && best.1.target != def {
-                best.1.rival = Some(def);
-            }
+impl Supplied {
+    /// `through` is the module, if that was imported wholly.
+    fn new(entry: Entry<Def>, place: NodeRef, position: usize, through: Option<Module>) -> Supplied {
+        let precedence = Precedence {
+            release: entry.release,
+            from_sdk: entry.target.package.is_sdk,
+            is_private: !entry.is_public,
+            by_module: through.is_some(),
+            re_exported: through.is_some_and(|module| module != entry.target.module),
         };
-        match resolve(semantics, import, &mut Vec::new(), &mut passed) {
-            Err(finding) => findings.push(finding),
+        Supplied { entry: Entry { import: Some(place), ..entry }, precedence, position }
+    }
+
+    fn against(self, other: Supplied) -> Supplied {
+        let is_first = (self.precedence, self.position) <= (other.precedence, other.position);
+        let (mut winner, loser) = if is_first { (self, other) } else { (other, self) };
+        if winner.precedence == loser.precedence {
+            let rival = Some(loser.entry.target).filter(|&def| def != winner.entry.target);
+            winner.entry.rival = rival.or(winner.entry.rival).or(loser.entry.rival);
+        }
+        winner
+    }
+}
+
+impl WholeImport {
+    fn supply(&self, mut semantics: Semantics<'_>, key: Key) -> Option<Supplied> {
+        let part = self.scope.part;
+        // The files of `sdk/` share their private items with each other.
+        let shares_private = self.sight.package.is_sdk && part.package.is_sdk;
+        let own = self.scope.items.get(&key).filter(|entry| entry.is_public || shares_private);
+        let entry = own.copied().or_else(|| semantics.re_exported_item(&self.scope, key))?;
+        let entry = entry.since(self.sight.release_of_export(part, key.1));
+        (key.0 != Namespace::Test).then(|| Supplied::new(entry, self.place, self.position, Some(part.module)))
+    }
+}
+
+impl Imports {
+    pub(super) fn item(&self, semantics: Semantics<'_>, key: Key) -> Option<Entry<Def>> {
+        if let Some(&declared) = self.declared.get(&key) {
+            return Some(declared);
+        }
+        let searched = self.searched.iter().filter_map(|import| import.supply(semantics, key));
+        self.copied.get(&key).copied().into_iter().chain(searched).reduce(Supplied::against).map(|best| best.entry)
+    }
+
+    /// All items but those of the imports that are searched.
+    pub(super) fn listed_items(&self) -> impl Iterator<Item = (Key, Entry<Def>)> {
+        let copied = self.copied.iter().map(|(&key, supplied)| (key, supplied.entry));
+        copied.chain(self.declared.iter().map(|(&key, &entry)| (key, entry)))
+    }
+
+    fn copy(&mut self, key: Key, supplied: Supplied) {
+        self.copied.entry(key).and_modify(|known| *known = known.against(supplied)).or_insert(supplied);
+    }
+
+    fn add(&mut self, semantics: Semantics<'_>, import: &Import, position: usize, sees_all: bool) {
+        let mut sight = Sight { package: import.package, sees_all };
+        let mut resolved = resolve(semantics, sight, import, &mut self.passed);
+        if resolved.is_err()
+            && let Some(wider) = semantics.wider_sight(import.package)
+            && let Ok(imported) = resolve(semantics, wider, import, &mut self.passed)
+        {
+            self.findings.extend(import.is_written.then(|| undeclared_dependency(import.package, import.place)));
+            (sight, resolved) = (wider, Ok(imported));
+        }
+        match resolved {
+            Err(error) => {
+                self.broken.insert(import.name());
+                self.findings.push(semantics.import_error(sight, import, error));
+            }
             Ok(_) if !import.is_use => {}
-            Ok(Imported::Items(found)) => {
-                found.into_iter().for_each(|(namespace, def)| supply((namespace, import.name()), def, true, None));
+            Ok(Imported::Items(items)) => {
+                for (namespace, entry) in items {
+                    self.copy((namespace, import.name()), Supplied::new(entry, import.place, position, None));
+                }
             }
             Ok(Imported::Module(module)) => {
-                let exported = &exports(semantics.db, semantics.program, module).items;
-                for (&key, entry) in exported.iter().filter(|(_, entry)| entry.is_public || import.in_sdk) {
-                    supply(key, entry.target, entry.is_public, Some(module));
+                for scope in semantics.parts(sight, module) {
+                    self.add_whole(
+                        semantics,
+                        WholeImport { scope: scope.clone(), sight, place: import.place, position },
+                    );
                 }
-                match modules.entry(import.name()) {
-                    Slot::Vacant(slot) => {
-                        slot.insert(Entry { import: Some(import.place), ..Entry::new(module, true) });
-                    }
-                    // One invocation may well put the same `use` into several modules.
-                    Slot::Occupied(first)
-                        if first.get().import.is_some_and(|place| place.unit != import.place.unit) => {}
-                    Slot::Occupied(first) => {
-                        let message = format!("`{}` already names the module `{}`", import.name(), first.get().target);
-                        findings
-                            .report(codes::E1104, import.place, message)
-                            .help("give one of them another name with `as`");
-                    }
-                }
+                self.bind_module(import, module);
             }
         }
     }
-    let items = items.into_iter().map(|(key, (_, entry))| (key, entry)).collect();
-    Imports { names: Arc::new(Names { items, modules }), passed, findings }
-}
 
-#[salsa::tracked]
-pub(crate) fn imported_names(db: &dyn Db, program: Program, module: Module) -> Imports {
-    bind(Semantics { db, program }, module_scope(db, program, module).imports.iter())
-}
-
-#[salsa::tracked]
-pub(crate) fn units_by_invocation(db: &dyn Db, program: Program) -> FxHashMap<Symbol, Vec<Unit>> {
-    let mut units: FxHashMap<Symbol, Vec<Unit>> = FxHashMap::default();
-    for &unit in program.units(db) {
-        if let Some(invocation) = unit.header(db).invocation {
-            units.entry(invocation).or_default().push(unit);
+    fn add_whole(&mut self, semantics: Semantics<'_>, import: WholeImport) {
+        if import.scope.items.len() > MAX_COPIED_NAMES || !import.scope.re_exports.is_empty() {
+            return self.searched.push(import);
+        }
+        for &key in import.scope.items.keys() {
+            if let Some(supplied) = import.supply(semantics, key) {
+                self.copy(key, supplied);
+            }
         }
     }
-    units
+
+    fn bind_module(&mut self, import: &Import, module: Module) {
+        match self.modules.entry(import.name()) {
+            Slot::Vacant(slot) => {
+                slot.insert(Entry { import: Some(import.place), ..Entry::new(module, true) });
+            }
+            // One invocation may well put the same `use` into several modules.
+            Slot::Occupied(first) if first.get().import.is_some_and(|place| place.unit != import.place.unit) => {}
+            Slot::Occupied(first) => {
+                let message = format!("`{}` already names the module `{}`", import.name(), first.get().target);
+                self.findings
+                    .report(codes::E1104, import.place, message)
+                    .help("give one of them another name with `as`");
+                self.broken.insert(import.name());
+            }
+        }
+    }
+
+    /// Puts what the units of an invocation declare before what they import. Of two with one name, the first counts.
+    fn declare(&mut self, semantics: Semantics<'_>, units: &[Unit]) {
+        for tree in units.iter().rev().map(|&unit| semantics.item_tree(unit)) {
+            for item in tree.items.iter().rev().filter(|item| item.def.module == tree.module) {
+                if let Some(namespace) = Namespace::of(item.def.kind) {
+                    self.declared.insert((namespace, item.def.name), Entry::new(item.def, item.is_public));
+                }
+            }
+            for inline in tree.inline_modules.iter().rev() {
+                self.modules.insert(Symbol::new(inline.module.name()), Entry::new(inline.module, inline.is_public));
+            }
+        }
+    }
+
+    fn find_sdk_contracts(&self, semantics: Semantics<'_>) -> Vec<Entry<Def>> {
+        let listed = self.listed_items().filter(|(_, entry)| entry.target.is_sdk_contract());
+        let mut names: Vec<_> = listed.map(|((_, name), _)| name).collect();
+        for WholeImport { scope, .. } in &self.searched {
+            names.extend(scope.sdk_contracts().map(|entry| entry.target.name));
+            names.extend(semantics.re_exports_of(scope).into_iter().flat_map(|(known, _)| &known.sdk_contract_names));
+        }
+        names.sort();
+        names.dedup();
+        let found = names.into_iter().filter_map(|name| self.item(semantics, (Namespace::Type, name)));
+        found.filter(|entry| entry.target.is_sdk_contract()).collect()
+    }
 }
 
-/// What the quotes of one invocation declare and import, wherever it landed.
+/// What the path of an import names.
+pub(super) enum Imported {
+    Module(Module),
+    /// One name, in each namespace that has it.
+    Items(Vec<(Namespace, Entry<Def>)>),
+}
+
+pub(super) fn resolve(
+    mut semantics: Semantics<'_>,
+    sight: Sight,
+    import: &Import,
+    passed: &mut Vec<Module>,
+) -> Result<Imported, PathError> {
+    let (module, name) = match follow(&mut semantics, sight, import.module, &import.path, passed)? {
+        PathEnd::Module(module) => return Ok(Imported::Module(module)),
+        PathEnd::Name(module, name) if import.is_use => (module, name),
+        PathEnd::Name(module, name) => return Err(PathError::Missing(module, name)),
+    };
+    let may_import = |entry: &Entry<Def>| {
+        let is_inside = module.encloses(import.module) || (import.package.is_sdk && entry.target.package.is_sdk);
+        entry.is_public || (is_inside && !import.is_public)
+    };
+    let (mut items, mut private) = (Vec::new(), None);
+    for namespace in Namespace::IMPORTABLE {
+        let found = semantics.items_in(sight, module, (namespace, name));
+        private = private.or(found.first().map(|entry| entry.target));
+        let best = found.into_iter().filter(may_import).min_by_key(|entry| entry.release);
+        items.extend(best.map(|entry| (namespace, Entry { is_public: true, ..entry })));
+    }
+    let Some(oldest) = items.iter().map(|(_, entry)| entry.release).min() else {
+        return Err(private.map_or(PathError::Missing(module, name), |def| PathError::Private(Target::Def(def))));
+    };
+    // The import was written for the oldest of them, so that one takes no name by surprise.
+    for (_, entry) in items.iter_mut().filter(|(_, entry)| entry.release == oldest) {
+        entry.release = Release::FIRST;
+    }
+    Ok(Imported::Items(items))
+}
+
 #[salsa::tracked]
-pub(crate) fn invocation_names(db: &dyn Db, program: Program, invocation: Symbol) -> Imports {
+pub(super) fn imports(db: &dyn Db, program: Program, importer: Importer, sees_all: bool) -> Arc<Imports> {
     let semantics = Semantics { db, program };
-    let units = units_by_invocation(db, program).get(&invocation).map_or(&[][..], Vec::as_slice);
-    let trees = units.iter().map(|&unit| semantics.item_tree(unit));
-    let mut imported = bind(semantics, trees.clone().flat_map(|tree| &tree.imports));
-    let names = Arc::make_mut(&mut imported.names);
-    for tree in trees.rev() {
-        for item in tree.items.iter().rev().filter(|item| item.def.module == tree.module) {
-            if let Some(namespace) = Namespace::of(item.def.kind) {
-                names.items.insert((namespace, item.def.name), Entry::new(item.def, item.is_public));
-            }
-        }
-        for inline in tree.inline_modules.iter().rev() {
-            names.modules.insert(Symbol::new(inline.module.name()), Entry::new(inline.module, inline.is_public));
-        }
+    let (written, units): (&[Import], &[Unit]) = match importer {
+        Importer::Part(part) => (&part_scope(db, program, part).imports, &[]),
+        Importer::Invocation(id) => (&[], semantics.units_of_invocation(id)),
+    };
+    let quoted = units.iter().flat_map(|&unit| &semantics.item_tree(unit).imports);
+    let mut imports = Imports::default();
+    for (position, import) in written.iter().chain(quoted).enumerate() {
+        imports.add(semantics, import, position, sees_all);
     }
-    imported
+    imports.declare(semantics, units);
+    imports.sdk_contracts = imports.find_sdk_contracts(semantics);
+    Arc::new(imports)
 }

@@ -1,117 +1,134 @@
 //! The one module tree that all packages share, and what each module declares.
+//!
+//! The tree keeps apart what each package contributes, so that a lookup can leave out the packages that it does not
+//! see. Two of the user's packages cannot both have a file for one module. But a user's module may have the path of one
+//! in the toolchain, since the toolchain gains modules that older programs know nothing of.
 
-use std::collections::BTreeMap;
 use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;
 
 use beskid_diagnostics::codes;
 use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
-use super::{Entry, Names, Namespace};
+use super::{Entry, Key, Namespace, Release};
 use crate::db::Db;
 use crate::finding::Report;
-use crate::item_tree::Import;
-use crate::{Def, Finding, Module, NodeRef, Program, Semantics, Unit};
+use crate::item_tree::{Import, InlineModule};
+use crate::{Def, Finding, Module, NodeRef, Package, Program, Semantics, Sight, Unit};
 
-#[derive(Default, PartialEq)]
-pub(crate) struct ModuleTree {
-    pub(crate) modules: FxHashMap<Module, ModuleData>,
-    pub(crate) findings: Vec<Finding>,
+/// The modules directly below the second path are also found below the first.
+const SECOND_PATH: (&str, &str) = ("Core.Collections", "Collections");
+
+/// What one package puts into one module.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub(crate) struct Part {
+    pub(crate) package: Package,
+    pub(crate) module: Module,
 }
 
-#[derive(Clone, Default, PartialEq)]
-pub(crate) struct ModuleData {
-    /// Those that hold items of the module.
-    pub(crate) units: Vec<Unit>,
-    children: BTreeMap<Symbol, Entry<Module>>,
-    pub(crate) is_inline: bool,
-    /// The file or the `mod` block that is this module.
-    declaration: Option<NodeRef>,
+impl Part {
+    pub(crate) fn of(def: Def) -> Part {
+        Part { package: def.package, module: def.module }
+    }
+}
+
+/// In both lists, the users' packages come before the toolchain's.
+#[derive(Default, PartialEq)]
+pub(super) struct ModuleData {
+    /// Those with a unit in this very module.
+    pub(super) packages: Vec<Package>,
+    units: Vec<Unit>,
 }
 
 #[salsa::tracked]
-pub(crate) fn module_tree(db: &dyn Db, program: Program) -> ModuleTree {
+pub(super) fn module_data(db: &dyn Db, program: Program, module: Module) -> ModuleData {
+    let mut data = ModuleData { packages: Vec::new(), units: Semantics { db, program }.units_in(module).to_vec() };
+    data.units.sort_by_key(|unit| unit.header(db).package.is_toolchain);
+    for package in data.units.iter().map(|unit| unit.header(db).package) {
+        if !data.packages.contains(&package) {
+            data.packages.push(package);
+        }
+    }
+    data
+}
+
+/// What `parent.name` leads to, once for each package that has something at or below that path.
+#[salsa::tracked]
+fn child_entries(db: &dyn Db, program: Program, parent: Module, name: Symbol) -> Vec<(Package, Entry<Module>)> {
     let semantics = Semantics { db, program };
-    let mut tree = ModuleTree::default();
-    tree.modules.insert(Module::default(), ModuleData::default());
-    for &unit in program.units(db) {
-        let header = unit.header(db);
-        let is_written = header.invocation.is_none();
-        let file = is_written.then_some(NodeRef { unit: header.key, node: NodeId(0), in_skeleton: true });
-        // Files of `sdk/` are not parsed until something in them is wanted.
-        if header.package.is_sdk {
-            tree.add(header.module, unit, file);
-            continue;
-        }
-        let items = semantics.item_tree(unit);
-        tree.add(items.module, unit, file);
-        for inline in &items.inline_modules {
-            tree.add(inline.module, unit, is_written.then_some(inline.place)).is_inline = true;
-            let siblings = inline.module.parent().map(|parent| &mut tree.ensure(parent).children);
-            if let Some(entry) = siblings.and_then(|children| children.get_mut(&Symbol::new(inline.module.name()))) {
-                entry.is_public = inline.is_public;
-            }
-        }
+    let module = parent.child(name);
+    let mut entries = Vec::new();
+    let mut add = |package: Package, target, is_public| {
+        let release = if package.is_toolchain { Release::of_module(module) } else { Release::FIRST };
+        entries.push((package, Entry::new(target, is_public).since(release)));
+    };
+    for &package in semantics.packages_with_module(module) {
+        let block = semantics.mod_blocks(Part { package, module }).last();
+        add(package, module, block.is_none_or(|block| block.is_public));
     }
-    tree
+    let (second, first) = SECOND_PATH;
+    let (origin, target) = if module.path() == second {
+        (Module::new(first), module)
+    } else if parent.path() == second {
+        (Module::new(first).child(name), Module::new(first).child(name))
+    } else {
+        return entries;
+    };
+    for &package in semantics.packages_with_module(origin).iter().filter(|package| package.is_sdk) {
+        add(package, target, true);
+    }
+    entries
 }
 
-impl ModuleTree {
-    fn ensure(&mut self, module: Module) -> &mut ModuleData {
-        if !self.modules.contains_key(&module)
-            && let Some(parent) = module.parent()
-        {
-            self.ensure(parent).children.insert(Symbol::new(module.name()), Entry::new(module, true));
-        }
-        self.modules.entry(module).or_default()
-    }
-
-    fn add(&mut self, module: Module, unit: Unit, declaration: Option<NodeRef>) -> &mut ModuleData {
-        if let (Some(first), Some(second)) = (self.ensure(module).declaration, declaration) {
-            let message = if first.unit == second.unit {
-                format!("module `{module}` is declared twice")
-            } else {
-                format!("`{}` and `{}` both mean the module `{module}`", first.unit, second.unit)
-            };
-            self.findings.report(codes::E1102, second, message).related(first, "the other is here");
-        }
-        let data = self.ensure(module);
-        data.declaration = data.declaration.or(declaration);
-        if data.units.last() != Some(&unit) {
-            data.units.push(unit);
-        }
-        data
-    }
-}
-
-/// Keeps a change to one module from reaching the scopes of all others.
+/// What a unit's `mod` blocks are, by module. A file may have thousands.
 #[salsa::tracked]
-pub(crate) fn module_data(db: &dyn Db, program: Program, module: Module) -> ModuleData {
-    module_tree(db, program).modules.get(&module).cloned().unwrap_or_default()
+fn mod_blocks_of(db: &dyn Db, program: Program, unit: Unit) -> FxHashMap<Module, Vec<InlineModule>> {
+    let mut blocks: FxHashMap<Module, Vec<InlineModule>> = FxHashMap::default();
+    for &block in &(Semantics { db, program }).item_tree(unit).inline_modules {
+        blocks.entry(block.module).or_default().push(block);
+    }
+    blocks
 }
 
-#[derive(Default, PartialEq)]
-pub(crate) struct ModuleScope {
-    pub(crate) names: Arc<Names>,
-    /// Those that people wrote. A generated `use` serves only the quotes of its invocation.
-    pub(crate) imports: Vec<Import>,
+/// What one part declares and imports.
+#[derive(PartialEq)]
+pub(super) struct PartScope {
+    pub(super) part: Part,
+    pub(super) is_inline: bool,
+    pub(super) items: FxHashMap<Key, Entry<Def>>,
+    /// Those that people wrote, and all that re-export. Any other generated `use` serves only its invocation's quotes.
+    pub(super) imports: Vec<Import>,
+    /// For each name that a `pub use` or a `pub mod` gives, their positions in `imports`.
+    pub(super) re_exports: FxHashMap<Symbol, Vec<usize>>,
     /// Each declaration that lost its name to an earlier one, with that one.
-    pub(crate) duplicates: FxHashMap<Def, Def>,
+    pub(super) duplicates: FxHashMap<Def, Def>,
+}
+
+impl PartScope {
+    pub(super) fn sdk_contracts(&self) -> impl Iterator<Item = &Entry<Def>> {
+        let items = self.part.package.is_sdk.then_some(&self.items).into_iter().flat_map(|items| items.values());
+        items.filter(|entry| entry.target.is_sdk_contract())
+    }
 }
 
 #[salsa::tracked]
-pub(crate) fn module_scope(db: &dyn Db, program: Program, module: Module) -> ModuleScope {
+pub(super) fn part_scope(db: &dyn Db, program: Program, part: Part) -> Arc<PartScope> {
     let semantics = Semantics { db, program };
-    let data = module_data(db, program, module);
-    let mut names =
-        Names { modules: data.children.iter().map(|(&name, &child)| (name, child)).collect(), ..Names::default() };
-    let mut scope = ModuleScope::default();
-    for &unit in &data.units {
+    let mut scope = PartScope {
+        part,
+        is_inline: semantics.mod_blocks(part).next().is_some(),
+        items: FxHashMap::default(),
+        imports: Vec::new(),
+        re_exports: FxHashMap::default(),
+        duplicates: FxHashMap::default(),
+    };
+    for unit in semantics.units_of_part(part) {
         let items = semantics.item_tree(unit);
-        for item in items.items.iter().filter(|item| item.def.module == module) {
+        for item in items.items.iter().filter(|item| item.def.module == part.module) {
             let Some(namespace) = Namespace::of(item.def.kind) else { continue };
-            match names.items.entry((namespace, item.def.name)) {
+            match scope.items.entry((namespace, item.def.name)) {
                 Slot::Vacant(slot) => {
                     slot.insert(Entry::new(item.def, item.is_public));
                 }
@@ -121,38 +138,114 @@ pub(crate) fn module_scope(db: &dyn Db, program: Program, module: Module) -> Mod
             }
         }
         let is_written = unit.header(db).invocation.is_none();
-        let imports = items.imports.iter().filter(|import| import.module == module && (is_written || import.is_public));
-        scope.imports.extend(imports.cloned());
+        for import in items.imports.iter().filter(|import| import.module == part.module) {
+            if import.is_public {
+                scope.re_exports.entry(import.name()).or_default().push(scope.imports.len());
+            }
+            if import.is_public || is_written {
+                scope.imports.push(import.clone());
+            }
+        }
     }
-    scope.names = Arc::new(names);
-    scope
+    Arc::new(scope)
 }
 
+/// A declaration is also found by its id without the `@` and what follows, unless another has just that id.
 #[salsa::tracked]
 fn defs_by_id(db: &dyn Db, program: Program, module: Module) -> FxHashMap<&'static str, Def> {
     let semantics = Semantics { db, program };
     let items = module_data(db, program, module).units.iter().flat_map(|&unit| &semantics.item_tree(unit).items);
-    items.rev().filter(|item| item.def.module == module).map(|item| (item.def.id.as_str(), item.def)).collect()
+    let defs = items.rev().map(|item| item.def).filter(|def| def.module == module);
+    let by_short_id = defs.clone().filter_map(|def| Some((def.id.as_str().split_once('@')?.0, def)));
+    by_short_id.chain(defs.map(|def| (def.id.as_str(), def))).collect()
 }
 
 impl<'db> Semantics<'db> {
     /// The declaration with this id, which may be any text.
     pub fn def_by_id(self, id: &str) -> Option<Def> {
-        let modules = &module_tree(self.db, self.program).modules;
         let path = id.split('@').next().unwrap_or(id);
         // From the root inward, so that a long text costs no more than the modules that it really names.
         let prefixes = path.match_indices('.').map(|(end, _)| Module::new(&id[..end]));
-        let holders: Vec<_> = prefixes.take_while(|module| modules.contains_key(module)).collect();
+        let holders: Vec<_> = prefixes.take_while(|&module| !self.packages_with_module(module).is_empty()).collect();
         holders.into_iter().rev().find_map(|module| defs_by_id(self.db, self.program, module).get(id).copied())
     }
 
-    /// What a module itself declares under a name, public or not.
-    pub fn declared_in(self, module: Module, namespace: Namespace, name: Symbol) -> Option<Def> {
-        module_scope(self.db, self.program, module).names.items.get(&(namespace, name)).map(|entry| entry.target)
-    }
-
-    /// The units that hold items of a module.
+    /// The units that hold items of a module. Those of the toolchain come last.
     pub fn units_of(self, module: Module) -> &'db [Unit] {
         &module_data(self.db, self.program, module).units
+    }
+
+    /// The package whose source has this module, and which alone may have code generated into it. A module that the
+    /// toolchain gained after its first release is free for others too.
+    pub fn owner_of(self, module: Module) -> Option<Package> {
+        let headers = self.units_of(module).iter().map(|&unit| self.header(unit));
+        let mut packages = headers.filter(|header| header.invocation.is_none()).map(|header| header.package);
+        packages.find(|package| !package.is_toolchain || Release::of_module(module) == Release::FIRST)
+    }
+
+    /// Reports each file and `mod` block of a written unit whose module an earlier one already is.
+    pub(crate) fn check_modules(self, unit: Unit, findings: &mut Vec<Finding>) {
+        let (header, items) = (self.header(unit), self.item_tree(unit));
+        let file = NodeRef { unit: header.key, node: NodeId(0), in_skeleton: true };
+        let blocks = items.inline_modules.iter().map(|block| (block.module, block.place));
+        for (module, place) in [(items.module, file)].into_iter().chain(blocks) {
+            let Some(first) = self.first_declaration(module, header.package).filter(|&first| first != place) else {
+                continue;
+            };
+            let message = if first.unit == place.unit {
+                format!("module `{module}` is declared twice")
+            } else {
+                format!("`{}` and `{}` both mean the module `{module}`", first.unit, place.unit)
+            };
+            findings.report(codes::E1102, place, message).related(first, "the other is here");
+        }
+    }
+
+    /// The first file or `mod` block for a module among those that would clash with one in `package`.
+    fn first_declaration(self, module: Module, package: Package) -> Option<NodeRef> {
+        let &unit = self.units_of(module).iter().find(|&&unit| {
+            let header = self.header(unit);
+            header.invocation.is_none() && header.package.is_toolchain == package.is_toolchain
+        })?;
+        let file = NodeRef { unit: self.header(unit).key, node: NodeId(0), in_skeleton: true };
+        Some(mod_blocks_of(self.db, self.program, unit).get(&module).map_or(file, |blocks| blocks[0].place))
+    }
+
+    fn units_of_part(self, part: Part) -> impl Iterator<Item = Unit> + use<'db> {
+        self.units_in(part.module).iter().copied().filter(move |&unit| self.header(unit).package == part.package)
+    }
+
+    /// The `mod` blocks that are this part. `sdk/` has none, and is not parsed to find that out.
+    fn mod_blocks(self, part: Part) -> impl Iterator<Item = &'db InlineModule> + use<'db> {
+        let units = self.units_of_part(part).filter(move |_| !part.package.is_sdk);
+        units.filter_map(move |unit| mod_blocks_of(self.db, self.program, unit).get(&part.module)).flatten()
+    }
+
+    /// The parts of a module that are in sight. Those of the toolchain come last.
+    pub(super) fn parts(self, sight: Sight, module: Module) -> impl Iterator<Item = &'db Arc<PartScope>> + use<'db> {
+        let packages = module_data(self.db, self.program, module).packages.iter();
+        let seen = packages.filter(move |&&package| self.sees(sight, package));
+        seen.map(move |&package| part_scope(self.db, self.program, Part { package, module }))
+    }
+
+    /// The module directly below `parent` that is called `name`, as those with this sight know it.
+    pub(super) fn child(self, sight: Sight, parent: Module, name: Symbol) -> Option<Entry<Module>> {
+        let entries = child_entries(self.db, self.program, parent, name).iter();
+        let ranked = entries.filter(|&&(package, _)| self.sees(sight, package)).map(|&(package, entry)| {
+            if sight.ranks_names_of(package) { entry } else { Entry { release: Release::FIRST, ..entry } }
+        });
+        ranked.min_by_key(|entry| (entry.release, !entry.is_public))
+    }
+
+    /// All names that may lead from `parent` to a module directly below it, with any sight.
+    pub(super) fn child_names(self, parent: Module) -> Vec<Symbol> {
+        let [second, first] = [SECOND_PATH.0, SECOND_PATH.1].map(Module::new);
+        let mut children = self.child_modules(parent).to_vec();
+        if parent == second {
+            children.extend(self.child_modules(first));
+        } else if Some(parent) == second.parent() {
+            children.push(second);
+        }
+        children.into_iter().map(|child| Symbol::new(child.name())).collect()
     }
 }

@@ -1,11 +1,13 @@
 //! From a name in the text to what it refers to, and from there to the name in its declaration. An editor asks this, so
 //! the trees may come from text with syntax errors.
 
-use beskid_syntax::{Kind, Node, NodeId, Symbol};
+use beskid_syntax::{Kind, Node, NodeId};
 
+use super::import_paths::PathError;
+use super::imports::{Imported, resolve};
 use crate::declarations::named;
-use crate::names::exports;
-use crate::{Module, Namespace, Semantics, Target, Unit};
+use crate::item_tree::Import;
+use crate::{Module, NodeRef, Semantics, Sight, Target, Unit};
 
 impl Semantics<'_> {
     /// As [`Semantics::target`], and also for the names in a `use`, which the checker keeps no record of.
@@ -20,23 +22,27 @@ impl Semantics<'_> {
 
     /// What the first segments of an import's path name. With none, that is the root.
     pub fn imported<'t>(self, unit: Unit, segments: impl Iterator<Item = Node<'t>>) -> Option<Target> {
-        let mut segments = segments.map(Node::text).peekable();
-        let root = Module::default();
-        let Some(&first) = segments.peek() else { return Some(Target::Module(root)) };
-        let outward = std::iter::successors(Some(self.item_tree(unit).module), |module| module.parent());
-        let start = [root].into_iter().chain(outward).find(|module| self.has_module(module.child(first)));
-        segments.next_if(|&first| start.is_none() && (first == "Std" || first == "global"));
-        segments.try_fold(Target::Module(start.unwrap_or(root)), |outer, name| match outer {
-            Target::Module(module) => self.importable(module, name),
-            _ => None,
-        })
-    }
-
-    fn importable(self, module: Module, name: Symbol) -> Option<Target> {
-        let exported = || exports(self.db, self.program, module).modules.get(&name).map(|entry| entry.target);
-        let child = Some(module.child(name)).filter(|&child| self.has_module(child)).or_else(exported);
-        let item = |namespace| self.lookup(&module.qualify(name), namespace).map(Target::Def);
-        child.map(Target::Module).or_else(|| Namespace::IMPORTABLE.into_iter().find_map(item))
+        let (header, path) = (self.header(unit), segments.map(Node::text).collect::<Vec<_>>());
+        if path.iter().all(|&name| name == "Std" || name == "global") && path.len() < 2 {
+            return Some(Target::Module(Module::default()));
+        }
+        let import = Import {
+            path,
+            alias: None,
+            is_use: true,
+            is_public: false,
+            is_written: true,
+            module: self.item_tree(unit).module,
+            package: header.package,
+            place: NodeRef { unit: header.key, node: NodeId(0), in_skeleton: true },
+        };
+        let target_in = |sight| match resolve(self, sight, &import, &mut Vec::new()) {
+            Ok(Imported::Module(module)) => Some(Target::Module(module)),
+            Ok(Imported::Items(items)) => items.first().map(|(_, entry)| Target::Def(entry.target)),
+            Err(PathError::Private(target)) => Some(target),
+            Err(PathError::Missing(..)) => None,
+        };
+        target_in(Sight::of(header.package)).or_else(|| target_in(self.wider_sight(header.package)?))
     }
 
     /// The name in the declaration of a target that was found in `unit`.

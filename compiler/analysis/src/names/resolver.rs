@@ -1,17 +1,21 @@
-//! Looking a name up from one place in the program.
+//! Looking up the names in one piece of code. `lookup` gives the answers; this module adds hygiene and the prelude,
+//! reports what is private, and records what each name referred to and which imports were needed.
 
-use std::sync::Arc;
+use std::cmp::Ordering;
 
 use beskid_diagnostics::{Code, codes};
 use beskid_syntax::ast::{self, View};
 use beskid_syntax::{Hygiene, Node, NodeId, Symbol};
 use serde::{Deserialize, Serialize};
 
-use super::modules::module_data;
-use super::{Entry, Names, Namespace, exports, imported_names, invocation_names, module_scope};
-use crate::db::Db;
+use super::lookup::{Rank, Scope, Viewpoint};
+use super::{Entry, Namespace, Release};
 use crate::finding::Report;
-use crate::{Binder, Def, Finding, Module, NodeRef, Package, Program, Semantics, Ty};
+use crate::{Binder, Def, Finding, Module, NodeRef, Package, Semantics, Sight, Ty};
+
+/// The items that need no import, each with its module in `sdk/`.
+const PRELUDE: &[(Namespace, &str, &str)] =
+    &[(Namespace::Type, "Option", "Core.Optional.Option"), (Namespace::Type, "Result", "Core.Results")];
 
 /// An identifier in a tree.
 #[derive(Clone, Copy)]
@@ -63,27 +67,21 @@ pub(crate) enum Selected<T> {
     Missing,
 }
 
-/// The levels of lookup from inside a module, nearest first.
-#[salsa::tracked]
-fn levels(db: &dyn Db, program: Program, module: Module) -> Vec<Arc<Names>> {
-    let mut levels = Vec::new();
-    let mut sees_imports = true;
-    for module in std::iter::successors(Some(module), |module| module.parent()) {
-        levels.push(module_scope(db, program, module).names.clone());
-        if sees_imports {
-            levels.push(imported_names(db, program, module).names.clone());
-        }
-        // The imports of a file serve its inline modules too.
-        sees_imports &= module_data(db, program, module).is_inline;
+/// One name may mean both a type and a module. If one of them is of a later release, it does not count.
+pub(crate) fn keep_older(ty: &mut Option<Entry<Def>>, module: &mut Option<Entry<Module>>) {
+    match ty.zip(*module).map(|(ty, module)| ty.release.cmp(&module.release)) {
+        Some(Ordering::Less) => *module = None,
+        Some(Ordering::Greater) => *ty = None,
+        Some(Ordering::Equal) | None => {}
     }
-    levels
 }
 
 pub struct Resolver<'db> {
     pub(crate) semantics: Semantics<'db>,
     pub(crate) module: Module,
     pub(crate) package: Package,
-    levels: &'db [Arc<Names>],
+    /// Where a name without hygiene is looked up.
+    pub(super) scope: Scope<'db>,
     /// The unit and tree that nodes belong to; its `node` means nothing.
     home: NodeRef,
     /// The macro call that stands for nodes of a macro's body, which belong to another tree.
@@ -101,11 +99,15 @@ pub struct Resolver<'db> {
 
 impl<'db> Resolver<'db> {
     pub fn new(semantics: Semantics<'db>, module: Module, package: Package, home: NodeRef) -> Resolver<'db> {
+        Resolver::with_sight(semantics, module, Sight::of(package), home)
+    }
+
+    pub(crate) fn with_sight(semantics: Semantics<'db>, module: Module, sight: Sight, home: NodeRef) -> Resolver<'db> {
         Resolver {
             semantics,
             module,
-            package,
-            levels: levels(semantics.db, semantics.program, module),
+            package: sight.package,
+            scope: semantics.scope(Viewpoint { sight, module, quoted_by: None }),
             home,
             expanding: None,
             type_parameters: Vec::new(),
@@ -121,8 +123,12 @@ impl<'db> Resolver<'db> {
     pub(crate) fn enter(&mut self, module: Module) {
         if module != self.module {
             self.module = module;
-            self.levels = levels(self.semantics.db, self.semantics.program, module);
+            self.scope = self.semantics.scope(Viewpoint { module, ..self.scope.viewpoint });
         }
+    }
+
+    pub(crate) fn sight(&self) -> Sight {
+        self.scope.viewpoint.sight
     }
 
     pub(crate) fn place(&self, node: Node<'_>) -> NodeRef {
@@ -144,54 +150,54 @@ impl<'db> Resolver<'db> {
         }
     }
 
-    /// The module whose private items a name may reach.
-    pub(crate) fn viewpoint(&self, hygiene: Hygiene) -> Module {
+    /// From where a name of this hygiene selects something in a module, or reaches what is private.
+    fn viewpoint(&self, hygiene: Hygiene) -> Viewpoint {
+        let here = self.scope.viewpoint;
         match hygiene {
-            Hygiene::Landing | Hygiene::Quoted(_) => self.module,
-            Hygiene::Written(module) | Hygiene::Declared(module) => Module(module),
+            Hygiene::Landing => here,
+            Hygiene::Quoted(invocation) => Viewpoint { quoted_by: Some(invocation), ..here },
+            Hygiene::Written(module) | Hygiene::Declared(module) => Viewpoint { module: Module(module), ..here },
         }
     }
 
     pub fn may_reach_private(&self, def: Def, hygiene: Hygiene) -> bool {
-        def.module.encloses(self.viewpoint(hygiene)) || (self.package.is_sdk && def.package.is_sdk)
+        self.viewpoint(hygiene).may_reach_private(def)
     }
 
-    /// The tables that a name of this hygiene is looked up in, nearest first.
-    pub(super) fn levels(&self, hygiene: Hygiene) -> impl Iterator<Item = &'db Names> + use<'db> {
-        let Semantics { db, program } = self.semantics;
-        let (quoted, levels) = match hygiene {
-            Hygiene::Quoted(invocation) => {
-                (Some(&*invocation_names(db, program, invocation).names), &self.levels[self.levels.len() - 1..])
-            }
-            _ if self.viewpoint(hygiene) == self.module => (None, self.levels),
-            _ => (None, &levels(db, program, self.viewpoint(hygiene))[..]),
-        };
-        quoted.into_iter().chain(levels.iter().map(|names| &**names))
+    /// Where a bare name of this hygiene is looked up. Spliced code keeps the meaning that it had in its own package.
+    pub(crate) fn scope_of(&self, hygiene: Hygiene) -> Scope<'db> {
+        let viewpoint = self.viewpoint(hygiene);
+        if let Some(invocation) = viewpoint.quoted_by {
+            return self.scope.quoted_by(invocation);
+        }
+        if viewpoint.module == self.module {
+            return self.scope;
+        }
+        let package = self.semantics.writer_of(viewpoint.module, viewpoint.sight).unwrap_or(self.package);
+        self.semantics.scope(Viewpoint { sight: Sight { package, ..viewpoint.sight }, ..viewpoint })
     }
 
-    /// All that is in scope, hidden or not, in no order.
+    /// All that is in scope, hidden or not. This is slow in a large scope, so it is only for the help of an error.
     pub(crate) fn visible(&self, namespace: Namespace, hygiene: Hygiene) -> impl Iterator<Item = Def> + use<'db> {
-        let entries = self.levels(hygiene).flat_map(|names| &names.items);
-        entries.filter(move |(key, _)| key.0 == namespace).map(|(_, entry)| entry.target)
+        self.scope_of(hygiene).all_items(namespace)
     }
 
+    /// The list may have repeats, which the verdict of the unit drops.
     fn note_use<T>(&mut self, entry: &Entry<T>) {
-        if let Some(import) = entry.import.filter(|import| !self.usage.imports.contains(import)) {
+        if let Some(import) = entry.import.filter(|import| self.usage.imports.last() != Some(import)) {
             self.usage.imports.push(import);
         }
     }
 
     /// A method that a file of `sdk/` gives to a type of another file is found through the imports of its contracts.
     pub(crate) fn note_contracts_beside(&mut self, method: Def, hygiene: Hygiene) {
-        let entries = self.levels(hygiene).flat_map(|names| names.items.values());
-        let is_beside = |def: Def| def.kind == crate::DefKind::Contract && def.unit == method.unit;
-        let mut entries: Vec<_> = entries.filter(|entry| is_beside(entry.target)).collect();
-        entries.sort_by_key(|entry| entry.import.map(|import| (import.unit, import.node)));
-        entries.into_iter().for_each(|entry| self.note_use(entry));
+        for entry in self.scope_of(hygiene).sdk_contracts().iter().filter(|entry| entry.target.unit == method.unit) {
+            self.note_use(entry);
+        }
     }
 
     fn note_module(&mut self, module: Module) {
-        if !self.usage.modules.contains(&module) {
+        if self.usage.modules.last() != Some(&module) {
             self.usage.modules.push(module);
         }
     }
@@ -214,42 +220,43 @@ impl<'db> Resolver<'db> {
         entry.target
     }
 
-    /// The item that a name means by itself, and how many levels out it was found.
-    pub(crate) fn find(&self, namespace: Namespace, name: Name<'_>) -> Option<(usize, Entry<Def>)> {
-        let key = (namespace, name.text);
-        if let Hygiene::Quoted(invocation) = name.hygiene {
-            // An invocation may declare one name in several modules, and each means its own.
-            let mut nearby = self.levels.iter().filter_map(|names| names.items.get(&key));
-            if let Some(entry) =
-                nearby.find(|entry| entry.import.is_none() && entry.target.invocation == Some(invocation))
-            {
-                return Some((0, *entry));
-            }
+    /// The item that a name means by itself.
+    pub(crate) fn find(&self, namespace: Namespace, name: Name<'_>) -> Option<(Rank, Entry<Def>)> {
+        self.find_in(self.scope_of(name.hygiene), namespace, name.text)
+    }
+
+    pub(super) fn find_in(&self, scope: Scope<'_>, namespace: Namespace, name: Symbol) -> Option<(Rank, Entry<Def>)> {
+        let in_scope = scope.item(namespace, name);
+        if in_scope.is_some_and(|(_, entry)| entry.release == Release::FIRST) {
+            return in_scope;
         }
-        let mut levels = self.levels(name.hygiene).enumerate();
-        // A program's own `Collections.bd` encloses modules of `sdk/`, and must not change what their names mean.
-        let is_ours = |entry: &&Entry<Def>| entry.target.package.is_sdk || !self.package.is_sdk;
-        let found = levels.find_map(|(distance, names)| Some((distance, *names.items.get(&key).filter(is_ours)?)));
-        found.or_else(|| Some((usize::MAX, self.find_everywhere(namespace, name.text)?)))
+        let everywhere = self.find_everywhere(namespace, name).map(|entry| (Rank::outermost(entry.release), entry));
+        in_scope.into_iter().chain(everywhere).min_by_key(|&(rank, _)| rank)
     }
 
     pub(crate) fn lookup(&mut self, namespace: Namespace, name: Name<'_>) -> Option<Def> {
         self.find(namespace, name).map(|(_, entry)| self.take(name, entry))
     }
 
+    pub(super) fn prelude_names(&self) -> impl Iterator<Item = Symbol> {
+        PRELUDE.iter().map(|&(_, name, _)| Symbol::new(name))
+    }
+
     /// Intrinsics, the prelude, and the attributes of mods.
     pub(super) fn find_everywhere(&self, namespace: Namespace, name: Symbol) -> Option<Entry<Def>> {
-        let Semantics { db, program } = self.semantics;
-        let declared = |module| module_scope(db, program, module).names.items.get(&(namespace, name)).copied();
-        match (namespace, name.as_str()) {
-            (Namespace::Type, "Result") => declared(Module::new("Core.Results")),
-            (Namespace::Type, "Option") => declared(Module::new("Core.Optional.Option")),
-            (Namespace::Value, text) if text.starts_with("__") => {
-                declared(Module::new("Core.Intrinsics")).filter(|entry| entry.is_public || self.package.is_sdk)
-            }
-            (Namespace::Attribute, _) => self.attribute_modules().find_map(declared),
-            _ => None,
+        let semantics = self.semantics;
+        if namespace == Namespace::Attribute {
+            return self
+                .attribute_modules()
+                .find_map(|module| semantics.declarations_named(module, namespace, name).next());
         }
+        let module = if namespace == Namespace::Value && name.as_str().starts_with("__") {
+            "Core.Intrinsics"
+        } else {
+            PRELUDE.iter().find(|&&(own, text, _)| own == namespace && name == text)?.2
+        };
+        let entry = semantics.declared_by_sdk(module, namespace, name)?;
+        (entry.is_public || self.package.is_sdk).then(|| entry.since(self.sight().release_of(entry.target)))
     }
 
     pub(crate) fn attribute_modules(&self) -> impl Iterator<Item = Module> {
@@ -257,30 +264,41 @@ impl<'db> Resolver<'db> {
         scopes.filter(|scope| scope.package == self.package.id).map(|scope| scope.module)
     }
 
-    /// The module that a name means by itself, and how many levels out it was found.
-    pub(crate) fn find_module(&self, name: Name<'_>) -> Option<(usize, Entry<Module>)> {
-        let root = Entry::new(Module::default(), true);
+    /// The module that a name means by itself.
+    pub(crate) fn find_module(&self, name: Name<'_>) -> Option<(Rank, Entry<Module>)> {
+        let root = (Rank::outermost(Release::FIRST), Entry::new(Module::default(), true));
         if name.text == "global" {
-            return Some((0, root));
+            return Some(root);
         }
-        let mut levels = self.levels(name.hygiene).enumerate();
-        let found = levels.find_map(|(distance, names)| Some((distance, *names.modules.get(&name.text)?)));
-        found.or((name.text == "Std").then_some((usize::MAX, root)))
+        self.scope_of(name.hygiene).module(name.text).or((name.text == "Std").then_some(root))
+    }
+
+    /// `module.name` as an item, public or not, without recording or reporting anything.
+    pub(crate) fn peek(&self, module: Module, namespace: Namespace, name: Name<'_>) -> Option<Entry<Def>> {
+        self.semantics.item_in_module(self.viewpoint(name.hygiene), module, namespace, name.text)
     }
 
     /// `module.name`, as an item.
     pub(crate) fn select(&mut self, module: Module, namespace: Namespace, name: Name<'_>) -> Selected<Def> {
-        let Semantics { db, program } = self.semantics;
-        let key = (namespace, name.text);
-        let own = module_scope(db, program, module).names.items.get(&key);
-        let Some(&entry) = own.or_else(|| exports(db, program, module).items.get(&key)) else {
-            return Selected::Missing;
-        };
+        let Some(entry) = self.peek(module, namespace, name) else { return Selected::Missing };
         if entry.is_public || self.may_reach_private(entry.target, name.hygiene) {
             return Selected::Found(self.take(name, entry));
         }
         self.report_private(name, entry.target);
         Selected::Refused
+    }
+
+    /// `module.name` before a dot, where it may be a type, a module or both.
+    pub(crate) fn select_prefix(&mut self, module: Module, name: Name<'_>) -> (Selected<Def>, Selected<Module>) {
+        let mut ty = self.peek(module, Namespace::Type, name);
+        let mut child = self.semantics.module_in_module(self.sight(), module, name.text);
+        // A private type of one package is no obstacle to a module of another.
+        if child.is_some() {
+            ty = ty.filter(|entry| entry.is_public || self.may_reach_private(entry.target, name.hygiene));
+        }
+        keep_older(&mut ty, &mut child);
+        let ty = if ty.is_some() { self.select(module, Namespace::Type, name) } else { Selected::Missing };
+        (ty, if child.is_some() { self.select_module(module, name) } else { Selected::Missing })
     }
 
     pub(crate) fn report_private(&mut self, name: Name<'_>, def: Def) {
@@ -293,12 +311,10 @@ impl<'db> Resolver<'db> {
 
     /// `module.name`, as a module.
     pub(crate) fn select_module(&mut self, module: Module, name: Name<'_>) -> Selected<Module> {
-        let Semantics { db, program } = self.semantics;
-        let own = module_scope(db, program, module).names.modules.get(&name.text);
-        let Some(&entry) = own.or_else(|| exports(db, program, module).modules.get(&name.text)) else {
+        let Some(entry) = self.semantics.module_in_module(self.sight(), module, name.text) else {
             return Selected::Missing;
         };
-        if entry.is_public || module.encloses(self.viewpoint(name.hygiene)) {
+        if entry.is_public || module.encloses(self.viewpoint(name.hygiene).module) {
             return Selected::Found(self.take_module(name, entry));
         }
         let message = format!("the module `{}` is private to `{module}`", entry.target);
@@ -308,11 +324,35 @@ impl<'db> Resolver<'db> {
 
     /// The public type that is named like `module`, without recording or reporting anything.
     pub fn namesake(&self, module: Module) -> Option<Def> {
-        let exported = &exports(self.semantics.db, self.semantics.program, module).items;
-        exported
-            .get(&(Namespace::Type, Symbol::new(module.name())))
-            .filter(|entry| entry.is_public)
-            .map(|entry| entry.target)
+        let name = Symbol::new(module.name());
+        let found = self.semantics.item_in_module(self.scope.viewpoint, module, Namespace::Type, name);
+        found.filter(|entry| entry.is_public).map(|entry| entry.target)
+    }
+
+    /// Whether `name`, as a type, means the namesake of a module although there is a type of that name. That is so if
+    /// the type is of a later release, or is a user's that would take the toolchain's place in a quote. `parent` is the
+    /// module before the dot, if there is one.
+    pub(super) fn prefers_namesake(&self, parent: Option<Module>, name: Name<'_>) -> bool {
+        let ty = match parent {
+            Some(parent) => self.peek(parent, Namespace::Type, name),
+            None => self.find(Namespace::Type, name).map(|(_, entry)| entry),
+        };
+        let Some(ty) = ty else { return false };
+        let is_quoted = name.binder().quoted_by.is_some();
+        let may_capture = is_quoted && ty.target.invocation.is_none() && !ty.target.package.is_toolchain;
+        if ty.release == Release::FIRST && !may_capture {
+            return false;
+        }
+        let module = match parent {
+            Some(parent) => self.semantics.module_in_module(self.sight(), parent, name.text),
+            None => self.find_module(name).map(|(_, entry)| entry),
+        };
+        let Some(module) = module else { return false };
+        let own_name = Name { text: Symbol::new(module.target.name()), ..name };
+        self.peek(module.target, Namespace::Type, own_name).is_some_and(|namesake| {
+            let release = namesake.release.max(module.release);
+            release < ty.release || (may_capture && release == ty.release && namesake.target.package.is_toolchain)
+        })
     }
 
     /// The type that a path ending at `module` denotes: the one named like it.

@@ -4,7 +4,7 @@ use beskid_diagnostics::{Code, codes};
 use beskid_syntax::ast::{self, TypeName, View};
 use beskid_syntax::{Hygiene, Node};
 
-use super::{Name, Namespace, Resolver, Selected, Target};
+use super::{Name, Namespace, Release, Resolver, Selected, Target};
 use crate::finding::counted;
 use crate::{Def, DefKind, Module, Ty, TyKind};
 
@@ -103,13 +103,16 @@ impl Resolver<'_> {
         let mut module = None;
         let selected = if let Some(qualifier) = named.qualifier() {
             let module = *module.insert(self.qualifier(qualifier)?);
-            let own = self.select(module, Namespace::Type, name);
+            let means_namesake = self.prefers_namesake(Some(module), name);
+            let own = if means_namesake { Selected::Missing } else { self.select(module, Namespace::Type, name) };
             own.or_else(|| self.select_module(module, name).and_then(|child| self.select_namesake(child, name)))
         } else if let Some(ty) = self.exact_type(name) {
             self.refer(name, Target::Type(ty));
             return Some(TypeHead::Exact(ty));
-        } else if let Some(def) = self.lookup(Namespace::Type, name) {
-            Selected::Found(def)
+        } else if let Some((_, entry)) = self.find(Namespace::Type, name)
+            && (entry.release == Release::FIRST || !self.prefers_namesake(None, name))
+        {
+            Selected::Found(self.take(name, entry))
         } else if let Some((_, entry)) = self.find_module(name) {
             let module = self.take_module(name, entry);
             self.select_namesake(module, name)

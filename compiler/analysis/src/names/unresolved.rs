@@ -1,13 +1,21 @@
-//! What to say about a name that means nothing.
+//! The errors for a name that means nothing, with their suggestions: a similar name, or an import that would supply it.
 
 use beskid_diagnostics::{Code, codes};
 use beskid_syntax::literal::RESERVED_WORDS;
 use beskid_syntax::{Hygiene, Symbol};
+use rustc_hash::FxHashMap;
 
-use super::{Name, Names, Namespace, Resolver, exports, imported_names, module_scope, module_tree};
+use super::import_paths::PathError;
+use super::listings::Table;
+use super::modules::{module_data, part_scope};
+use super::{Importer, Name, Namespace, Part, Resolver};
 use crate::db::Db;
 use crate::finding::quoted_list;
-use crate::{Module, Program, Semantics};
+use crate::item_tree::Import;
+use crate::{Finding, Module, Program, Semantics, Sight, Target};
+
+/// How many imports an error offers.
+const MAX_SUPPLIERS: usize = 5;
 
 impl Namespace {
     fn noun(self) -> &'static str {
@@ -18,19 +26,6 @@ impl Namespace {
             Namespace::Attribute => "attribute",
             Namespace::Test => "test",
         }
-    }
-}
-
-impl Names {
-    /// With no namespace: whatever can start a dotted path.
-    fn spellings(&self, namespace: Option<Namespace>) -> impl Iterator<Item = &'static str> {
-        let wanted = namespace.unwrap_or(Namespace::Type);
-        let items = self
-            .items
-            .iter()
-            .filter(move |(key, entry)| key.0 == wanted && (entry.is_public || !entry.target.package.is_sdk));
-        let modules = self.modules.keys().filter(move |_| namespace.is_none());
-        items.map(|((_, name), _)| name).chain(modules).map(|name| name.as_str())
     }
 }
 
@@ -53,89 +48,160 @@ fn habit(namespace: Option<Namespace>, name: Symbol) -> Option<String> {
     Some(advice.to_owned())
 }
 
-/// The modules that a `use` could name to bring `name` into scope.
+/// Which imports would supply which names.
+#[derive(Default, PartialEq)]
+struct SupplierIndex {
+    /// The public items outside `sdk/`, and without a namespace, all modules by their last name.
+    by_name: FxHashMap<(Option<Namespace>, Symbol), Vec<Part>>,
+    sdk_parts: Vec<Part>,
+}
+
 #[salsa::tracked]
-fn suppliers(db: &dyn Db, program: Program, namespace: Option<Namespace>, name: Symbol) -> Vec<Module> {
-    let semantics = Semantics { db, program };
-    let declares = |module: Module| {
-        // Reading text is far cheaper than parsing all of `sdk/`.
+fn supplier_index(db: &dyn Db, program: Program) -> SupplierIndex {
+    let (semantics, mut index) = (Semantics { db, program }, SupplierIndex::default());
+    for module in semantics.all_modules() {
+        let parts = semantics.packages_with_module(module).iter().map(|&package| Part { package, module });
+        index.by_name.entry((None, Symbol::new(module.name()))).or_default().extend(parts);
+        for part in module_data(db, program, module).packages.iter().map(|&package| Part { package, module }) {
+            if part.package.is_sdk {
+                index.sdk_parts.push(part);
+                continue;
+            }
+            let public = part_scope(db, program, part).items.iter().filter(|(_, entry)| entry.is_public);
+            for (&(namespace, name), _) in public {
+                index.by_name.entry((Some(namespace), name)).or_default().push(part);
+            }
+        }
+    }
+    index
+}
+
+/// The modules that a `use` could name to bring `name` into scope, in order. With no namespace, it starts a path.
+#[salsa::tracked]
+fn suppliers(db: &dyn Db, program: Program, sight: Sight, namespace: Option<Namespace>, name: Symbol) -> Vec<Module> {
+    let (semantics, index) = (Semantics { db, program }, supplier_index(db, program));
+    let wanted = namespace.unwrap_or(Namespace::Type);
+    let declares = |part: &&Part| {
+        // Searching text is far cheaper than parsing all of `sdk/`.
         let may_mention = |&unit| semantics.text(unit).is_none_or(|text| text.contains(name.as_str()));
-        let key = (namespace.unwrap_or(Namespace::Type), name);
-        semantics.units_of(module).iter().any(may_mention)
-            && module_scope(db, program, module).names.items.get(&key).is_some_and(|entry| entry.is_public)
+        semantics.units_of(part.module).iter().any(may_mention)
+            && semantics.declared_by_part(**part, wanted, name).is_some_and(|entry| entry.is_public)
     };
-    let modules = module_tree(db, program).modules.keys().copied();
-    let mut found: Vec<_> =
-        modules.filter(|&module| (namespace.is_none() && name == module.name()) || declares(module)).collect();
+    let indexed = [Some(wanted), namespace].into_iter().filter_map(|namespace| index.by_name.get(&(namespace, name)));
+    let parts = indexed.flatten().chain(index.sdk_parts.iter().filter(declares));
+    let seen = parts.filter(|part| semantics.sees(sight, part.package) && !part.module.is_internal());
+    let mut found: Vec<_> = seen.map(|part| part.module).collect();
     found.sort();
+    found.dedup();
+    found.truncate(MAX_SUPPLIERS);
     found
+}
+
+impl Semantics<'_> {
+    pub(super) fn import_error(self, sight: Sight, import: &Import, error: PathError) -> Finding {
+        let (module, name) = match error {
+            PathError::Missing(module, name) => (module, name),
+            PathError::Private(target) => {
+                let path = match target {
+                    Target::Def(def) => def.path(),
+                    Target::Module(module) => module.path(),
+                    _ => import.name().as_str(),
+                };
+                return Finding::new(
+                    codes::E1501,
+                    import.place,
+                    format!("`{path}` is private, so it cannot be imported"),
+                );
+            }
+        };
+        let (code, what) =
+            if import.is_use { (codes::E1105, "module or item") } else { (codes::E1502, "file for the module") };
+        let mut similar = self.similar_children(sight, module, name);
+        for namespace in Namespace::IMPORTABLE {
+            similar.extend(self.similar_in(&self.tables_of(sight, module, Table::Exported), namespace, name));
+        }
+        let mut finding = Finding::new(code, import.place, format!("there is no {what} `{}`", module.qualify(name)));
+        finding.suggest(name, similar);
+        finding
+    }
+
+    fn similar_in(self, tables: &[Table], namespace: Namespace, written: Symbol) -> Vec<&'static str> {
+        let names = tables.iter().flat_map(|&table| self.similar_names(table, Some(namespace), written));
+        names.map(Symbol::as_str).collect()
+    }
+
+    fn similar_children(self, sight: Sight, module: Module, written: Symbol) -> Vec<&'static str> {
+        let names = self.similar_names(Table::Children(module), None, written).into_iter();
+        names.filter(|&name| self.child(sight, module, name).is_some()).map(Symbol::as_str).collect()
+    }
 }
 
 impl Resolver<'_> {
     /// Reports a bare name. With no namespace, it is the start of a dotted path. `nearby` are further names in scope.
-    pub(crate) fn unresolved(
-        &mut self,
-        code: Code,
-        namespace: Option<Namespace>,
-        name: Name<'_>,
-        mut nearby: Vec<&str>,
-    ) {
-        if self.is_broken_import(name) {
+    pub(crate) fn unresolved(&mut self, code: Code, namespace: Option<Namespace>, name: Name<'_>, nearby: Vec<&str>) {
+        let Semantics { db, program } = self.semantics;
+        let own_imports =
+            self.semantics.imports_of(Importer::Part(Part { package: self.package, module: self.module }));
+        // The import that would have bound this name has been reported, which says all.
+        if own_imports.broken.contains(&name.text) {
             return;
         }
-        let Semantics { db, program } = self.semantics;
         let (text, noun) = (name.text, namespace.map_or("module or type", Namespace::noun));
-        nearby.extend(self.levels(name.hygiene).flat_map(|names| names.spellings(namespace)).map(|name| name as &str));
-        match namespace {
-            Some(Namespace::Type) | None => nearby.extend(["Option", "Result"]),
-            Some(Namespace::Attribute) => {
-                let modules: Vec<_> = self.attribute_modules().collect();
-                let declared =
-                    modules.into_iter().flat_map(|module| module_scope(db, program, module).names.spellings(namespace));
-                nearby.extend(declared.map(|name| name as &str));
-            }
-            _ => {}
+        let suppliers = suppliers(db, program, self.sight(), namespace, text);
+        let is_quoted = matches!(name.hygiene, Hygiene::Quoted(_));
+        if !is_quoted && !suppliers.is_empty() {
+            let code =
+                if matches!(namespace, Some(Namespace::Attribute | Namespace::Macro)) { code } else { codes::E1109 };
+            let lines = quoted_list(suppliers.iter().map(|module| format!("use {module};")));
+            let help = if suppliers.len() == 1 { format!("add {lines}") } else { format!("add one of {lines}") };
+            self.report(code, name.node, format!("the {noun} `{text}` needs an import")).help(help);
+            return;
         }
-        let suppliers: Vec<_> =
-            suppliers(db, program, namespace, text).iter().filter(|module| !module.is_internal()).collect();
-        if let Hygiene::Quoted(_) = name.hygiene {
+        let similar = [nearby, self.similar_in_scope(namespace, name)].concat();
+        if is_quoted {
             let finding = self.report(code, name.node, format!("there is no {noun} `{text}` that a quote can see"));
             finding.help(
                 "a quote sees what its own invocation declares, the root modules and the prelude: write the full path",
             );
-            finding.suggest(text, nearby);
-        } else if suppliers.is_empty() {
-            let finding = self.report(code, name.node, format!("there is no {noun} `{text}` in scope"));
-            finding.suggest(text, nearby);
-            finding.help = habit(namespace, text).or(finding.help.take());
+            finding.suggest(text, similar);
         } else {
-            let code =
-                if matches!(namespace, Some(Namespace::Attribute | Namespace::Macro)) { code } else { codes::E1109 };
-            let lines = quoted_list(suppliers.iter().take(5).map(|module| format!("use {module};")));
-            let help = if suppliers.len() == 1 { format!("add {lines}") } else { format!("add one of {lines}") };
-            self.report(code, name.node, format!("the {noun} `{text}` needs an import")).help(help);
+            let finding = self.report(code, name.node, format!("there is no {noun} `{text}` in scope"));
+            finding.suggest(text, similar);
+            finding.help = habit(namespace, text).or(finding.help.take());
         }
     }
 
-    /// Whether a `use` that was reported would have bound this name.
-    fn is_broken_import(&self, name: Name<'_>) -> bool {
-        let Semantics { db, program } = self.semantics;
-        let imports = &module_scope(db, program, self.module).imports;
-        imported_names(db, program, self.module)
-            .findings
-            .iter()
-            .any(|finding| imports.iter().any(|import| import.place == finding.place && import.name() == name.text))
+    fn similar_in_scope(&self, namespace: Option<Namespace>, name: Name<'_>) -> Vec<&'static str> {
+        let (semantics, scope) = (self.semantics, self.scope_of(name.hygiene));
+        let wanted = namespace.unwrap_or(Namespace::Type);
+        let mut tables = scope.tables();
+        if wanted == Namespace::Attribute {
+            let tables_of = |module| semantics.tables_of(Sight::whole_program(), module, Table::Declared);
+            tables.extend(self.attribute_modules().flat_map(tables_of));
+        }
+        let mut similar = semantics.similar_in(&tables, wanted, name.text);
+        let prelude = self.prelude_names().filter(|&name| self.find_everywhere(wanted, name).is_some());
+        similar.extend(prelude.map(Symbol::as_str));
+        if namespace.is_none() {
+            let modules = tables.iter().flat_map(|&table| semantics.similar_names(table, None, name.text));
+            similar.extend(modules.filter(|&name| scope.module(name).is_some()).map(Symbol::as_str));
+        }
+        similar
     }
 
     pub(crate) fn missing_in(&mut self, module: Module, code: Code, namespace: Namespace, name: Name<'_>) {
-        let visible = exports(self.semantics.db, self.semantics.program, module).spellings(Some(namespace));
+        let tables = self.semantics.tables_of(self.sight(), module, Table::Exported);
+        let similar = self.semantics.similar_in(&tables, namespace, name.text);
         let message = format!("the module `{module}` has no {} `{}`", namespace.noun(), name.text);
-        self.report(code, name.node, message).suggest(name.text, visible);
+        self.report(code, name.node, message).suggest(name.text, similar);
     }
 
     pub(crate) fn missing_module_in(&mut self, module: Module, name: Name<'_>) {
-        let visible = module_scope(self.semantics.db, self.semantics.program, module).names.spellings(None);
+        let (semantics, sight) = (self.semantics, self.sight());
+        let mut similar = semantics.similar_children(sight, module, name.text);
+        let tables = semantics.tables_of(sight, module, Table::Declared);
+        similar.extend(semantics.similar_in(&tables, Namespace::Type, name.text));
         let message = format!("there is no module or type `{}`", module.qualify(name.text));
-        self.report(codes::E1108, name.node, message).suggest(name.text, visible);
+        self.report(codes::E1108, name.node, message).suggest(name.text, similar);
     }
 }

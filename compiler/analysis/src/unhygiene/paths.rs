@@ -151,7 +151,12 @@ impl<'a, 'db> Speller<'a, 'db> {
         match role {
             Role::Type => self.variables.has_type_parameter(name),
             Role::Value => is_value(),
-            Role::Callee => is_value() || self.this.is_some_and(|this| semantics.methods_named(this, name).count() > 0),
+            Role::Callee => {
+                is_value()
+                    || self
+                        .this
+                        .is_some_and(|this| semantics.methods_named(self.resolver.sight(), this, name).count() > 0)
+            }
             Role::Receiver(_) => is_value() || self.variables.has_type_parameter(name),
             _ => false,
         }
@@ -204,8 +209,8 @@ impl<'a, 'db> Speller<'a, 'db> {
     fn import_contract_of(&mut self, method: Def, name: Name<'_>) {
         let Some(block) = method.owner.filter(|owner| owner.kind == DefKind::Impl) else { return };
         let contract = |hygiene| {
-            let visible = self.resolver.visible(Namespace::Type, hygiene);
-            visible.filter(|def| def.kind == DefKind::Contract && def.unit == method.unit).min_by_key(|def| def.id)
+            let in_scope = self.resolver.scope_of(hygiene).sdk_contracts().into_iter().map(|entry| entry.target);
+            in_scope.filter(|def| def.unit == method.unit).min_by_key(|def| def.id)
         };
         let is_beside_type = self.resolver.semantics.type_info(block).ty.def().is_some_and(|ty| ty.unit == method.unit);
         if !is_beside_type && let (Some(contract), None) = (contract(name.hygiene), contract(Hygiene::Landing)) {

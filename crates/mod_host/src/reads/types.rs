@@ -2,7 +2,7 @@
 //!
 //! The answers depend on signatures alone, and leave out whatever the asking call generated itself.
 
-use beskid_analysis::{Def, Instance, Module, Package, Reflection, Target, Ty, TyKind};
+use beskid_analysis::{Def, DefKind, Instance, Module, Reflection, Sight, Target, Ty, TyKind};
 use beskid_mod_abi::protocol::{Answer, Member, MemberKind, Resolution, Subtree, Type, TypeRead};
 use beskid_syntax::{Hygiene, MAX_NESTING, Symbol};
 
@@ -53,8 +53,14 @@ pub(crate) fn subject(read: &TypeRead) -> String {
 }
 
 impl ProgramReader<'_> {
+    /// What a mod generates in a library must not depend on the blocks that the library's users add to its types.
+    pub(super) fn sees_holder(&self, holder: Def) -> bool {
+        let sight = Sight::of(self.world.job.analyzed_package());
+        self.sees_def(holder) && (holder.kind != DefKind::Impl || self.semantics.sees(sight, holder.package))
+    }
+
     pub(super) fn answer_about_type(&self, read: &TypeRead) -> Answer {
-        let is_visible = |def| self.sees_def(def);
+        let is_visible = |def| self.sees_holder(def);
         let reflection =
             |scope: Option<Symbol>| self.semantics.reflection(scope.and_then(|id| self.def(id)), &is_visible);
         match read {
@@ -92,8 +98,7 @@ impl ProgramReader<'_> {
         {
             *hygiene = Hygiene::Written(Module::default().0);
         }
-        let package = Package { id: self.world.job.package_id, is_sdk: false };
-        let target = self.semantics.type_named(&path, module, package);
+        let target = self.semantics.type_named(&path, module, self.world.job.analyzed_package());
         target.and_then(|target| self.portable(target)).unwrap_or(Resolution::Nothing)
     }
 
