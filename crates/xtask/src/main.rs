@@ -10,7 +10,7 @@ use std::process::ExitCode;
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
-const USAGE: &str = "usage: cargo xtask codegen | unicode | bench [SUITE...] | dist [--binary FILE]";
+const USAGE: &str = "usage: cargo xtask codegen | unicode | bench [--size N] [SUITE...] | dist [--binary FILE]";
 
 fn main() -> ExitCode {
     let arguments: Vec<String> = std::env::args().skip(1).collect();

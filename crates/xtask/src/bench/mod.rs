@@ -1,24 +1,44 @@
-//! `cargo xtask bench [SUITE...]`: our toolchain beside Rust's, as ratios taken in one run.
+//! `cargo xtask bench [--size N] [SUITE...]`: our toolchain beside those of Rust, Go and Zig, and beside itself.
+//!
+//! Times belong to the machine, so each suite prints ratios that are taken in one run.
 
 mod compile;
 mod editor;
+mod go;
 mod growth;
 mod json;
 mod memory;
+mod monorepo;
 mod programs;
+mod project;
+mod rebuild;
+mod shapes;
+mod timing;
+mod watcher;
 mod workload;
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
 use std::{env, fs};
 
+use self::timing::measure;
 use crate::{Result, repository_root};
 
 type Suite = fn(&Bench) -> Result<()>;
 
-const SUITES: &[(&str, Suite)] =
-    &[("compile", compile::run), ("programs", programs::run), ("growth", growth::run), ("json", json::run)];
+const SUITES: &[(&str, Suite)] = &[
+    ("compile", compile::run),
+    ("monorepo", monorepo::beside_go),
+    ("scale", monorepo::at_ten_times),
+    ("watch", rebuild::beside_zig),
+    ("release", rebuild::in_release),
+    ("shapes", shapes::run),
+    ("programs", programs::run),
+    ("growth", growth::run),
+    ("json", json::run),
+];
+
+const DEFAULT_SIZE: usize = 1000;
 
 /// What a suite works with.
 struct Bench {
@@ -26,6 +46,8 @@ struct Bench {
     beskid: PathBuf,
     /// An empty folder.
     scratch: PathBuf,
+    /// How many records, files or locals a generated workload has.
+    size: usize,
 }
 
 impl Bench {
@@ -41,7 +63,14 @@ impl Bench {
 }
 
 /// Runs the named suites, or all of them.
-pub(crate) fn run(names: &[String]) -> Result<()> {
+pub(crate) fn run(arguments: &[String]) -> Result<()> {
+    let mut names = arguments.to_vec();
+    let mut size = DEFAULT_SIZE;
+    if let Some(at) = names.iter().position(|name| name == "--size") {
+        let number = names.get(at + 1).and_then(|text| text.parse().ok());
+        size = number.filter(|&number| number > 0).ok_or("`--size` needs a number above 0")?;
+        names.drain(at..at + 2);
+    }
     let known: Vec<_> = SUITES.iter().map(|&(name, _)| name).collect();
     if let Some(unknown) = names.iter().find(|name| !known.contains(&name.as_str())) {
         return Err(format!("there is no benchmark `{unknown}`; choose from: {}", known.join(", ")).into());
@@ -53,11 +82,9 @@ pub(crate) fn run(names: &[String]) -> Result<()> {
     for (name, suite) in SUITES.iter().filter(|(name, _)| names.is_empty() || names.iter().any(|wanted| wanted == name))
     {
         let scratch = target.join("bench").join(name);
-        if scratch.exists() {
-            fs::remove_dir_all(&scratch)?;
-        }
+        timing::remove(&scratch)?;
         fs::create_dir_all(&scratch)?;
-        suite(&Bench { beskid: beskid.clone(), scratch })?;
+        suite(&Bench { beskid: beskid.clone(), scratch, size })?;
     }
     Ok(())
 }
@@ -67,15 +94,4 @@ fn build_compiler(target: &Path) -> Result<PathBuf> {
     let status =
         cargo.args(["build", "--release", "--target-dir"]).arg(target).current_dir(repository_root()).status()?;
     if status.success() { Ok(target.join("release/beskid")) } else { Err("cannot build the compiler".into()) }
-}
-
-/// Runs a command that must succeed. Gives the time it took and its standard output.
-fn measure(command: &mut Command) -> Result<(Duration, Vec<u8>)> {
-    let start = Instant::now();
-    let output = command.output().map_err(|error| format!("cannot run {command:?}: {error}"))?;
-    let elapsed = start.elapsed();
-    if !output.status.success() {
-        return Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr)).into());
-    }
-    Ok((elapsed, output.stdout))
 }

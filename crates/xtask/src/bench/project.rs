@@ -1,0 +1,88 @@
+//! A Beskid project, and the ways in which the suites time the compiler on it.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Instant;
+
+use super::timing::{ROUNDS, measure, median, middle, remove, time};
+use super::watcher::{PAUSE, Watcher};
+use super::{Bench, memory};
+use crate::Result;
+
+pub(super) struct Project<'a> {
+    pub(super) bench: &'a Bench,
+    directory: PathBuf,
+}
+
+/// The median times of a run under `--watch`, in seconds.
+pub(super) struct WatchTimes {
+    /// From its first phase to its result.
+    pub(super) working: f64,
+    /// From saving the file, which includes the wait for further changes.
+    pub(super) since_saving: f64,
+}
+
+impl<'a> Project<'a> {
+    pub(super) fn new(bench: &'a Bench, directory: &Path) -> Project<'a> {
+        Project { bench, directory: directory.to_owned() }
+    }
+
+    pub(super) fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(&self.bench.beskid);
+        command.args(arguments.split(' ')).current_dir(&self.directory);
+        command
+    }
+
+    /// Removes all that earlier runs have left, except the artifacts of the mods.
+    pub(super) fn cool(&self) -> Result<()> {
+        ["cache", "bin"].iter().try_for_each(|part| remove(&self.directory.join(".beskid").join(part)))
+    }
+
+    /// The median time of a command with nothing cached but the mods' artifacts.
+    pub(super) fn cold(&self, rounds: usize, arguments: &str) -> Result<f64> {
+        if !self.directory.join(".beskid").exists() {
+            time(&mut self.command("check"))?;
+        }
+        median(rounds, || self.cool().and_then(|()| time(&mut self.command(arguments))))
+    }
+
+    /// The peak memory of a cold command, in megabytes.
+    pub(super) fn cold_memory(&self, arguments: &str) -> Result<f64> {
+        self.cool()?;
+        memory::peak(&mut self.command(arguments))
+    }
+
+    /// The median time of a command in a new process, after each call of `edit`.
+    pub(super) fn after_edit(&self, arguments: &str, mut edit: impl FnMut() -> Result<()>) -> Result<f64> {
+        time(&mut self.command(arguments))?;
+        median(ROUNDS, || edit().and_then(|()| time(&mut self.command(arguments))))
+    }
+
+    /// What the program prints.
+    pub(super) fn output(&self) -> Result<Vec<u8>> {
+        Ok(measure(&mut self.command("run"))?.1)
+    }
+
+    /// Times a command under `--watch`, after each call of `edit`.
+    pub(super) fn watched(&self, arguments: &str, mut edit: impl FnMut() -> Result<()>) -> Result<WatchTimes> {
+        const PHASE: &str = r#"{"type":"phase""#;
+        const FINISHED: &str = r#"{"type":"finished""#;
+        let mut watcher = Watcher::start(self.command(&format!("{arguments} --watch --message-format json")))?;
+        let mut await_run = || -> Result<_> {
+            let first = watcher.await_line(&[PHASE, FINISHED])?;
+            let started = Instant::now();
+            let last = if first.starts_with(FINISHED) { first } else { watcher.await_line(&[FINISHED])? };
+            if last.contains("true") { Ok(started.elapsed()) } else { Err(format!("`{arguments}` failed").into()) }
+        };
+        await_run()?;
+        let (mut working, mut since_saving) = (Vec::new(), Vec::new());
+        for _ in 0..ROUNDS {
+            std::thread::sleep(PAUSE);
+            edit()?;
+            let saved = Instant::now();
+            working.push(await_run()?);
+            since_saving.push(saved.elapsed());
+        }
+        Ok(WatchTimes { working: middle(working), since_saving: middle(since_saving) })
+    }
+}
