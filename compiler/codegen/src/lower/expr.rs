@@ -1,10 +1,11 @@
-//! Expressions, by kind.
+//! Lowers expressions. This file dispatches on their kind, and holds those that need no file of their own.
 
 use beskid_analysis::ir::{CallerInfo, ExprId, ExprKind, Literal};
 use beskid_analysis::{Ty, TyKind};
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::types::F32;
 
+use super::locals::MAX_PENDING_OPERANDS;
 use super::scope::Scope;
 use super::{Flow, Lowering, Words, one};
 use crate::item::Item;
@@ -21,9 +22,28 @@ impl<'db> Lowering<'_, 'db> {
 
     /// Evaluates the operands of `parent`, and goes back to its line.
     pub(super) fn operands(&mut self, scope: &mut Scope<'_, 'db>, parent: ExprId, ids: &[ExprId]) -> Flow<Vec<Words>> {
+        if ids.len() > MAX_PENDING_OPERANDS {
+            return self.operands_through_frame(scope, parent, ids);
+        }
         let values = ids.iter().map(|&id| self.expr(scope, id)).collect::<Flow<_>>()?;
         self.locate(scope, parent);
         Ok(values)
+    }
+
+    fn operands_through_frame(
+        &mut self,
+        scope: &mut Scope<'_, 'db>,
+        parent: ExprId,
+        ids: &[ExprId],
+    ) -> Flow<Vec<Words>> {
+        let mut slots = Vec::with_capacity(ids.len());
+        for &id in ids {
+            let (value, layout) = (self.operand(scope, parent, id)?, self.layout(scope.ty(id)));
+            let slot = self.frame_slot(layout);
+            self.store_in_frame(slot, &value);
+            slots.push(slot);
+        }
+        Ok(slots.into_iter().map(|slot| self.load_from_frame(slot)).collect())
     }
 
     pub(super) fn operand(&mut self, scope: &mut Scope<'_, 'db>, parent: ExprId, id: ExprId) -> Flow {
@@ -87,14 +107,7 @@ impl<'db> Lowering<'_, 'db> {
                 one(self.address(Item::Closure(function.substitute(&scope.instance.arguments))))
             }
             ExprKind::Lambda(lambda) => self.make_closure(scope, id, lambda)?,
-            ExprKind::Record(fields) => {
-                let mut values = vec![Words::new(); fields.len()];
-                for &(index, value) in fields {
-                    values[index as usize] = self.operand(scope, id, value)?;
-                }
-                let record = self.layouts.record(ty);
-                one(self.construct(&record, &values))
-            }
+            ExprKind::Record(fields) => self.record_literal(scope, id, fields, ty)?,
             &ExprKind::Field { record, index } => {
                 let member = self.layouts.record(scope.ty(record)).members[index as usize];
                 let record = self.operand(scope, id, record)?;
@@ -135,6 +148,24 @@ impl<'db> Lowering<'_, 'db> {
             }
             _ => return self.fail("it has an error"),
         })
+    }
+
+    fn record_literal(&mut self, scope: &mut Scope<'_, 'db>, id: ExprId, fields: &[(u32, ExprId)], ty: Ty) -> Flow {
+        let record = self.layouts.record(ty);
+        if fields.len() > MAX_PENDING_OPERANDS {
+            // Nothing else can see the object before it is complete, so it can hold the values that are ready.
+            let object = self.allocate(record.shape);
+            for &(index, value) in fields {
+                let value = self.operand(scope, id, value)?;
+                self.store_member(object, record.members[index as usize], &value);
+            }
+            return Ok(one(object));
+        }
+        let mut values = vec![Words::new(); fields.len()];
+        for &(index, value) in fields {
+            values[index as usize] = self.operand(scope, id, value)?;
+        }
+        Ok(one(self.construct(&record, &values)))
     }
 
     pub(super) fn literal(&mut self, literal: &Literal, ty: Ty) -> Words {

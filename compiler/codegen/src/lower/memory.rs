@@ -1,4 +1,5 @@
-//! Allocation, loads and stores.
+//! Emits allocations, loads and stores. Optimised code allocates small objects inline, and tells Cranelift which
+//! accesses cannot overlap.
 
 use beskid_runtime::abi::Shape;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -82,7 +83,7 @@ impl Lowering<'_, '_> {
         self.number(shape.0)
     }
 
-    fn allocate(&mut self, shape: Shape) -> Value {
+    pub(super) fn allocate(&mut self, shape: Shape) -> Value {
         let call_runtime = |this: &mut Self| {
             let shape = this.shape(shape);
             this.runtime("allocate", &[shape], Layout::REFERENCE)[0]

@@ -11,6 +11,7 @@ mod enums;
 mod expr;
 mod inline;
 mod intrinsic;
+mod locals;
 mod memory;
 mod meter;
 mod number;

@@ -1,11 +1,12 @@
-//! The body that is being lowered, as a function, a lambda or in line: its locals and its places.
+//! Starts the lowering of a body: as a function, as a lambda, or in place of a call.
+//!
+//! Each inlined body has a [`Scope`] of its own, with its type arguments, its locals and its source lines.
 
 use beskid_analysis::ir::{Body, ExprId, ExprKind, Lambda, LocalId};
 use beskid_analysis::{Instance, Lines, Ty, TyKind};
 use cranelift_codegen::ir::{Block, SourceLoc};
-use cranelift_frontend::Variable;
-use smallvec::SmallVec;
 
+use super::locals::Local;
 use super::{BESKID, Flow, Lowering, Words, one};
 use crate::item::Item;
 use crate::layout::{Aggregate, Layout, WORD_SIZE};
@@ -28,14 +29,6 @@ pub(super) struct Scope<'s, 'db> {
 pub(super) struct LoopTargets {
     pub(super) next_turn: Block,
     pub(super) exit: Block,
-}
-
-#[derive(Clone)]
-enum Local {
-    Unbound,
-    /// Most locals are never assigned, and need none of the work of building SSA form.
-    Fixed(Words),
-    Assigned(SmallVec<[Variable; 2]>),
 }
 
 impl Scope<'_, '_> {
@@ -63,18 +56,7 @@ impl<'db> Lowering<'_, 'db> {
         let location = self.output.sites.locate(Site { origin, line, caller });
         self.builder.set_srcloc(location);
 
-        let mut locals = vec![Local::Unbound; body.locals.len()];
-        for expr in &body.exprs {
-            let local = match expr.kind {
-                ExprKind::Let { local, value: None } => local,
-                ExprKind::Assign { target, .. } if let ExprKind::Local(local) = body[target].kind => local,
-                _ => continue,
-            };
-            if let slot @ Local::Unbound = &mut locals[local.0 as usize] {
-                let layout = self.layout(body[local].ty.substitute(&instance.arguments));
-                *slot = Local::Assigned(layout.types().map(|ty| self.builder.declare_var(ty)).collect());
-            }
-        }
+        let locals = self.declare_locals(instance, body);
         self.inlining.push(instance.def);
         Scope { instance, body, lines, origin, caller, locals, loops: Vec::new(), exit: None }
     }
@@ -87,23 +69,13 @@ impl<'db> Lowering<'_, 'db> {
     }
 
     pub(super) fn bind(&mut self, scope: &mut Scope<'_, 'db>, local: LocalId, value: Words) {
-        match &mut scope.locals[local.0 as usize] {
-            Local::Assigned(variables) => {
-                for (&variable, word) in variables.iter().zip(value) {
-                    self.builder.def_var(variable, word);
-                }
-            }
-            slot => *slot = Local::Fixed(value),
-        }
+        self.write_local(&mut scope.locals[local.0 as usize], value);
     }
 
     pub(super) fn read(&mut self, scope: &Scope<'_, 'db>, local: LocalId) -> Flow {
-        match &scope.locals[local.0 as usize] {
-            Local::Fixed(value) => Ok(value.clone()),
-            Local::Assigned(variables) => {
-                Ok(variables.iter().map(|&variable| self.builder.use_var(variable)).collect())
-            }
-            Local::Unbound => self.fail(format!("`{}` is read before it is bound", scope.body[local].name)),
+        match self.read_local(&scope.locals[local.0 as usize]) {
+            Some(value) => Ok(value),
+            None => self.fail(format!("`{}` is read before it is bound", scope.body[local].name)),
         }
     }
 
@@ -165,9 +137,12 @@ impl<'db> Lowering<'_, 'db> {
     }
 
     pub(super) fn make_closure(&mut self, scope: &Scope<'_, 'db>, expr: ExprId, lambda: &Lambda) -> Flow {
-        let captures = lambda.captures.iter().map(|&local| self.read(scope, local)).collect::<Flow<Vec<_>>>()?;
         let layout = self.closure_layout(scope, lambda);
-        let closure = self.construct(&layout, &captures);
+        let closure = self.allocate(layout.shape);
+        for (&local, member) in lambda.captures.iter().zip(layout.members) {
+            let value = self.read(scope, local)?;
+            self.store_member(closure, member, &value);
+        }
         let code = self.address(Item::Lambda(scope.instance.clone(), expr));
         self.store_word(closure, 0, code);
         Ok(one(closure))
