@@ -16,6 +16,7 @@ use std::process::ExitCode;
 
 use beskid_tools::new::Template;
 
+pub(crate) use self::build::cannot_start;
 pub(crate) use self::mods::ModCommand;
 use crate::args::Command;
 use crate::session::Session;

@@ -3,8 +3,10 @@
 mod args;
 mod commands;
 mod crash;
+mod logging;
 mod report;
 mod session;
+mod supervisor;
 mod terminal;
 mod watch;
 
@@ -21,12 +23,15 @@ use crate::session::Session;
 static ALLOCATOR: ExitWhenExhausted<MiMalloc> = ExitWhenExhausted(MiMalloc);
 
 fn main() -> ExitCode {
-    if std::env::args_os().nth(1).is_some_and(|argument| argument == beskid_mod_worker::WORKER_ARGUMENT) {
-        beskid_mod_worker::main();
+    match std::env::args_os().nth(1) {
+        Some(role) if role == beskid_mod_worker::WORKER_ARGUMENT => beskid_mod_worker::main(),
+        Some(role) if role == supervisor::SUPERVISOR_ARGUMENT => return supervisor::main(),
+        _ => {}
     }
     beskid_mod_worker::share_c_heap_between_threads();
     let Arguments { command, shared } = Arguments::parse();
     let session = Session::new(shared).unwrap_or_else(|usage| usage.exit());
+    logging::start(session.reporter.trace());
     let jobs = session.flags.jobs.map(|jobs| jobs.get().into());
     if session.flags.watch && !command.can_repeat() {
         args::usage_error("`--watch` goes with `check`, `build`, `run`, `test` and `expand`").exit();

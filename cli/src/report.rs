@@ -26,7 +26,7 @@ use self::locations::Locations;
 use self::progress::Progress;
 use self::sarif::Sarif;
 use self::timings::Timings;
-use self::trace::Trace;
+pub(crate) use self::trace::ChromeTrace;
 use crate::args::{MessageFormat, Shared};
 use crate::terminal::{self, count, one_line, printable};
 
@@ -43,7 +43,8 @@ pub(crate) enum Ending<'a> {
 
 pub(crate) struct Reporter {
     format: MessageFormat,
-    trace_file: Option<PathBuf>,
+    /// With the file that `--trace` names.
+    trace: Option<(ChromeTrace, PathBuf)>,
     state: Mutex<State>,
 }
 
@@ -66,11 +67,10 @@ struct Round {
     error_codes: BTreeSet<String>,
     sarif: Sarif,
     timings: Option<Timings>,
-    trace: Option<Trace>,
 }
 
 impl Round {
-    fn new(timings: bool, trace: bool) -> Round {
+    fn new(timings: bool) -> Round {
         Round {
             started: Instant::now(),
             reported: HashSet::new(),
@@ -79,7 +79,6 @@ impl Round {
             error_codes: BTreeSet::new(),
             sarif: Sarif::default(),
             timings: timings.then(Timings::default),
-            trace: trace.then(Trace::default),
         }
     }
 }
@@ -93,9 +92,13 @@ impl Reporter {
             locations: Locations::default(),
             sarif_paths: None,
             progress: Progress::new(interactive && flags.message_format == MessageFormat::Human),
-            round: Round::new(flags.timings, flags.trace.is_some()),
+            round: Round::new(flags.timings),
         };
-        Reporter { format: flags.message_format, trace_file: flags.trace.clone(), state: Mutex::new(state) }
+        Reporter {
+            format: flags.message_format,
+            trace: flags.trace.clone().map(|file| (ChromeTrace::new(), file)),
+            state: Mutex::new(state),
+        }
     }
 
     /// A panic on another thread must not keep its own report from being shown.
@@ -106,6 +109,11 @@ impl Reporter {
     /// The time spent waiting for a change is no part of the next run.
     pub(crate) fn restart_clock(&self) {
         self.state().round.started = Instant::now();
+        self.trace.iter().for_each(|(trace, _)| trace.restart());
+    }
+
+    pub(crate) fn trace(&self) -> Option<ChromeTrace> {
+        self.trace.as_ref().map(|(trace, _)| trace.clone())
     }
 
     /// Says which project the next diagnostics are about.
@@ -145,12 +153,12 @@ impl Reporter {
     pub(crate) fn finish(&self, ending: Ending<'_>) -> ExitCode {
         let mut state = self.state();
         state.progress.clear();
-        if let (Some(file), Some(trace)) = (&self.trace_file, &state.round.trace)
+        if let Some((trace, file)) = &self.trace
             && let Err(error) = text::write_output(file, &trace.to_json())
         {
             self.diagnostic(&mut state, &error, &Files::default());
         }
-        let next = Round::new(state.round.timings.is_some(), state.round.trace.is_some());
+        let next = Round::new(state.round.timings.is_some());
         let mut round = std::mem::replace(&mut state.round, next);
         let success = matches!((ending, round.errors), (Ending::Done(_), 0) | (Ending::Passed(_), _));
 
@@ -203,10 +211,9 @@ impl PipelineObserver for Reporter {
             Event::Phase { phase, state: PhaseState::End, package } => crate::crash::phase_ended(phase, package),
             _ => {}
         }
+        event.log();
         let mut state = self.state();
-        let Round { started, timings, trace, .. } = &mut state.round;
-        timings.iter_mut().for_each(|timings| timings.record(event));
-        trace.iter_mut().for_each(|trace| trace.record(event, *started));
+        state.round.timings.iter_mut().for_each(|timings| timings.record(event));
         state.progress.record(event);
 
         match (event, self.format) {

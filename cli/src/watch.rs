@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ExitCode};
+use std::process::ExitCode;
 use std::sync::mpsc;
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
@@ -15,6 +15,7 @@ use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
 use crate::session::Session;
+use crate::supervisor::SupervisedProgram;
 
 /// Editors save in several steps, so a run waits until the disk has been quiet this long.
 const DEBOUNCE: Duration = Duration::from_millis(20);
@@ -29,7 +30,7 @@ type Directories = BTreeMap<PathBuf, Option<SystemTime>>;
 pub(crate) struct Carried {
     pub compiler: Option<Compiler>,
     /// What `run` started.
-    pub program: Option<Child>,
+    pub program: Option<SupervisedProgram>,
     pub inputs: Inputs,
 }
 
@@ -111,6 +112,9 @@ fn run_and_wait(session: &Session, outputs: &[&Path], command: impl Fn() -> Exit
     let (sender, events) = mpsc::channel();
     let mut watcher = RecommendedWatcher::new(sender, notify::Config::default())?;
     let (mut inputs, mut watched) = (Inputs::default(), Directories::new());
+    // A file that is written as a run starts may or may not have been read, and costs another run. Files that were
+    // written just before the command must not look like that; later runs have waited for the disk to be quiet.
+    std::thread::sleep(TIMESTAMP_LAG);
     loop {
         let started = SystemTime::now();
         let status = command();
@@ -140,10 +144,7 @@ fn run_and_wait(session: &Session, outputs: &[&Path], command: impl Fn() -> Exit
         }
         while std::iter::from_fn(|| events.recv_timeout(DEBOUNCE).ok()).take(10_000).any(matters) {}
         watched = directories;
-        if let Some(mut program) = session.carried().program.take() {
-            // It may have ended by itself already.
-            let _ = program.kill().and_then(|()| program.wait());
-        }
+        session.carried().program = None;
         session.reporter.restart_clock();
     }
 }

@@ -1,7 +1,9 @@
 //! What those who write and use mods work with: `new`, `expand`, `fix`, and the files in `Tests/`.
 
-mod clients;
 mod expand;
 mod fix;
+mod fix_across_programs;
+mod integration_tests;
 mod new;
+mod saving_files;
 mod types;

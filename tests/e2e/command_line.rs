@@ -193,6 +193,18 @@ fn timings_and_traces_show_the_phases() {
 }
 
 #[test]
+fn the_log_shows_what_its_filter_names() {
+    let project = Project::fixture("run/describe");
+    let logged = |filter: &str| project.beskid("check --message-format short").env("BESKID_LOG", filter).run();
+    let all = logged("debug");
+    all.succeeds().prints("").says("resolve.graph").says("mod.generate").says("semantic").says("call ran");
+    assert!(!all.stderr.contains("salsa"), "{all}");
+    assert_eq!(logged("beskid_fetch=debug,warn").stderr, "");
+    assert_eq!(logged("").stderr, "");
+    logged("beskid=loud").succeeds().says("`BESKID_LOG` is ignored");
+}
+
+#[test]
 fn a_trace_draws_calls_inside_their_phase() {
     let types = String::from_iter((0..20).map(|index| format!("[Describe] pub type Point{index} {{ i64 x }}\n")));
     let project = Project::program(&format!("{types}{MAIN}"));

@@ -15,6 +15,7 @@ mod native;
 mod packages;
 mod projects;
 mod resources;
+mod run_watch;
 mod sarif;
 mod serialization;
 #[path = "../support/mod.rs"]

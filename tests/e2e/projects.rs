@@ -149,3 +149,48 @@ fn links_are_followed_and_one_package_has_one_identity() {
     symlink("../units", project.path("shop/alias")).unwrap();
     project.json("check --project shop").reports(&["shop/Src/Shared/Extra.bd:1: E3011"]);
 }
+
+#[test]
+fn members_with_one_target_name_get_a_path_each() {
+    let ids = ["till", "stock", "alone", "library"];
+    let members = ids.map(|id| format!("member \"{id}\" {{ path = {id} }}\n")).concat();
+    let project = Project::new(&[("all.bws", &format!("workspace {{ name = all  resolver = v1 }}\n{members}"))]);
+    for (id, target) in
+        ids.into_iter().zip(["app { kind = App }", "app { kind = App }", "solo { kind = App }", "solo { kind = Lib }"])
+    {
+        project.write(&format!("{id}/{id}.bproj"), format!("{id} {{ name = {id} }}\ntarget {target}"));
+        project.write(&format!("{id}/Src/Main.bd"), format!("pub unit Main() {{ Core.Output.Write(\"{id}\"); }}"));
+    }
+    let prints = |path: &str, id: &str| _ = project.tool(project.path(path)).run().succeeds().prints(id);
+    project.beskid("build").within("stock").run().succeeds();
+    prints(".beskid/bin/members/stock/debug/app", "stock");
+    project.run("build").succeeds();
+    prints(".beskid/bin/members/till/debug/app", "till");
+    prints(".beskid/bin/members/stock/debug/app", "stock");
+    prints(".beskid/bin/debug/solo", "alone");
+    assert!(project.exists(".beskid/bin/debug/solo.o"));
+
+    project.json("run --target app").reports(&["all.bws:1: E3005"]).says("`till`").says("`stock`");
+    project.run("run --target stock").succeeds().prints("stock");
+    project.run("run --project till --target app").succeeds().prints("till");
+}
+
+#[test]
+fn manifests_of_other_beskid_tools_load() {
+    let project = Project::program(MAIN);
+    for manifest in [
+        "app { name = app  schemas { export settings { path = \"settings.bsol\" } } }",
+        "app { name = app }\ntarget main { kind = App  entry = \"Main.bd\" }",
+        "app { name = app  type = Mod  mod { generatedOutput { layout = \"files.json\"  root = Out } } }",
+    ] {
+        project.write("app.bproj", manifest).json("check").reports(&[]);
+    }
+
+    project.write("Src/Main.bd", "{{ not Beskid yet }}");
+    let blocks = "target \"{{name}}\" { kind = App }\ndependency \"absent\" { source = path  path = absent }";
+    project
+        .write("app.bproj", format!("app {{ name = app  type = Template  template {{ shortName = hut }} }}\n{blocks}"));
+    for command in ["check", "build", "test"] {
+        project.json(command).reports(&[]);
+    }
+}

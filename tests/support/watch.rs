@@ -4,7 +4,6 @@ use std::io::{BufRead, BufReader};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver};
-use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 
@@ -21,8 +20,6 @@ pub struct Watch {
 
 impl Run {
     pub fn watch(self) -> Watch {
-        // A file that is written as a run starts may or may not have been read, and so costs another.
-        std::thread::sleep(Duration::from_millis(50));
         let (output, input) = std::io::pipe().unwrap();
         let mut command = self.arguments(["--watch", "--message-format", "json"]).into_command();
         command.process_group(0).stdin(Stdio::null()).stdout(input.try_clone().unwrap()).stderr(input);

@@ -1,15 +1,17 @@
 //! `build` and `run`.
 
 use std::ffi::OsString;
+use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use beskid_driver::{Compilation, Executable, Purpose, Target};
+use beskid_driver::{Compilation, Executable, Product, Purpose, Target};
 use beskid_project::{PackageKind, TargetChoice, TargetKind, text};
 
 use crate::args::{BuildFlags, Optimization, ProductKind, usage_error};
 use crate::session::Session;
+use crate::supervisor::SupervisedProgram;
 use crate::terminal;
 
 pub(super) fn build(session: &Session, path: Option<&Path>, flags: &BuildFlags) -> ExitCode {
@@ -39,12 +41,16 @@ fn product(compilation: &mut Compilation<'_>, flags: &BuildFlags, target: Target
     }
     let is_app = plan.target.as_ref().is_some_and(|target| target.kind == TargetKind::App);
     let profile = flags.optimization.profile();
-    let output = |suffix| flags.output.clone().unwrap_or_else(|| profile.default_output(&plan, suffix));
+    let output = |product| flags.output.clone().unwrap_or_else(|| profile.default_output(&plan, product));
     let output = match flags.kind.unwrap_or(if is_app { ProductKind::Exe } else { ProductKind::Object }) {
-        ProductKind::Exe => compilation.build_executable(profile, &output("")).map(|()| output(""))?,
+        ProductKind::Exe => {
+            compilation.build_executable(profile, &output(Product::Executable)).map(|()| output(Product::Executable))?
+        }
         ProductKind::Object => {
             let checked = compilation.check(Purpose::Build)?;
-            compilation.build_object(&checked, profile, target, &output(".o")).map(|()| output(".o"))?
+            compilation
+                .build_object(&checked, profile, target, &output(Product::Object))
+                .map(|()| output(Product::Object))?
         }
     };
     Some(shown(output))
@@ -67,33 +73,34 @@ pub(super) fn run(
         "built {}",
         executable.as_ref().map(|executable| shown(executable.path.clone())).unwrap_or_default()
     ));
-    let Some(Executable { path, scratch }) = executable.filter(|_| status == ExitCode::SUCCESS) else { return status };
+    let Some(executable) = executable.filter(|_| status == ExitCode::SUCCESS) else { return status };
+    let path = executable.path.clone();
+    let outcome = if session.flags.watch {
+        SupervisedProgram::start(executable, arguments).map(|program| {
+            session.carried().program = Some(program);
+            status
+        })
+    } else {
+        run_to_end(session, &executable, arguments)
+    };
+    outcome.unwrap_or_else(|error| cannot_start(&path, &error))
+}
 
-    let mut command = Command::new(&path);
+fn run_to_end(session: &Session, executable: &Executable, arguments: &[OsString]) -> io::Result<ExitCode> {
+    let mut command = Command::new(&executable.path);
     command.args(arguments);
     // Becoming the program passes on its status and its signals exactly, but would leave a scratch folder behind.
-    let error = match scratch.map(|_scratch| command.status()) {
-        None if session.flags.watch => match command.spawn() {
-            Ok(program) => {
-                session.carried().program = Some(program);
-                return status;
-            }
-            Err(error) => error,
-        },
-        None => {
-            session.shut_down_compiler();
-            command.exec()
-        }
-        Some(Ok(status)) => {
-            return ExitCode::from(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8);
-        }
-        Some(Err(error)) => error,
-    };
-    terminal::write_stderr(&*terminal::printable(&format!(
-        "error: cannot start `{}`: {}\n",
-        path.display(),
-        text::describe(&error)
-    )));
+    if executable.scratch.is_none() {
+        session.shut_down_compiler();
+        return Err(command.exec());
+    }
+    let status = command.status()?;
+    Ok(ExitCode::from(status.code().or(status.signal().map(|signal| 128 + signal)).unwrap_or(1) as u8))
+}
+
+pub(crate) fn cannot_start(program: &Path, error: &io::Error) -> ExitCode {
+    let message = format!("error: cannot start `{}`: {}\n", program.display(), text::describe(error));
+    terminal::write_stderr(&*terminal::printable(&message));
     ExitCode::FAILURE
 }
 

@@ -53,9 +53,10 @@ impl Tester<'_> {
     }
 
     fn integration_test(&mut self, request: &Request) {
-        let Resolution { plan: Some(plan), files, .. } = self.session.resolve(request) else { return };
-        let found = self.session.with_compiler(|compiler| {
-            run_integration_test(compiler, &plan, &files, self.session.pipeline(), &self.run)
+        let (session, resolution) = (self.session, self.session.resolve(request));
+        let resolve = |request: &Request| session.resolve_quietly(request);
+        let found = session.with_compiler(|compiler| {
+            run_integration_test(compiler, request, &resolution, &resolve, session.pipeline(), &self.run)
         });
         self.record(found);
     }

@@ -14,11 +14,12 @@ mod threads;
 mod toolchain;
 
 pub use beskid_codegen::Target;
+pub use beskid_mod_host::invoker::loader_arguments;
 pub use beskid_mod_host::{Interrupt, load};
 pub use check::{Attempt, Checked};
 pub use compiler::{Compilation, Compiler, Settings};
 pub use gate::Purpose;
-pub use products::{Executable, Profile};
+pub use products::{Executable, Product, Profile};
 pub use sources::source_texts;
 pub use threads::{take_file_at_fault, with_threads};
 pub use toolchain::{COMPILER_VERSION, TOOLCHAIN};

@@ -7,7 +7,8 @@ use beskid_analysis::{Def, Instance};
 use beskid_codegen::{Options, Root, Target};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_pipeline::Phase;
-use beskid_project::{CompilePlan, text};
+use beskid_project::{CompilePlan, TargetKind, text};
+use beskid_store::folder_name;
 use tempfile::TempDir;
 
 use crate::objects::own_functions;
@@ -24,11 +25,47 @@ impl Profile {
         Options { target, optimize: self == Profile::Release, metered: false, debug_info: true }
     }
 
-    /// Where a product goes if the user names no place: `.beskid/bin/debug/NAME`.
-    pub fn default_output(self, plan: &CompilePlan, suffix: &str) -> PathBuf {
-        let name = beskid_store::folder_name(plan.target.as_ref().map_or(&plan.root().id, |target| &target.name));
+    /// Where a product goes if the user names no place: `.beskid/bin/debug/NAME`. If another member of the workspace
+    /// would write the same file, it goes to `.beskid/bin/members/MEMBER/debug/NAME`.
+    pub fn default_output(self, plan: &CompilePlan, product: Product) -> PathBuf {
+        let mut directory = plan.store_directory().join("bin");
+        if let Some(target) = &plan.target
+            && let Some(clash) = &target.name_clash
+            && clash.other_kinds.iter().any(|&other| product.collides(target.kind, other))
+        {
+            directory = directory.join("members").join(folder_name(&clash.member));
+        }
+        let name = folder_name(plan.target.as_ref().map_or(&plan.root().id, |target| &target.name));
         let profile = if self == Profile::Release { "release" } else { "debug" };
-        plan.store_directory().join("bin").join(profile).join(format!("{name}{suffix}"))
+        directory.join(profile).join(format!("{name}{}", product.suffix()))
+    }
+}
+
+/// The kinds of file that a target can be built into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Product {
+    Executable,
+    Object,
+    Tests,
+}
+
+impl Product {
+    fn suffix(self) -> &'static str {
+        match self {
+            Product::Executable => "",
+            Product::Object => ".o",
+            Product::Tests => ".tests",
+        }
+    }
+
+    /// Whether a target of the kind `own` must make way for one of the same name and the kind `other`.
+    fn collides(self, own: TargetKind, other: TargetKind) -> bool {
+        match self {
+            Product::Executable => other == TargetKind::App,
+            // A library keeps the usual place of its object, which a program makes only when asked to.
+            Product::Object => own == TargetKind::App || other != TargetKind::App,
+            Product::Tests => true,
+        }
     }
 }
 
@@ -84,14 +121,14 @@ impl Compilation<'_> {
 
     pub fn executable_to_run(&mut self, profile: Profile) -> Option<Executable> {
         let objects = self.program(profile)?;
-        self.runnable(&objects, &profile.default_output(self.plan, ""))
+        self.runnable(&objects, &profile.default_output(self.plan, Product::Executable))
     }
 
     /// Builds one executable that holds all of `tests`. It runs the test whose index is its argument.
     pub fn test_executable(&self, checked: &Checked, tests: &[Def], profile: Profile) -> Option<Executable> {
         let root = Root::Tests(tests.iter().map(|&def| Instance::new(def, [])).collect());
         let objects = self.objects(checked, root, profile.options(Target::HOST))?;
-        self.runnable(&objects, &profile.default_output(self.plan, ".tests"))
+        self.runnable(&objects, &profile.default_output(self.plan, Product::Tests))
     }
 
     /// Puts an executable at `path`, or else in a temporary folder.

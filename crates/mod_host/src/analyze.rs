@@ -34,7 +34,8 @@ pub struct Fix {
 /// A fix of written code, which waits for someone to ask for it.
 #[derive(Clone, Debug)]
 pub struct Suggestion {
-    pub fix: Fix,
+    /// Or why it cannot be applied. That is told only to those who ask for it, since a suggestion never stops a build.
+    pub fix: Result<Fix, String>,
     pub title: String,
     /// What it puts right; it is among the diagnostics too.
     pub diagnostic: Diagnostic,
@@ -63,21 +64,26 @@ impl<'a> Host<'a> {
                     diagnostics.iter().chain(&record.reported).map(|found| reader.diagnostic(call, found)).collect();
                 let mut suggested = Vec::new();
                 for written in fixes {
-                    let fix = self.admit(&reader, call, written)?;
+                    // A worker may name a subtree that it never read, and so one that has changed since.
+                    let located = reader.locate(written.node);
+                    let (unit, node) = located.ok_or_else(|| report::failure(&reader, call, &damaged("a fix")))?;
+                    let fix = self.admit(&reader, written, unit, node);
                     match &written.mode {
-                        FixMode::Always => analysis.always.push(fix),
-                        FixMode::Suggest { diagnostic, title } if semantics.text(fix.unit).is_some() => {
-                            suggested.push((fix, title, *diagnostic as usize))
+                        FixMode::Always => {
+                            analysis.always.push(fix.map_err(|refusal| semantics.locate(*refusal, unit, node))?)
+                        }
+                        FixMode::Suggest { diagnostic, title } if semantics.text(unit).is_some() => {
+                            suggested.push((fix.map_err(|refusal| refusal.message), title, *diagnostic as usize))
                         }
                         FixMode::Suggest { .. } => {}
                     }
                 }
-                for &(_, title, index) in &suggested {
+                for &(_, title, index) in suggested.iter().filter(|(fix, ..)| fix.is_ok()) {
                     if let Some(Some(diagnostic)) = diagnostics.get_mut(index) {
                         diagnostic.help.get_or_insert_with(|| format!("`beskid fix` can {title}"));
                     }
                 }
-                let suggestion = |(fix, title, index): (Fix, &String, usize)| {
+                let suggestion = |(fix, title, index): (Result<Fix, String>, &String, usize)| {
                     Some(Suggestion { fix, title: title.clone(), diagnostic: diagnostics.get(index)?.clone()? })
                 };
                 analysis.suggestions.extend(suggested.into_iter().filter_map(suggestion));
@@ -87,14 +93,18 @@ impl<'a> Host<'a> {
         Ok(analysis)
     }
 
-    /// Checks that a fix names a Rewriter of the same mod, and a node of this package that the Rewriter takes.
-    fn admit(&self, reader: &ProgramReader<'_>, call: &Call, fix: &protocol::Fix) -> Result<Fix, Stopped> {
+    /// Checks that a fix names a Rewriter of the same mod, and a node that the Rewriter takes. A fix that applies in
+    /// every build must also stay in the package that the mod acts on; a suggested rename reaches all its users.
+    fn admit(
+        &self,
+        reader: &ProgramReader<'_>,
+        fix: &protocol::Fix,
+        unit: Unit,
+        node: NodeId,
+    ) -> Result<Fix, Box<Diagnostic>> {
         let (semantics, analyzer) = (reader.semantics, reader.world.job);
-        // A worker may name a subtree that it never read, and so one that has changed since.
-        let (unit, node) = reader.locate(fix.node).ok_or_else(|| report::failure(reader, call, &damaged("a fix")))?;
         let refuse = |code, problem: String| {
-            let error = Diagnostic::new(code, format!("{} asks for a fix {problem}", report::actor(analyzer)));
-            Stopped::from(semantics.locate(error, unit, node))
+            Box::new(Diagnostic::new(code, format!("{} asks for a fix {problem}", report::actor(analyzer))))
         };
         let type_id = beskid_mod_abi::symbols::type_id(analyzer.mod_id(), fix.rewriter.as_str());
         let is_named = |job: &Job<'_>| {
@@ -106,7 +116,7 @@ impl<'a> Host<'a> {
             return Err(refuse(codes::E1855, format!("by `{type_id}`, which is not a registered Rewriter")));
         };
         let owner = semantics.header(unit).package.id;
-        if owner != analyzer.package_id {
+        if owner != analyzer.package_id && fix.mode == FixMode::Always {
             return Err(refuse(
                 codes::E1855,
                 format!("in the package `{owner}`, while it acts on `{}`", analyzer.package_id),

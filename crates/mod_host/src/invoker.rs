@@ -11,6 +11,7 @@ use beskid_mod_abi::protocol::{Answer, Failure, FixMode, Invocation, Outcome, Ou
 
 pub use self::doubles::{ScriptedContractInvoker, StubContractInvoker};
 pub use self::native::NativeContractInvoker;
+pub use self::process::loader_arguments;
 
 /// A mod that is ready to run.
 #[derive(Clone, Debug, PartialEq, Eq)]

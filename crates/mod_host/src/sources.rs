@@ -95,6 +95,9 @@ impl Sources<'_> {
         if let Some(source) = self.package.sources.iter().find(|source| *source.path == path) {
             return Ok((path, source.text.clone()));
         }
+        if let Some(text) = self.plan.overlay.get(&self.plan.absolute(&path)).or(self.plan.overlay.get(&real)) {
+            return Ok((path, text::with_lf(text.trim_start_matches('\u{feff}')).into()));
+        }
         match real.is_file().then(|| text::read(&real)) {
             Some(Ok(text)) => Ok((path, text)),
             Some(Err(ReadError::Encoding { .. })) => Err(SourceError::NotUtf8),

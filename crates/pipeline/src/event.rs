@@ -48,6 +48,33 @@ pub enum Event<'a> {
     },
 }
 
+impl Event<'_> {
+    /// Passes it on to `tracing`. The last observer of a chain calls this, so that each event is logged once. Phases
+    /// are spans already.
+    pub fn log(self) {
+        match self {
+            Event::Artifact { package, path, built } => tracing::debug!(package, path, built, "artifact"),
+            Event::Invocation(Invocation { cached: true, package, type_id, target, .. }) => {
+                tracing::debug!(package, type_id, target, "call answered from the cache");
+            }
+            Event::Invocation(Invocation { package, type_id, target, reason, steps, started, duration, .. }) => {
+                let microseconds = |duration: Duration| duration.as_micros() as u64;
+                tracing::debug!(
+                    package,
+                    type_id,
+                    target,
+                    reason,
+                    steps,
+                    age_us = microseconds(started.elapsed()),
+                    duration_us = microseconds(duration),
+                    "call ran"
+                );
+            }
+            _ => {}
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PhaseState {
     Start,

@@ -2,6 +2,7 @@
 //!
 //! Internal to the toolchain: this API may change in any release.
 
+mod atomic_write;
 mod bsol;
 mod changes;
 mod fetcher;
@@ -10,6 +11,7 @@ mod graph;
 mod inputs;
 mod locate;
 mod manifest;
+mod members;
 mod package;
 mod paths;
 mod plan;
@@ -29,7 +31,7 @@ pub use manifest::{is_package_name, is_version};
 pub use paths::{is_hidden, normalize, relative};
 pub use plan::{
     ArtifactPolicy, Binding, BindingPrecedence, BundleDependency, CompilePlan, ModSettings, ModUse, Options, Overrides,
-    Package, PackageKind, PlannedMod, ShippedArtifact, SourceFile, Target, TargetKind,
+    Package, PackageKind, PlannedMod, ShippedArtifact, SourceFile, Target, TargetKind, TargetNameClash,
 };
 pub use resolve::{BundleOpener, LOCK_FILE, Request, Resolution, TargetChoice, project_extent, resolve};
 pub use severity::{Level, SeverityPolicy, SeverityRefusal};

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use beskid_diagnostics::Location;
 use beskid_mod_abi::{Budget, Capabilities, Capability, Limits};
 
-use crate::SeverityPolicy;
+use crate::{Overlay, SeverityPolicy};
 
 /// Unless it is a `PathBuf`, a path in a plan is relative to `workspace_root`, with `/` between its parts.
 #[derive(Clone, Debug)]
@@ -31,6 +31,8 @@ pub struct CompilePlan {
     pub bundles: Vec<BundleDependency>,
     /// The root manifest's `severity` block, with the request's on top.
     pub severity: SeverityPolicy,
+    /// Texts that stand in for files on disk. Whoever reads a file beyond `sources` must look here first.
+    pub overlay: Arc<Overlay>,
 }
 
 impl CompilePlan {
@@ -185,6 +187,17 @@ pub struct Target {
     pub entry: Option<Arc<str>>,
     /// Absent when the target is implied.
     pub location: Option<Location>,
+    /// Present if other members of the workspace have a target of this name.
+    pub name_clash: Option<TargetNameClash>,
+}
+
+/// The members of a workspace share one directory of products, in which a product is named after its target.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TargetNameClash {
+    /// The id of the member that this target belongs to.
+    pub member: String,
+    /// The kinds of the other members' targets of the same name.
+    pub other_kinds: Vec<TargetKind>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,6 +13,7 @@ use crate::{Binding, BindingPrecedence, BundleDependency, CompilePlan, ModUse, O
 pub(crate) struct Planner<'a> {
     pub nodes: &'a [Node],
     pub sdk: [Arc<Package>; 2],
+    pub overlay: Arc<crate::Overlay>,
     pub workspace_root: &'a Path,
     pub diagnostics: &'a mut Vec<Diagnostic>,
     pub mod_plans: HashMap<(NodeId, Capabilities), Arc<CompilePlan>>,
@@ -55,6 +56,7 @@ impl<'a> Planner<'a> {
             bindings,
             bundles: scope.order.iter().filter(|id| brought(id)).filter_map(|&id| self.bundle(&scope, id)).collect(),
             severity: nodes[root].severity.clone(),
+            overlay: Arc::clone(&self.overlay),
         }
     }
 

@@ -14,7 +14,9 @@ use crate::manifest::{Manifest, TargetBlock, suggestion};
 use crate::package::{self, Origin};
 use crate::planner::Planner;
 use crate::root::Root;
-use crate::{CompilePlan, Fetcher, Overrides, PackageKind, SeverityPolicy, Target, TargetKind, paths, sources};
+use crate::{
+    CompilePlan, Fetcher, Overrides, PackageKind, SeverityPolicy, Target, TargetKind, members, paths, sources,
+};
 
 pub const LOCK_FILE: &str = "Project.lock";
 
@@ -51,10 +53,14 @@ pub struct Resolution {
     /// Sorted, and with the severity policy applied.
     pub diagnostics: Vec<Diagnostic>,
     pub files: Files,
+    /// The project's manifest, if it has one that can be read.
+    pub manifest: Option<PathBuf>,
     /// Every target that the manifest declares, even if there is no plan.
     pub target_names: Vec<String>,
     /// If the request named a workspace and no target: the manifests of the members that were not chosen.
     pub other_members: Vec<PathBuf>,
+    /// The directory or manifest of every member of the workspace that the project belongs to.
+    pub workspace_members: Vec<PathBuf>,
 }
 
 /// Adds what a plan's bundles hold to it. That is the last step of resolving, so every plan that leaves this crate is
@@ -93,8 +99,11 @@ pub fn resolve(
     });
     let targets = manifest.iter().flat_map(|manifest| &manifest.targets);
     let target_names = targets.map(|target| target.name.text.clone()).collect();
+    let manifest = manifest.map(|manifest| files.absolute(&manifest.location.file));
+    let places = root.iter().flat_map(|root| members::places(&root.workspace));
+    let workspace_members = places.map(|(_, place)| files.absolute(&place.text)).collect();
     let other_members = root.map(|root| root.other_members).unwrap_or_default();
-    Resolution { plan, diagnostics, files, target_names, other_members }
+    Resolution { plan, diagnostics, files, manifest, target_names, other_members, workspace_members }
 }
 
 fn has_errors(diagnostics: &[Diagnostic]) -> bool {
@@ -125,12 +134,21 @@ fn plan(
     if let Some(file) = &root.lone_file {
         top = Some(add_lone_file(&mut graph, file, top.map(|(project, _)| project)));
     }
-    let (id, target) = top.filter(|_| !every_target)?;
+    let (id, mut target) = top.filter(|_| !every_target)?;
+    if let (Some(target), Some(manifest), None) = (&mut target, manifest, &root.lone_file) {
+        target.name_clash = members::name_clash(&root.workspace, graph.files, manifest, &target.name);
+    }
 
     let sdk = ["corelib", "compiler-sdk"].map(|name| Arc::new(package::sdk(graph.files, name)));
     let Graph { nodes, files, diagnostics, .. } = graph;
-    let mut planner =
-        Planner { nodes: &nodes, sdk, workspace_root: files.root(), diagnostics, mod_plans: Default::default() };
+    let mut planner = Planner {
+        nodes: &nodes,
+        sdk,
+        overlay: Arc::new(request.overlay.clone()),
+        workspace_root: files.root(),
+        diagnostics,
+        mod_plans: Default::default(),
+    };
     let target_names = manifest.iter().flat_map(|manifest| &manifest.targets).map(|target| target.name.text.clone());
     let plan = planner.plan(id, None);
     let workspace_name = root.workspace.name.clone().unwrap_or(plan.workspace_name);
@@ -175,11 +193,12 @@ fn project_target(graph: &Graph<'_>, id: NodeId, block: Option<&TargetBlock>) ->
             kind: block.kind,
             entry: package::entry_path(&package.source_root, block).map(Arc::from),
             location: Some(block.name.location.clone()),
+            name_clash: None,
         },
         None => {
             let entry = package::implied_entry(&package.source_root, &package.sources).map(|main| main.path.clone());
             let kind = if entry.is_some() { TargetKind::App } else { TargetKind::Lib };
-            Target { name: package.id.clone(), kind, entry, location: None }
+            Target { name: package.id.clone(), kind, entry, location: None, name_clash: None }
         }
     })
 }
@@ -189,7 +208,13 @@ fn add_lone_file(graph: &mut Graph<'_>, file: &str, project: Option<NodeId>) -> 
     let directory = paths::parent(file);
     let name = sources::module_path(directory, file, ".bd");
     let source = sources::read(graph.files, file, name.clone(), graph.diagnostics);
-    let target = Target { name: name.clone(), kind: TargetKind::App, entry: Some(source.path.clone()), location: None };
+    let target = Target {
+        name: name.clone(),
+        kind: TargetKind::App,
+        entry: Some(source.path.clone()),
+        location: None,
+        name_clash: None,
+    };
 
     let mut package = package::bare(&name, PackageKind::Code, directory.into(), directory.into(), vec![source]);
     let tested = project.and_then(|id| graph.nodes[id].package());

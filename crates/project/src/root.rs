@@ -7,8 +7,8 @@ use beskid_diagnostics::{Diagnostic, Location, Span, codes};
 use crate::files::Files;
 use crate::graph::{find_manifest, read_manifest, read_manifest_text};
 use crate::locate::{self, Subject};
-use crate::manifest::{DEFAULT_ENTRY, Manifest, Workspace, read_workspace, suggestion};
-use crate::{PackageKind, Request, TargetChoice, TargetKind, paths};
+use crate::manifest::{Manifest, Workspace, read_workspace, suggestion};
+use crate::{Request, TargetChoice, TargetKind, members, paths};
 
 #[derive(Default)]
 pub(crate) struct Root {
@@ -79,9 +79,8 @@ impl Root {
     /// Chooses the member that has the wanted target or is so named; by default the first program.
     fn choose_member(&mut self, files: &mut Files, file: &str, diagnostics: &mut Vec<Diagnostic>) -> Option<()> {
         let mut members = Vec::new();
-        for (id, path) in &self.workspace.members {
-            let place = paths::join("", &paths::from_manifest(&path.text));
-            let found = find_manifest(files, &place, &format!("member `{id}`"), &path.location);
+        for (id, place) in members::places(&self.workspace) {
+            let found = find_manifest(files, &place.text, &format!("member `{id}`"), &place.location);
             let found = found.map_err(|error| diagnostics.push(*error)).ok();
             members
                 .push(found.and_then(|file| read_manifest(files, &file, diagnostics)).map(|manifest| (id, manifest)));
@@ -100,7 +99,16 @@ impl Root {
             return Some(());
         };
         let has_target = |manifest: &Manifest| manifest.targets.iter().any(|target| target.name.text == *name);
-        if let Some(chosen) = members.iter().position(|(_, manifest)| has_target(manifest)) {
+        let holders: Vec<usize> = (0..members.len()).filter(|&index| has_target(&members[index].1)).collect();
+        let namesake = holders.iter().find(|&&index| members[index].0 == name);
+        if holders.len() > 1 && namesake.is_none() {
+            let ids: Vec<String> = holders.iter().map(|&index| format!("`{}`", members[index].0)).collect();
+            let message = format!("`--target {name}` is ambiguous: the members {} each have it", ids.join(" and "));
+            let help = "name the member with `--project`, or give its id to `--target`";
+            diagnostics.push(Diagnostic::new(codes::E3005, message).at(location).with_help(help));
+            return None;
+        }
+        if let Some(&chosen) = namesake.or(holders.first()) {
             self.manifest = Some(members.remove(chosen).1);
         } else if let Some(chosen) = members.iter().position(|(id, _)| *id == name) {
             self.manifest = Some(members.remove(chosen).1);
@@ -117,10 +125,5 @@ impl Root {
 }
 
 fn is_program(files: &Files, manifest: &Manifest) -> bool {
-    let source_root = paths::join(paths::parent(&manifest.location.file), &paths::from_manifest(&manifest.root.text));
-    let implied = || files.absolute(&paths::child(&source_root, DEFAULT_ENTRY)).is_file();
-    match &manifest.targets[..] {
-        [] => manifest.kind == PackageKind::Code && implied(),
-        targets => targets.iter().any(|target| target.kind == TargetKind::App),
-    }
+    members::targets(files, manifest).iter().any(|&(_, kind)| kind == TargetKind::App)
 }

@@ -4,12 +4,16 @@
 
 use std::borrow::Cow;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, Span, codes};
 use similar::{Algorithm, DiffOp};
+
+use crate::atomic_write::edit_file;
+pub use crate::atomic_write::write_atomically;
 
 pub const MAX_FILE_BYTES: u64 = 64 << 20;
 
@@ -63,7 +67,7 @@ pub fn with_lf(text: &str) -> Cow<'_, str> {
 }
 
 /// Replaces `old`, the text that was read from `path`, by `new`, in the file's own encoding and line ends. The file
-/// changes by one rename, and not at all if someone has edited it meanwhile. Diagnostics call it `name`.
+/// does not change if someone has edited it meanwhile. Diagnostics call it `name`.
 pub fn write_back(path: &Path, name: &str, old: &str, new: &str) -> Result<(), Box<Diagnostic>> {
     let attempt = || -> Result<(), ReadError> {
         let bytes = read_bytes(path)?;
@@ -72,7 +76,7 @@ pub fn write_back(path: &Path, name: &str, old: &str, new: &str) -> Result<(), B
         if with_lf(&saved) != old {
             return Err(io::Error::other("it has changed since it was read").into());
         }
-        Ok(write_atomically(path, &encoding.encode(&with_line_ends_of(&saved, old, new)))?)
+        Ok(edit_file(path, &encoding.encode(&with_line_ends_of(&saved, old, new)))?)
     };
     attempt().map_err(|error| {
         let location = Location { file: name.into(), span: Span::default() };
@@ -100,27 +104,23 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Box<Diagnostic> {
     Box::new(Diagnostic::new(codes::E3013, format!("cannot write `{}`: {}", path.display(), describe(error))))
 }
 
-/// Creates or replaces a file by one rename. A file that exists keeps its permissions, and a link to it stays a link.
-pub fn write_atomically(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let path = path.canonicalize().or_else(|_| std::path::absolute(path))?;
-    let directory = path.parent().ok_or(io::ErrorKind::IsADirectory)?;
-    // Made by `File::create_new` so that a new file gets the user's usual permissions, not a temporary file's.
-    let mut file = tempfile::Builder::new().make_in(directory, |path| File::create_new(path))?;
-    if let Ok(existing) = fs::metadata(&path) {
-        // A rename would replace a read-only file, or a device, without a word.
-        if existing.permissions().readonly() || !existing.is_file() {
-            return Err(io::Error::other(if existing.is_file() {
-                "it is read-only"
-            } else {
-                "it is not a regular file"
-            }));
-        }
-        file.as_file().set_permissions(existing.permissions())?;
+/// What tells a file from all others, however many links and paths lead to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct FileIdentity {
+    device: u64,
+    inode: u64,
+}
+
+impl FileIdentity {
+    pub fn of(path: &Path) -> Option<FileIdentity> {
+        fs::metadata(path).ok().as_ref().map(FileIdentity::from)
     }
-    file.as_file_mut().write_all(bytes)?;
-    file.as_file().sync_data()?;
-    file.persist(&path)?;
-    Ok(())
+}
+
+impl From<&fs::Metadata> for FileIdentity {
+    fn from(metadata: &fs::Metadata) -> FileIdentity {
+        FileIdentity { device: metadata.dev(), inode: metadata.ino() }
+    }
 }
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, ReadError> {

@@ -29,6 +29,10 @@ pub(crate) fn whole(text: &str) -> Span {
     Span::new(0, text.len() as u32)
 }
 
+pub(crate) fn overlap(left: Span, right: Span) -> bool {
+    left.start < right.end && right.start < left.end
+}
+
 pub(crate) fn encloses(outer: Span, inner: Span) -> bool {
     outer.start <= inner.start && inner.end <= outer.end
 }

@@ -1,10 +1,12 @@
-//! Work on source files one by one, which needs no project.
+//! `fmt` and `parse`, which take source files one by one and need no project.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, Span, codes};
 use beskid_pipeline::{Phase, Pipeline};
+use beskid_project::text::FileIdentity;
 use beskid_project::{Files, sources, text};
 use beskid_syntax::{ConcreteTree, SyntaxError};
 
@@ -34,6 +36,11 @@ impl SourceFiles {
         }
         names.sort();
         names.dedup();
+        // A file that several paths lead to is taken once, under its real name if that is among them.
+        let mut seen = BTreeSet::new();
+        names.sort_by_cached_key(|name| files.absolute(name).is_symlink());
+        names.retain(|name| FileIdentity::of(&files.absolute(name)).is_none_or(|identity| seen.insert(identity)));
+        names.sort();
         let read = |name: String| match files.read(&name) {
             Ok(text) => Some((name.into(), text)),
             Err(error) => {

@@ -9,6 +9,7 @@ pub mod expand;
 pub mod fix;
 pub mod fmt;
 pub mod new;
+pub mod programs;
 mod recorder;
 mod replacements;
 pub mod test;

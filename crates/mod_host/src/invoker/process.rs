@@ -15,6 +15,7 @@ use std::time::{Duration, Instant};
 use beskid_mod_abi::protocol::Failure;
 use rustix::process::Signal;
 
+pub use self::command::loader_arguments;
 use self::command::worker_command;
 use crate::Interrupt;
 

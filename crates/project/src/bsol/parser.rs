@@ -86,6 +86,12 @@ impl<'a> Parser<'a> {
         )
     }
 
+    /// `export settings { ... }`. Where a value may stand, the same tokens are a value and a block without a label.
+    fn at_bare_label(&self) -> bool {
+        use TokenKind::{Symbol, Word};
+        matches!([0, 1, 2].map(|ahead| self.peek(ahead).kind), [Word, Word, Symbol('{')])
+    }
+
     /// Skips to the next entry or to the end of the block.
     fn recover(&mut self) {
         let mut open = 0;
@@ -99,9 +105,9 @@ impl<'a> Parser<'a> {
     }
 
     fn entry(&mut self) -> Option<Entry> {
-        let entry = if self.at_entry() {
+        let entry = if self.at_entry() || self.at_bare_label() {
             let key = self.text();
-            let label = self.at(TokenKind::String).then(|| self.text());
+            let label = (self.at(TokenKind::String) || self.at(TokenKind::Word)).then(|| self.text());
             let value = if self.eat('=') { self.value(&key) } else { self.nested(Self::block) };
             value.map(|value| Entry { key, label, value })
         } else {
@@ -119,12 +125,7 @@ impl<'a> Parser<'a> {
             return self.expected(if self.depth == 0 { "a block" } else { "a key or `}`" });
         }
         let key = self.bump();
-        let next = self.peek(0);
-        if next.kind == TokenKind::Word && self.peek(1).kind == TokenKind::Symbol('{') {
-            self.error(next.span, format!("a label takes double quotes: `{} \"{}\"`", key.text, next.text));
-        } else {
-            self.error(key.span, format!("expected `=` or `{{` after `{}`", key.text));
-        }
+        self.error(key.span, format!("expected `=` or `{{` after `{}`", key.text));
     }
 
     fn value(&mut self, key: &Text) -> Option<Value> {

@@ -22,7 +22,8 @@ pub(super) fn read(
         return None;
     }
     let entries = block.map(|block| reader.map(block)).unwrap_or_default();
-    let keys = ["capabilities", "maxGeneratorRounds", "artifactPolicy"];
+    // Other Beskid tools write generated code to the place that `generatedOutput` names. Here it never reaches the disk.
+    let keys = ["capabilities", "maxGeneratorRounds", "artifactPolicy", "generatedOutput"];
     let fields = reader.fields(entries, &keys, "in `mod`", codes::E1801);
 
     let listed = fields.get("capabilities");

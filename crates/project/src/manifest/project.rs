@@ -9,8 +9,8 @@ use super::{Bind, DEFAULT_ENTRY, Manifest, Placed, TargetBlock, dependency, mod_
 use crate::bsol::{Entry, ValueKind};
 use crate::{Level, PackageKind, SeverityPolicy, TargetKind};
 
-const BLOCKS: [&str; 6] = ["dependency", "target", "bind", "severity", "grammar", "mod"];
-const ROOT_KEYS: [&str; 15] = [
+const BLOCKS: [&str; 8] = ["dependency", "target", "bind", "severity", "grammar", "mod", "schemas", "template"];
+const ROOT_KEYS: [&str; 17] = [
     "name",
     "version",
     "root",
@@ -25,6 +25,8 @@ const ROOT_KEYS: [&str; 15] = [
     "tags",
     "package",
     "schema",
+    "schemas",
+    "template",
     "defaultTestMember",
 ];
 
@@ -56,8 +58,11 @@ fn manifest(reader: &mut ManifestReader, blocks: &[Entry], text: Arc<str>) -> Op
     let name = reader.required_string(root_block, &root, "name").and_then(|name| reader.package_name(name));
     let kind = root.get("type").map_or(Some(PackageKind::Code), |entry| project_kind(reader, entry));
     let mod_settings = mod_block::read(reader, kind, mod_entry, &location);
-    let targets: Vec<_> = top.all("target").filter_map(|block| target(reader, block, kind)).collect();
-    let dependencies: Vec<_> = top.all("dependency").filter_map(|block| dependency::read(reader, block)).collect();
+    // A template's files are patterns for other projects, so it has nothing to compile whatever blocks it holds.
+    let is_template = root.get("type").is_some_and(|entry| is_word(entry, "Template"));
+    let blocks_of = |key| top.all(key).filter(|_| !is_template);
+    let targets: Vec<_> = blocks_of("target").filter_map(|block| target(reader, block, kind)).collect();
+    let dependencies: Vec<_> = blocks_of("dependency").filter_map(|block| dependency::read(reader, block)).collect();
 
     let declared: Vec<_> = top.all("target").filter_map(|block| Some(block.label.as_ref()?.text.as_str())).collect();
     for name in dependencies.iter().flat_map(|dependency| dependency.targets.iter().flatten()) {
@@ -88,16 +93,23 @@ fn manifest(reader: &mut ManifestReader, blocks: &[Entry], text: Arc<str>) -> Op
 fn root_block(blocks: &[Entry]) -> Option<&Entry> {
     let unlabelled = || blocks.iter().filter(|block| block.label.is_none());
     let has_name = |block: &&Entry| block.value.entries().iter().any(|entry| entry.key.text == "name");
-    unlabelled().find(has_name).or_else(|| unlabelled().find(|block| !BLOCKS.contains(&block.key.text.as_str())))
+    let is_unreserved = |block: &&Entry| !BLOCKS.contains(&block.key.text.as_str());
+    let named = unlabelled().filter(has_name).find(|block| block.key.text != "template");
+    named.or_else(|| unlabelled().find(has_name)).or_else(|| unlabelled().find(is_unreserved))
+}
+
+fn is_word(entry: &Entry, word: &str) -> bool {
+    matches!(&entry.value.kind, ValueKind::Scalar(written) if written == word)
 }
 
 fn project_kind(reader: &mut ManifestReader, entry: &Entry) -> Option<PackageKind> {
-    if matches!(&entry.value.kind, ValueKind::Scalar(word) if word == "Meta") {
+    if is_word(entry, "Meta") {
         reader.report(codes::E1807, entry.value.span, "the project type `Meta` has been removed").help =
             Some("write `type = Mod`".to_owned());
         return None;
     }
-    let kinds = [("Mod", PackageKind::Mod), ("Aggregate", PackageKind::Aggregate)];
+    let kinds =
+        [("Mod", PackageKind::Mod), ("Aggregate", PackageKind::Aggregate), ("Template", PackageKind::Aggregate)];
     let kind = reader.choice(&entry.value, "project type", &kinds, codes::E1807);
     if let (None, Some(unknown)) = (kind, reader.diagnostics.last_mut()) {
         unknown.notes.push("a program or a library has no `type`".to_owned());

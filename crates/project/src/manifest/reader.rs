@@ -79,7 +79,7 @@ impl ManifestReader {
             if let Some(&key) = known.iter().find(|key| key.eq_ignore_ascii_case(written)) {
                 if key != written {
                     // An error even where unknown keys only warn: the author plainly meant it to have an effect.
-                    let code = if unknown == codes::W3001 { codes::E3004 } else { unknown.clone() };
+                    let code = if unknown.level() == codes::Level::Warning { codes::E3004 } else { unknown.clone() };
                     self.report(code, span, format!("`{written}` is in the wrong case; write `{key}`"));
                 }
                 fields.push((key, entry));

@@ -18,8 +18,12 @@ pub struct SuggestedFix {
     pub title: String,
     /// At the severity that the user chose.
     pub diagnostic: Diagnostic,
-    /// Each with the text that it replaces. There is one at least.
+    /// Whether the user has allowed the diagnostic's code.
+    pub(super) is_silenced: bool,
+    /// Each with the text that it replaces.
     fixes: Vec<(Fix, Location)>,
+    /// Why it cannot be applied, if that is known before its Rewriter runs.
+    refusal: Option<Withheld>,
 }
 
 /// Why a fix is not applied.
@@ -31,70 +35,105 @@ pub enum Withheld {
     Declined(String),
     #[error("the result would not check ({0})")]
     Breaks(Code),
+    #[error("{0} would not check with it ({1})")]
+    BreaksOther(String, Code),
+    #[error("{0} shares its files and has errors, so not every use may have been found")]
+    OtherIsBroken(String),
+    #[error("the targets that share this code need different edits")]
+    TargetsDisagree,
+    #[error("it would change `{0}`, which is fetched or comes with the compiler")]
+    NotTheUsers(String),
 }
 
 impl SuggestedFix {
-    pub(super) fn location(&self) -> &Location {
-        &self.fixes[0].1
+    /// The texts that it replaces.
+    pub(super) fn locations(&self) -> impl Iterator<Item = &Location> {
+        self.fixes.iter().map(|(_, location)| location)
     }
 
-    pub(super) fn files(&self) -> impl Iterator<Item = &str> {
-        self.fixes.iter().map(|(_, location)| &*location.file)
-    }
-
-    /// Two titles for one diagnostic are two ways to one end, so they count as overlapping too.
-    pub(super) fn overlaps(&self, other: &SuggestedFix) -> bool {
-        let meet = |left: &Location, right: &Location| {
-            left.span.start < right.span.end && right.span.start < left.span.end && left.file == right.file
-        };
-        self.fixes.iter().any(|(_, own)| other.fixes.iter().any(|(_, theirs)| meet(own, theirs)))
-            || self.diagnostic == other.diagnostic
+    /// Whether both replace some of the same text, so that their Rewriters cannot run together.
+    fn overlaps(&self, other: &SuggestedFix) -> bool {
+        let meet = |own: &Location, theirs: &Location| edit::overlap(own.span, theirs.span) && own.file == theirs.file;
+        self.locations().any(|own| other.locations().any(|theirs| meet(own, theirs)))
     }
 }
 
-/// Takes offers out of `waiting` that can be applied together. The earlier one of two is taken.
-pub(super) fn without_overlaps<'o>(waiting: &mut Vec<&'o SuggestedFix>) -> Vec<&'o SuggestedFix> {
-    let mut taken: Vec<&SuggestedFix> = Vec::new();
-    waiting.retain(|suggested| {
-        let overlaps = taken.iter().any(|other| other.overlaps(suggested));
-        taken.extend((!overlaps).then_some(suggested));
-        overlaps
-    });
-    taken
-}
-
-/// Those whose diagnostic is not silenced and whose files are the user's own, in the order of their diagnostics'
-/// ends: so an inner one comes before the one around it.
+/// The fixes that a user could ask for: those that may be applied, and whose diagnostic is not silenced.
 pub fn suggested_fixes(compilation: &Compilation<'_>, checked: &Checked) -> Vec<SuggestedFix> {
-    let snapshot = compilation.snapshot(&checked.analyzed);
+    let mut suggestions = all_suggestions(compilation, checked);
+    suggestions.retain(|suggested| !suggested.is_silenced && suggested.refusal.is_none());
+    suggestions
+}
+
+/// All that mods suggest for the user's own code, in the order in which their diagnostics end. So an inner one comes
+/// before the one around it.
+pub(super) fn all_suggestions(compilation: &Compilation<'_>, checked: &Checked) -> Vec<SuggestedFix> {
+    let (plan, snapshot) = (compilation.plan(), compilation.snapshot(&checked.analyzed));
     let semantics = snapshot.semantics();
+    let is_the_users = |unit: Unit| {
+        let id = semantics.header(unit).package.id;
+        plan.packages.iter().any(|package| id == package.id.as_str() && package.is_the_users())
+    };
     let mut suggestions: Vec<SuggestedFix> = Vec::new();
     let mut known: FxHashMap<(&Diagnostic, &str), usize> = FxHashMap::default();
     for Suggestion { fix, title, diagnostic } in &checked.suggestions {
-        let applied = compilation.plan().severity.apply(diagnostic.clone());
-        let Some((applied, location)) = applied.zip(semantics.location(fix.unit, fix.node)) else { continue };
+        let unit = diagnostic.location.as_ref().and_then(|location| semantics.unit(Symbol::new(&location.file)));
+        if unit.is_some_and(|unit| !is_the_users(unit)) {
+            continue;
+        }
         let index = *known.entry((diagnostic, title)).or_insert(suggestions.len());
         if index == suggestions.len() {
-            suggestions.push(SuggestedFix { title: title.clone(), diagnostic: applied, fixes: Vec::new() });
+            let applied = plan.severity.apply(diagnostic.clone());
+            suggestions.push(SuggestedFix {
+                title: title.clone(),
+                is_silenced: applied.is_none(),
+                diagnostic: applied.unwrap_or_else(|| diagnostic.clone()),
+                fixes: Vec::new(),
+                refusal: None,
+            });
         }
-        if suggestions[index].fixes.iter().all(|(other, _)| other != fix) {
-            suggestions[index].fixes.push((*fix, location));
+        let suggested = &mut suggestions[index];
+        match fix {
+            Err(reason) => suggested.refusal = Some(Withheld::Declined(reason.clone())),
+            Ok(fix) if !is_the_users(fix.unit) => {
+                suggested.refusal = Some(Withheld::NotTheUsers(semantics.header(fix.unit).key.to_string()));
+            }
+            Ok(fix) if suggested.fixes.iter().any(|(other, _)| other == fix) => {}
+            Ok(fix) => suggested.fixes.extend(semantics.location(fix.unit, fix.node).map(|location| (*fix, location))),
         }
     }
-    let is_editable = |&(fix, _): &(Fix, Location)| {
-        let id = semantics.header(fix.unit).package.id;
-        compilation.plan().packages.iter().any(|package| id == package.id.as_str() && package.is_the_users())
-    };
-    suggestions.retain(|suggested| suggested.fixes.iter().all(is_editable));
     suggestions.sort_by_key(|suggested| {
-        let Location { file, span } = suggested.diagnostic.location.as_ref().unwrap_or(suggested.location());
-        (file.clone(), span.end, std::cmp::Reverse(span.start))
+        let location = suggested.diagnostic.location.as_ref().or(suggested.locations().next());
+        location.map(|Location { file, span }| (file.clone(), span.end, std::cmp::Reverse(span.start)))
     });
     suggestions
 }
 
-/// Runs the Rewriters of offers that do not overlap, and gives the edits of each. Whether the result checks is
-/// not looked into. Nothing, if a Rewriter fails, which is reported.
+/// The edits of each suggestion, as if it were the only one. Returns `None` if a Rewriter fails, after reporting that.
+pub(super) fn edits_of_each(
+    compilation: &mut Compilation<'_>,
+    checked: &Checked,
+    suggestions: &[SuggestedFix],
+) -> Option<Vec<Result<Vec<Edit>, Withheld>>> {
+    let mut results: Vec<_> =
+        suggestions.iter().map(|suggested| suggested.refusal.clone().map_or(Ok(Vec::new()), Err)).collect();
+    let mut waiting: Vec<usize> = (0..suggestions.len()).filter(|&index| results[index].is_ok()).collect();
+    while !waiting.is_empty() {
+        let mut batch: Vec<usize> = Vec::new();
+        for index in std::mem::take(&mut waiting) {
+            let overlaps = batch.iter().any(|&taken| suggestions[taken].overlaps(&suggestions[index]));
+            if overlaps { waiting.push(index) } else { batch.push(index) }
+        }
+        let together: Vec<_> = batch.iter().map(|&index| &suggestions[index]).collect();
+        for (index, result) in batch.into_iter().zip(edits(compilation, checked, &together)?) {
+            results[index] = result;
+        }
+    }
+    Some(results)
+}
+
+/// Runs the Rewriters of suggestions that do not overlap, and gives the edits of each. Whether the result checks is
+/// not looked into. Returns `None` if a Rewriter fails, after reporting that.
 ///
 /// It takes the place of the rewriting that made `checked.generation`, which must not be used afterwards.
 pub fn edits(

@@ -2,16 +2,16 @@
 //! its diagnostics, its snapshot and its `test` items.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::{fs, io};
 
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_driver::{Compiler, Profile, Purpose};
 use beskid_pipeline::Pipeline;
-use beskid_project::{CompilePlan, Files, PackageKind, SourceFile, TargetKind, is_hidden, sources, text};
+use beskid_project::{CompilePlan, PackageKind, Request, Resolution, SourceFile, TargetKind, is_hidden, sources, text};
 
 use super::expected_diagnostics::{self, ActualDiagnostic, ExpectedDiagnostic};
 use super::{TestOutcome, TestResult, TestSelection, run_tests};
+use crate::programs::{Program, Resolve};
 use crate::recorder::{Recorded, Recorder};
 use crate::{edit, expand, fix};
 
@@ -51,14 +51,17 @@ pub fn integration_tests(plan: &CompilePlan) -> Result<Vec<PathBuf>, Box<Diagnos
     Ok(paths)
 }
 
-/// `plan` is that of an integration test. Its diagnostics are not reported, but judged.
+/// Runs the integration test that `request` resolved to. Its diagnostics are not reported, but compared with those
+/// that it expects.
 pub fn run_integration_test(
     compiler: &mut Compiler,
-    plan: &Arc<CompilePlan>,
-    files: &Files,
+    request: &Request,
+    resolution: &Resolution,
+    resolve: &Resolve<'_>,
     pipeline: Pipeline<'_>,
     run: &TestRun,
 ) -> Vec<TestResult> {
+    let Resolution { plan: Some(plan), files, .. } = resolution else { return Vec::new() };
     let Some(source) = plan.root().sources.first() else { return Vec::new() };
     let is_selected = run.selection.takes_file(&source.path);
     if !is_selected && run.selection.filter.as_ref().is_some_and(|filter| !source.text.contains(filter)) {
@@ -94,7 +97,13 @@ pub fn run_integration_test(
         results.push(result("diagnostics", mismatches.clone()));
     }
     if has_snapshot && mismatches.is_none() {
-        let fixes = if has_suggestions { fixes_as_text(compiler, plan, files, pipeline) } else { Ok(String::new()) };
+        let fixes = if has_suggestions {
+            let program = &Program::new(request.clone(), format!("`{}`", source.path));
+            let scope = fix::Scope::IntegrationTest { program, file: &source.path };
+            fixes_as_text(compiler, scope, files.root(), resolve, pipeline)
+        } else {
+            Ok(String::new())
+        };
         let actual = fixes.map(|fixes| [expansion, fixes].into_iter().filter(|part| !part.is_empty()));
         match actual.map(|parts| Vec::from_iter(parts).join("\n")) {
             Ok(actual) if actual.is_empty() && !snapshot_file.exists() => {}
@@ -109,12 +118,13 @@ pub fn run_integration_test(
 /// The diff that `fix` would make, and what it would leave out.
 fn fixes_as_text(
     compiler: &mut Compiler,
-    plan: &Arc<CompilePlan>,
-    files: &Files,
+    scope: fix::Scope<'_>,
+    root: &Path,
+    resolve: &Resolve<'_>,
     pipeline: Pipeline<'_>,
 ) -> Result<String, String> {
     let recorder = Recorder::new(pipeline);
-    let fixed = fix::fix_integration_test(compiler, plan, files, recorder.pipeline()).ok_or_else(|| {
+    let fixed = fix::fix(compiler, scope, root, resolve, recorder.pipeline()).ok_or_else(|| {
         let errors = recorder.take().into_iter().map(|recorded| recorded.diagnostic);
         errors.map(|error| format!("{} {}\n", error.code, full_text(&error))).collect::<String>()
     })?;

@@ -29,7 +29,7 @@ pub(super) fn worker_command(program: &Path) -> Command {
 
 /// If the compiler was started as `ld.so [OPTIONS] beskid ...`, then `/proc/self/exe` is the dynamic loader. This
 /// returns the options and the compiler's path, which it must be given again. Otherwise it returns nothing.
-fn loader_arguments() -> Vec<OsString> {
+pub fn loader_arguments() -> Vec<OsString> {
     // The kernel remembers the whole command line, whereas the loader hides its own part of it from the program.
     let Ok(command_line) = fs::read("/proc/self/cmdline") else { return Vec::new() };
     let words = command_line.strip_suffix(b"\0").unwrap_or(&command_line).split(|&byte| byte == 0);
