@@ -29,6 +29,11 @@ pub fn integer(text: &str) -> Option<(u128, Option<&str>)> {
 
 /// The value and suffix of a float literal, unless it is malformed. One that is too large is infinite.
 pub fn float(text: &str) -> Option<(f64, Option<&str>)> {
+    float_as(text)
+}
+
+/// As [`float`], rounded to any float type. Narrowing an `f64` would round twice, and may give the wrong neighbour.
+pub fn float_as<F: std::str::FromStr>(text: &str) -> Option<(F, Option<&str>)> {
     let (number, suffix) = split_suffix(text, &FLOAT_SUFFIXES);
     let (mantissa, exponent) = number.split_once(['e', 'E']).unwrap_or((number, "0"));
     let (whole, fraction) = mantissa.split_once('.')?;

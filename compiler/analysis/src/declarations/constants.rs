@@ -7,7 +7,7 @@ use beskid_syntax::{Node, UnaryOp, literal};
 use super::Lowering;
 use crate::ir::Literal;
 use crate::names::{Name, Namespace, Resolver};
-use crate::{Def, DefKind, IntTy, Module, Ty};
+use crate::{Def, DefKind, FloatTy, IntTy, Module, Ty, TyKind};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Constant {
@@ -15,23 +15,31 @@ pub(crate) struct Constant {
     pub(crate) ty: Ty,
     /// A number without a suffix, which takes the type that its place needs.
     pub(crate) is_flexible: bool,
+    /// For a float without a suffix, the `f32` nearest to its text, which need not be the one nearest to its `f64`.
+    pub(crate) as_f32: Option<f32>,
+}
+
+fn is_f32(ty: Ty) -> bool {
+    *ty.kind() == TyKind::Float(FloatTy::F32)
 }
 
 impl Constant {
     fn exact(literal: Literal, ty: Ty) -> Constant {
-        Constant { literal, ty, is_flexible: false }
+        Constant { literal, ty, is_flexible: false, as_f32: None }
     }
 
     /// The same value as a literal of another type, if it is one.
     pub(crate) fn as_type(&self, ty: Ty) -> Option<Literal> {
         match self.literal {
             _ if self.ty == ty => Some(self.literal.clone()),
+            Literal::Int(value) if is_f32(ty) => Some(Literal::Float(f64::from(value as f32).to_bits())),
             Literal::Int(value) if ty.is_float() => Some(Literal::Float((value as f64).to_bits())),
             Literal::Int(value) => ty.as_int()?.range().contains(&value).then_some(Literal::Int(value)),
-            Literal::Float(bits) => {
-                let fits = ty == Ty::f64() || (ty.is_float() && (f64::from_bits(bits) as f32).is_finite());
-                fits.then_some(Literal::Float(bits))
+            Literal::Float(bits) if is_f32(ty) => {
+                let value = self.as_f32.unwrap_or(f64::from_bits(bits) as f32);
+                value.is_finite().then(|| Literal::Float(f64::from(value).to_bits()))
             }
+            Literal::Float(bits) => ty.is_float().then_some(Literal::Float(bits)),
             _ => None,
         }
     }
@@ -55,7 +63,7 @@ impl Constant {
                 let Some(&(_, ty)) = defaults.iter().find(|(int, _)| int.range().contains(&value)) else {
                     return Some(out_of_range(text, "any integer type"));
                 };
-                let flexible = Constant { literal: Literal::Int(value), ty, is_flexible: true };
+                let flexible = Constant { literal: Literal::Int(value), ty, is_flexible: true, as_f32: None };
                 match suffix.and_then(Ty::primitive).map(|ty| (ty, flexible.as_type(ty))) {
                     None => flexible,
                     Some((ty, Some(literal))) => Constant::exact(literal, ty),
@@ -63,13 +71,22 @@ impl Constant {
                 }
             }
             Expression::FloatLiteral(number) => {
-                let (magnitude, suffix) = literal::float(number.text().as_str()).unwrap_or_default();
+                let text = number.text();
+                let (wide, suffix) = literal::float(text.as_str()).unwrap_or_default();
+                let (narrow, _) = literal::float_as::<f32>(text.as_str()).unwrap_or_default();
+                let (wide, narrow) = if negative { (-wide, -narrow) } else { (wide, narrow) };
                 let ty = suffix.and_then(Ty::primitive).unwrap_or_else(Ty::f64);
-                if magnitude.is_infinite() || (ty != Ty::f64() && (magnitude as f32).is_infinite()) {
-                    return Some(out_of_range(number.text(), &format!("`{ty}`")));
+                let value = if is_f32(ty) { f64::from(narrow) } else { wide };
+                if value.is_infinite() {
+                    return Some(out_of_range(text, &format!("`{ty}`")));
                 }
-                let value = if negative { -magnitude } else { magnitude };
-                Constant { literal: Literal::Float(value.to_bits()), ty, is_flexible: suffix.is_none() }
+                let is_flexible = suffix.is_none();
+                Constant {
+                    literal: Literal::Float(value.to_bits()),
+                    ty,
+                    is_flexible,
+                    as_f32: is_flexible.then_some(narrow),
+                }
             }
             _ if negative => return None,
             Expression::UnaryExpression(unary) if unary.operator() == UnaryOp::Negate => {

@@ -11,8 +11,9 @@ use crate::{FloatTy, Ty, TyKind};
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Constness {
     Variable,
-    /// A number without a suffix, which has yet to take the type that its place needs.
-    Flexible,
+    /// A number without a suffix, which has yet to take the type that its place needs. A float comes with its
+    /// value as an `f32`.
+    Flexible(Option<f32>),
     /// Arithmetic on such numbers, with its value.
     Computed(i64),
 }
@@ -38,15 +39,15 @@ impl Checker<'_> {
     pub(super) fn constant(&mut self, constant: Constant, node: Node<'_>) -> ExprId {
         let expr = self.literal(constant.literal, constant.ty, node);
         if constant.is_flexible {
-            self.constness[expr.0 as usize] = Constness::Flexible;
+            self.constness[expr.0 as usize] = Constness::Flexible(constant.as_f32);
         }
         expr
     }
 
     pub(super) fn flexible(&self, expr: ExprId) -> Option<Constant> {
         match (self.constness[expr.0 as usize], self.kind(expr)) {
-            (Constness::Flexible, ExprKind::Literal(literal)) => {
-                Some(Constant { literal: literal.clone(), ty: self.ty(expr), is_flexible: true })
+            (Constness::Flexible(as_f32), ExprKind::Literal(literal)) => {
+                Some(Constant { literal: literal.clone(), ty: self.ty(expr), is_flexible: true, as_f32 })
             }
             _ => None,
         }
@@ -54,7 +55,7 @@ impl Checker<'_> {
 
     pub(super) fn integer_value(&self, expr: ExprId) -> Option<i128> {
         match (self.constness[expr.0 as usize], self.kind(expr)) {
-            (Constness::Flexible, ExprKind::Literal(Literal::Int(value))) => Some(*value),
+            (Constness::Flexible(_), ExprKind::Literal(Literal::Int(value))) => Some(*value),
             (Constness::Computed(value), _) => Some(value.into()),
             _ => None,
         }

@@ -85,7 +85,8 @@ impl<'db> Checker<'db> {
                 _ => None,
             });
         if let Some(literal) = negated {
-            return self.constant(Constant { literal, ty, is_flexible: true }, node);
+            let as_f32 = self.flexible(operand).and_then(|number| number.as_f32).map(|value| -value);
+            return self.constant(Constant { literal, ty, is_flexible: true, as_f32 }, node);
         }
         let applies = match operator {
             UnaryOp::Negate => ty.is_number(),
