@@ -14,10 +14,15 @@ use crate::db::Db;
 use crate::names::{Importer, Part};
 use crate::{DefKind, Module, Program, Semantics, Unit, Verdict};
 
+/// A group that leads directly to more than this many, as a facade does, is taken to depend on all. Following and
+/// storing such links for each of its users would take time for the square of the program's size.
+const MAX_LINKS: usize = 128;
+
 /// The groups that a group depends on, each by the key of its first unit, and their interfaces at the time.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Dependencies {
-    groups: Vec<Symbol>,
+    /// `None` stands for all groups.
+    groups: Option<Vec<Symbol>>,
     hash: [u8; 32],
 }
 
@@ -28,6 +33,8 @@ pub struct Interfaces {
     /// The groups that everything depends on.
     universal: Vec<Symbol>,
     shape: blake3::Hash,
+    /// Covers the shape and all groups.
+    whole: blake3::Hash,
 }
 
 impl Dependencies {
@@ -39,10 +46,11 @@ impl Dependencies {
 impl Interfaces {
     /// Whether nothing that a group depended on has changed.
     pub fn satisfy(&self, dependencies: &Dependencies) -> bool {
-        self.hash_of(&dependencies.groups) == dependencies.hash
+        self.hash_of(dependencies.groups.as_deref()) == dependencies.hash
     }
 
-    fn hash_of(&self, groups: &[Symbol]) -> [u8; 32] {
+    fn hash_of(&self, groups: Option<&[Symbol]>) -> [u8; 32] {
+        let Some(groups) = groups else { return self.whole.into() };
         let mut bytes = self.shape.as_bytes().to_vec();
         bytes.extend(groups.iter().filter_map(|leader| self.by_group.get(leader)).flat_map(blake3::Hash::as_bytes));
         blake3::hash(&bytes).into()
@@ -85,18 +93,21 @@ fn interfaces(db: &dyn Db, program: Program) -> Interfaces {
     let semantics = Semantics { db, program };
     let mut shape = format!("{:?} {:?}", program.attribute_scopes(db), program.packages(db));
     let (mut by_group, mut universal) = (FxHashMap::default(), Vec::new());
+    let mut whole = blake3::Hasher::new();
     for leader in semantics.leaders() {
         let summary = summary(db, program, leader);
         by_group.insert(leader, summary.interface);
+        whole.update(summary.interface.as_bytes());
         universal.extend(summary.is_universal.then_some(leader));
         shape.extend([summary.modules.as_str(), if summary.is_universal { "!\n" } else { "\n" }]);
     }
-    Interfaces { by_group, universal, shape: blake3::hash(shape.as_bytes()) }
+    let shape = blake3::hash(shape.as_bytes());
+    Interfaces { by_group, universal, shape, whole: whole.update(shape.as_bytes()).finalize() }
 }
 
-/// The groups that the interface of a group leads to directly.
+/// The groups that the interface of a group leads to directly. `None` if they are too many.
 #[salsa::tracked]
-fn links(db: &dyn Db, program: Program, leader: Symbol) -> Vec<Symbol> {
+fn links(db: &dyn Db, program: Program, leader: Symbol) -> Option<Vec<Symbol>> {
     let semantics = Semantics { db, program };
     let mut modules = FxHashSet::default();
     let mut siblings: Vec<Unit> = Vec::new();
@@ -121,7 +132,11 @@ fn links(db: &dyn Db, program: Program, leader: Symbol) -> Vec<Symbol> {
             let mut packages: Vec<_> = semantics.units_of(module).iter().map(|&unit| unit.header(db).package).collect();
             packages.dedup();
             for package in packages {
-                modules.extend(&semantics.imports_of(Importer::Part(Part { package, module })).passed);
+                let passed = &semantics.imports_of(Importer::Part(Part { package, module })).passed;
+                if passed.len() > MAX_LINKS {
+                    return None;
+                }
+                modules.extend(passed);
             }
         }
         modules.extend(&semantics.declarations(semantics.header(unit).key).usage.modules);
@@ -129,7 +144,7 @@ fn links(db: &dyn Db, program: Program, leader: Symbol) -> Vec<Symbol> {
             items.items.iter().filter(|item| semantics.is_template(item.def) && semantics.has_body(item.def));
         modules.extend(templates.flat_map(|item| &semantics.checked_body(item.def).usage.modules));
     }
-    semantics.leaders_of(modules.iter().flat_map(|&module| semantics.units_of(module)).chain(&siblings))
+    Some(semantics.leaders_of(modules.iter().flat_map(|&module| semantics.units_of(module)).chain(&siblings)))
 }
 
 impl<'db> Semantics<'db> {
@@ -156,22 +171,28 @@ impl<'db> Semantics<'db> {
 
     /// `verdict` is the group's own.
     pub fn dependencies(self, group: &[Unit], verdict: &Verdict) -> Dependencies {
-        let interfaces = self.interfaces();
+        let groups = self.groups_reached(group, verdict);
+        Dependencies { hash: self.interfaces().hash_of(groups.as_deref()), groups }
+    }
+
+    /// `None` stands for all groups.
+    fn groups_reached(self, group: &[Unit], verdict: &Verdict) -> Option<Vec<Symbol>> {
+        let universal = &self.interfaces().universal;
         // What is said about a name that means nothing comes from a search of the whole program.
-        let mut pending = if verdict.findings.iter().any(|finding| finding.is_error() || finding.code == codes::W1513) {
-            self.leaders().collect()
-        } else {
-            let named = verdict.modules().iter().flat_map(|&module| self.units_of(module));
-            [self.leaders_of(named.chain(group)), interfaces.universal.clone()].concat()
-        };
+        let has_searched = verdict.findings.iter().any(|finding| finding.is_error() || finding.code == codes::W1513);
+        if has_searched || universal.len() > MAX_LINKS {
+            return None;
+        }
+        let named = verdict.modules().iter().flat_map(|&module| self.units_of(module));
+        let mut pending = [self.leaders_of(named.chain(group)), universal.clone()].concat();
         let mut reached = FxHashSet::default();
         while let Some(leader) = pending.pop() {
-            if reached.insert(leader) && reached.len() < interfaces.by_group.len() {
-                pending.extend(links(self.db, self.program, leader));
+            if reached.insert(leader) {
+                pending.extend(links(self.db, self.program, leader).as_ref()?);
             }
         }
         let mut groups: Vec<_> = reached.into_iter().collect();
         groups.sort();
-        Dependencies { hash: interfaces.hash_of(&groups), groups }
+        Some(groups)
     }
 }
