@@ -1,4 +1,8 @@
-//! The handle through which a program is asked questions. Each module adds the questions that it answers.
+//! The handle through which a program is asked questions, and the most basic of them: from a key to its unit, and from
+//! a declaration to its syntax.
+//!
+//! Each other module adds the questions that it answers, beside the queries that they use. `API.md`, at the top of this
+//! crate, lists them all by subject.
 
 use beskid_syntax::{Node, Symbol};
 use rustc_hash::FxHashMap;

@@ -3,6 +3,7 @@
 mod grammar;
 mod rust_views;
 mod sdk_views;
+mod semantics_api;
 
 use std::fs;
 
@@ -25,6 +26,7 @@ fn generate() -> Result<Vec<Generated>> {
         Generated::ending("sdk/compiler-sdk/Src/Beskid/Syntax.bd", &sdk_views::views(&grammar)?)?,
         Generated::ending("spec/sdk.md", &sdk_views::table(&grammar)?)?,
         Generated::ending("spec/codes.md", &codes_table())?,
+        Generated { path: "compiler/analysis/API.md", text: semantics_api::page()? },
     ])
 }
 
