@@ -11,6 +11,7 @@ mod host;
 mod installation;
 mod limits;
 mod loading;
+mod names;
 mod native;
 mod packages;
 mod projects;
