@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use salsa::{DatabaseImpl, Durability, Setter};
 
-use crate::{HashedTree, Module, Origins, Package, PackageGraph, Semantics};
+use crate::{Change, HashedTree, Module, Origins, Package, PackageGraph, Semantics};
 
 pub(crate) use salsa::Database as Db;
 
@@ -21,6 +21,8 @@ pub struct UnitHeader {
     pub package: Package,
     /// The mod invocation that generated it.
     pub invocation: Option<Symbol>,
+    /// What it does to a declaration, if it holds a change instead of items.
+    pub change: Option<Change>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

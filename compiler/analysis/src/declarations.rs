@@ -4,6 +4,7 @@ mod attribute_arguments;
 mod attributes;
 mod blocks;
 mod constants;
+mod fields;
 mod functions;
 mod types;
 
@@ -18,7 +19,8 @@ pub(crate) use constants::{Constant, constant};
 use crate::db::Db;
 use crate::names::{Name, Resolver, Target, Usage};
 use crate::{
-    Bound, Def, DefKind, Finding, Generics, NodeRef, Program, Semantics, Sight, Signature, Ty, TyKind, TypeInfo, Unit,
+    Bound, Def, DefKind, Finding, Generics, ItemTree, NodeRef, Program, Semantics, Sight, Signature, Ty, TyKind,
+    TypeInfo, Unit,
 };
 
 #[derive(Default, PartialEq)]
@@ -34,6 +36,8 @@ pub struct Declarations {
     /// The `[Component]` types.
     pub(crate) components: Vec<Def>,
     pub(crate) dependencies: Vec<SlotUse>,
+    /// The types that have a `[Macro]`, each with the name that it gives.
+    pub(crate) macro_names: Vec<(Def, Symbol)>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) usage: Usage,
     pub(crate) contract_values: Vec<(NodeRef, Ty)>,
@@ -66,7 +70,7 @@ fn lower_unit(semantics: Semantics<'_>, unit: Unit, sight: Sight) -> Declaration
     let items = semantics.item_tree(unit);
     let home = NodeRef { unit: semantics.header(unit).key, node: NodeId(0), in_skeleton: true };
     let resolver = Resolver::with_sight(semantics, items.module, sight, home);
-    let mut lowering = Lowering { resolver, out: Declarations::default() };
+    let mut lowering = Lowering { resolver, items, out: Declarations::default() };
     for item in &items.items {
         let (def, node) = (item.def, items.skeleton.node(item.node));
         lowering.resolver.enter(def.module);
@@ -79,6 +83,10 @@ fn lower_unit(semantics: Semantics<'_>, unit: Unit, sight: Sight) -> Declaration
             DefKind::Record | DefKind::Enum | DefKind::Contract => lowering.type_declaration(def, node),
             DefKind::Impl => lowering.block(def, node),
             DefKind::Function | DefKind::Method | DefKind::Test => lowering.function(item, node, generics),
+            DefKind::StaticField => lowering.static_field(def, node, generics),
+            // It got its signature together with its field.
+            DefKind::FieldDefault => {}
+            DefKind::Implementation | DefKind::Wrapper => lowering.generated_body(def),
             DefKind::Const => lowering.const_declaration(node),
             DefKind::Attribute => lowering.attribute_declaration(node),
             DefKind::Macro => lowering.distinct_parameters(node, &codes::E1908),
@@ -92,7 +100,7 @@ fn lower_unit(semantics: Semantics<'_>, unit: Unit, sight: Sight) -> Declaration
         lowering.resolver.enter(inline.module);
         lowering.attributes(items.skeleton.node(inline.place.node), None);
     }
-    let Lowering { resolver, out } = lowering;
+    let Lowering { resolver, out, .. } = lowering;
     let Resolver { findings, references, usage, contract_values, .. } = resolver;
     Declarations { references: last_by_node(references), findings, usage, contract_values, ..out }
 }
@@ -127,12 +135,19 @@ impl<'db> Semantics<'db> {
 
     /// Of a record, enum, contract or block of this program.
     pub fn type_info(self, def: Def) -> &'db TypeInfo {
+        let written = self.written_type_info(def);
+        if written.has_added_fields { self.type_info_with_added_fields(def) } else { written }
+    }
+
+    /// As [`Semantics::type_info`], without the fields that mods add.
+    pub(crate) fn written_type_info(self, def: Def) -> &'db TypeInfo {
         &self.declarations(def.unit).types[&def]
     }
 }
 
 struct Lowering<'db> {
     resolver: Resolver<'db>,
+    items: &'db ItemTree,
     out: Declarations,
 }
 

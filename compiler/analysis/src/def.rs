@@ -101,6 +101,14 @@ pub enum DefKind {
     /// An `impl` or `extend type` block.
     Impl,
     Host,
+    /// The default of a field. It is a function without parameters, which each literal that leaves the field out calls.
+    FieldDefault,
+    /// Its initial value is a function without parameters, which its first use calls.
+    StaticField,
+    /// The body that a mod gives to a function that is declared without one.
+    Implementation,
+    /// A body that a mod puts around that of a function.
+    Wrapper,
 }
 
 impl DefKind {
@@ -108,8 +116,10 @@ impl DefKind {
         matches!(self, DefKind::Record | DefKind::Enum | DefKind::Contract)
     }
 
+    /// Whether it has a signature, and is compiled to a function if it has a body.
     pub fn is_callable(self) -> bool {
-        matches!(self, DefKind::Function | DefKind::Method | DefKind::Test)
+        use DefKind::*;
+        matches!(self, Function | Method | Test | FieldDefault | StaticField | Implementation | Wrapper)
     }
 
     pub fn noun(self) -> &'static str {
@@ -125,6 +135,10 @@ impl DefKind {
             DefKind::Test => "test",
             DefKind::Impl => "extension",
             DefKind::Host => "host",
+            DefKind::FieldDefault => "default",
+            DefKind::StaticField => "static field",
+            DefKind::Implementation => "body",
+            DefKind::Wrapper => "wrapper",
         }
     }
 
@@ -140,6 +154,10 @@ impl DefKind {
             DefKind::Test => "#test",
             DefKind::Impl => "#impl",
             DefKind::Host => "#host",
+            DefKind::FieldDefault => "#default",
+            DefKind::StaticField => "#static",
+            DefKind::Implementation => "#body",
+            DefKind::Wrapper => "#wrapper",
         }
     }
 }

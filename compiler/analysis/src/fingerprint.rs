@@ -25,6 +25,9 @@ impl Semantics<'_> {
     pub(crate) fn is_template(self, def: crate::Def) -> bool {
         match def.kind {
             DefKind::Macro => true,
+            DefKind::FieldDefault | DefKind::Implementation | DefKind::Wrapper => {
+                !self.signature(def).generics.parameters.is_empty()
+            }
             DefKind::Function | DefKind::Method => {
                 def.arity > 0
                     || def.owner.is_some_and(|owner| {

@@ -45,6 +45,9 @@ impl Ids {
         module: Module,
         owner: Option<Def>,
     ) -> Symbol {
+        if let (Some(change), None) = (self.header.change, owner) {
+            return Symbol::new(&change.declaration_id(kind, self.header.key));
+        }
         let mut id = match owner {
             Some(owner) => format!("{}.{name}", owner.path()),
             None => module.qualify(name),

@@ -10,6 +10,7 @@ mod coercion;
 mod construction;
 mod exhaustiveness;
 mod expressions;
+mod fields;
 mod flow;
 mod generics;
 mod lambdas;
@@ -24,6 +25,7 @@ mod statements;
 mod unknown_names;
 mod usable_members;
 mod variables;
+mod wrappers;
 
 use beskid_diagnostics::{Code, codes};
 use beskid_syntax::ast::{self, Expression, View};
@@ -47,6 +49,7 @@ pub struct CheckedBody {
     pub types: Vec<(NodeId, Ty)>,
     /// What each identifier refers to, in order of node in the whole tree.
     pub references: Vec<(NodeId, Target)>,
+    has_mod_macros: bool,
     pub(crate) findings: Vec<Finding>,
     pub(crate) usage: Usage,
     pub(crate) contract_values: Vec<(NodeRef, Ty)>,
@@ -59,14 +62,30 @@ fn checked_body(db: &dyn Db, program: Program, def: Def) -> CheckedBody {
     semantics.check_in_sight(def.package, def.invocation.is_none(), check, |checked| &mut checked.findings)
 }
 
+/// The body with the arguments of mods' macros checked as they are written, in place of the expansions.
+#[salsa::tracked]
+fn unexpanded_body(db: &dyn Db, program: Program, def: Def) -> CheckedBody {
+    let mut checker = Checker::new(Semantics { db, program }, def, Sight::of(def.package));
+    checker.expansions.ignores_mods = true;
+    checker.function()
+}
+
 impl<'db> Semantics<'db> {
+    /// The checked body, and then what is known of the arguments that a mod's macro may have left out of it.
+    pub(crate) fn body_facts(self, def: Def) -> impl Iterator<Item = &'db CheckedBody> {
+        let checked = self.checked_body(def);
+        let unexpanded = std::iter::once_with(move || unexpanded_body(self.db, self.program, def));
+        std::iter::once(checked).chain(unexpanded.take(checked.has_mod_macros.into()))
+    }
+
     /// Of a function, method or test that has a body.
     pub fn checked_body(self, def: Def) -> &'db CheckedBody {
         checked_body(self.db, self.program, def)
     }
 
-    pub fn body(self, def: Def) -> &'db Body {
-        &self.checked_body(def).body
+    /// The body that a call of `callee` runs: that of [`Semantics::executed`].
+    pub fn body(self, callee: Def) -> &'db Body {
+        &self.checked_body(self.executed(callee)).body
     }
 }
 
@@ -100,6 +119,8 @@ struct Checker<'db> {
     constness: Vec<Constness>,
     variables: Variables<'db>,
     receiver: Option<LocalId>,
+    /// In a wrapper: the arguments of the call, receiver first, in locals that nothing assigns.
+    given_arguments: Vec<LocalId>,
     frames: Vec<Frame>,
     flow: Flow,
     expansions: Expansions<'db>,
@@ -123,6 +144,7 @@ impl<'db> Checker<'db> {
             constness: Vec::new(),
             variables: Variables::default(),
             receiver: None,
+            given_arguments: Vec::new(),
             frames: vec![Frame::new(signature.result, LocalId(0))],
             flow: Flow::default(),
             expansions: Expansions::default(),
@@ -145,7 +167,11 @@ impl<'db> Checker<'db> {
         if let (DefKind::Test, Some(Expression::Block(block))) = (self.def.kind, body) {
             self.test_sections(block);
         }
-        let root = self.frame_body(body, is_arrow, named(node));
+        let root = match self.def.kind {
+            DefKind::FieldDefault | DefKind::StaticField => self.initializer(node),
+            DefKind::Wrapper => self.wrapper_body(body, &parameters, named(node)),
+            _ => self.frame_body(body, is_arrow, named(node)),
+        };
         self.report_unread_parameters(&parameters);
 
         let types = self.typed_nodes.iter().map(|&(node, expr)| (node, self.ty(expr)));
@@ -159,6 +185,7 @@ impl<'db> Checker<'db> {
             body,
             types: last_by_node(types),
             references: last_by_node(references),
+            has_mod_macros: self.expansions.has_mod_macros,
             findings,
             usage,
             contract_values,
@@ -209,7 +236,7 @@ impl<'db> Checker<'db> {
         if ty == Ty::never() {
             self.flow.diverge();
         }
-        self.exprs.push(Expr { kind, ty, node: self.resolver.place(node).node });
+        self.exprs.push(Expr { kind, ty, node: self.resolver.own_place(node).node });
         self.constness.push(Constness::Variable);
         ExprId(self.exprs.len() as u32 - 1)
     }

@@ -95,6 +95,8 @@ pub enum ExprKind {
     Local(LocalId),
     /// A named function as a value.
     Function(Instance),
+    /// A static field. Reading or assigning it first calls it as a function for its initial value, once in a run.
+    StaticField(Def),
     Lambda(Box<Lambda>),
     Call {
         callee: Callee,
@@ -138,8 +140,8 @@ pub enum ExprKind {
         local: LocalId,
         value: Option<ExprId>,
     },
-    /// The target is a `Local`, a `Field` or an `Index` of an array; its operands come before the value. Yields the
-    /// value.
+    /// The target is a `Local`, a `Field`, a `StaticField` or an `Index` of an array; its operands come before the
+    /// value. Yields the value.
     Assign {
         target: ExprId,
         value: ExprId,

@@ -11,7 +11,9 @@ use rustc_hash::FxHashMap;
 use crate::db::Db;
 use crate::finding::Report;
 use crate::ids::Ids;
-use crate::{Def, DefData, DefKind, Finding, Module, NodeRef, Package, Semantics, Unit, UnitHeader};
+use crate::{
+    Change, ChangeKind, Def, DefData, DefKind, Finding, Module, NodeRef, Package, Semantics, Unit, UnitHeader,
+};
 
 #[derive(Debug, PartialEq)]
 pub struct ItemTree {
@@ -102,7 +104,11 @@ fn outline(db: &dyn Db, unit: Unit) -> Outline {
     };
     let declared = root.list(0).next().and_then(declared_module).filter(|_| header.invocation.is_none());
     let module = declared.unwrap_or(header.module);
-    outliner.copy(root, module, None);
+    match header.change {
+        // An expansion declares nothing: it is checked as a part of the body that holds the call.
+        Some(Change { kind: ChangeKind::Expansion, .. }) => outliner.builder.copy(root),
+        _ => outliner.copy(root, module, None),
+    }
     let Outliner { builder, cuts, items, by_id, inline_modules, imports, findings, .. } = outliner;
     let items = ItemTree { skeleton: builder.finish(), module, items, by_id, inline_modules, imports, findings };
     Outline { items: Arc::new(items), cuts }
@@ -156,6 +162,7 @@ pub fn def_kind(kind: Kind) -> Option<DefKind> {
         Kind::TestDeclaration => DefKind::Test,
         Kind::ImplDeclaration | Kind::ExtendDeclaration => DefKind::Impl,
         Kind::HostDeclaration => DefKind::Host,
+        Kind::StaticFieldDeclaration => DefKind::StaticField,
         _ => return None,
     })
 }
@@ -191,6 +198,7 @@ impl Outliner {
                 self.import(node, module);
                 return self.builder.copy(node);
             }
+            Kind::FieldDeclaration => return self.field(node, module, owner),
             kind => match def_kind(kind) {
                 Some(kind) => owner = Some(self.declare(node, kind, module, owner)),
                 None => return self.builder.copy(node),
@@ -211,17 +219,33 @@ impl Outliner {
         self.builder.close();
     }
 
+    /// A default is a declaration of its own, whose node is the expression. It stays in the skeleton, since a literal
+    /// in any other unit may depend on whether it is there.
+    fn field(&mut self, field: Node<'_>, module: Module, owner: Option<Def>) {
+        let default = field.named_slot("default").map(Node::id);
+        self.builder.open(field.kind(), field.detail());
+        for cell in field.cells() {
+            if Some(cell.id()) == default {
+                self.declare(field, DefKind::FieldDefault, module, owner);
+            }
+            self.builder.copy(cell);
+        }
+        self.builder.close();
+    }
+
     fn declare(&mut self, node: Node<'_>, kind: DefKind, module: Module, owner: Option<Def>) -> Def {
         let name = match node.named_slot("target") {
             Some(target) => target.name().unwrap_or_else(|| Symbol::new("[]")),
             None => node.name().unwrap_or_default(),
         };
+        let kind = self.header.change.and_then(Change::body_kind).unwrap_or(kind);
         let id = self.ids.next(node, kind, name, module, owner);
         let arity = node.named_slot("typeParameters").map_or(0, |list| list.cells().count());
         let UnitHeader { key: unit, package, invocation, .. } = self.header;
         let def = Def::new(DefData { id, kind, name, module, owner, arity, invocation, unit, package });
         self.by_id.insert(id, self.items.len());
-        let is_public = is_public(node) || owner.is_some_and(|owner| owner.kind == DefKind::Contract);
+        let is_field = matches!(kind, DefKind::FieldDefault | DefKind::StaticField);
+        let is_public = is_public(node) || is_field || owner.is_some_and(|owner| owner.kind == DefKind::Contract);
         self.items.push(Item { def, node: self.builder.next_id(), is_public });
         def
     }

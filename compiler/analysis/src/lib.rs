@@ -12,6 +12,7 @@
 //!
 //! Internal to the toolchain: this API may change in any release.
 
+mod changes;
 mod check;
 mod conformance;
 mod db;
@@ -30,6 +31,7 @@ mod intern;
 pub mod ir;
 mod item_tree;
 mod members;
+mod mod_macros;
 mod names;
 mod node_queries;
 mod origin;
@@ -43,6 +45,7 @@ mod symbols;
 mod ty;
 mod unhygiene;
 
+pub use changes::{Change, ChangeKind, Changes, unnamed_parameter};
 pub use check::Verdict;
 pub use conformance::Dispatch;
 pub use db::{AttributeScope, Database, GeneratedCode, Program, Snapshot, Unit, UnitHeader};
@@ -56,6 +59,7 @@ pub use groups::Groups;
 pub use infer::CheckedBody;
 pub use ir::Instance;
 pub use item_tree::{Item, ItemTree, def_kind};
+pub use mod_macros::ModMacroCall;
 pub use names::{Namespace, Resolver, Target};
 pub use origin::{Anchor, Lines, Maker, Origin, Origins};
 pub use packages::{PackageGraph, Sight};

@@ -8,6 +8,7 @@
 //! - `resolver` and `type_names` look up the names in one piece of code, and record and report what they find.
 //! - `listings` lists names in bulk, for the suggestions of `unresolved` and the completions of `visible`.
 
+mod expanding;
 mod import_paths;
 mod imports;
 mod listings;
@@ -25,6 +26,7 @@ mod visible;
 use beskid_syntax::Symbol;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use expanding::Expanding;
 pub(crate) use imports::Importer;
 pub(crate) use modules::Part;
 pub(crate) use releases::Release;
@@ -54,6 +56,7 @@ impl Namespace {
             DefKind::Attribute => Some(Namespace::Attribute),
             DefKind::Test => Some(Namespace::Test),
             DefKind::Method | DefKind::Impl | DefKind::Host => None,
+            DefKind::FieldDefault | DefKind::StaticField | DefKind::Implementation | DefKind::Wrapper => None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use beskid_syntax::{Kind, Node, NodeId};
 
-use crate::{CheckedBody, Def, Semantics, Target, Ty, Unit};
+use crate::{CheckedBody, Def, DefKind, Field, Semantics, Target, Ty, Unit};
 
 fn fact<T: Copy>(facts: &[(NodeId, T)], node: NodeId) -> Option<T> {
     facts.binary_search_by_key(&node, |&(node, _)| node).ok().map(|index| facts[index].1)
@@ -28,6 +28,11 @@ impl<'db> Semantics<'db> {
         self.enclosing(unit, node).filter(|&def| self.has_body(def)).map(|def| self.checked_body(def))
     }
 
+    fn facts_around(self, unit: Unit, node: NodeId) -> impl Iterator<Item = &'db CheckedBody> {
+        let def = self.enclosing(unit, node).filter(|&def| self.has_body(def));
+        def.into_iter().flat_map(move |def| self.body_facts(def))
+    }
+
     pub fn has_body(self, def: Def) -> bool {
         def.kind.is_callable() && self.signature(def).has_body
     }
@@ -40,19 +45,21 @@ impl<'db> Semantics<'db> {
         let declarations = self.declarations(self.header(unit).key);
         let in_header = is_in_header
             .then(|| fact(&declarations.references, in_skeleton).or_else(|| self.declared_by(unit, in_skeleton)));
-        in_header.flatten().or_else(|| fact(&self.enclosing_body(unit, name)?.references, name))
+        in_header.flatten().or_else(|| self.facts_around(unit, name).find_map(|body| fact(&body.references, name)))
     }
 
     fn declared_by(self, unit: Unit, name: NodeId) -> Option<Target> {
         let items = self.item_tree(unit);
         let def = items.enclosing(name)?.def;
         let names = |node| items.skeleton.node(node).named_slot("name").is_some_and(|own| own.id() == name);
-        if names(self.item(def).node) {
+        if def.kind != DefKind::FieldDefault && names(self.item(def).node) {
             return Some(Target::Def(def));
         }
+        // A field that a mod added stands in a block, but belongs to the record.
+        let def = self.changed_declaration(def).unwrap_or(def);
         let info = def.kind.is_type().then(|| self.type_info(def))?;
-        let field =
-            info.fields.iter().position(|field| names(field.node)).map(|index| Target::Field(def, index as u32));
+        let is_named = |field: &Field| field.unit == self.header(unit).key && names(field.node);
+        let field = info.fields.iter().position(is_named).map(|index| Target::Field(def, index as u32));
         field.or_else(|| {
             info.variants.iter().position(|variant| names(variant.node)).map(|index| Target::Variant(def, index as u32))
         })
@@ -65,7 +72,11 @@ impl<'db> Semantics<'db> {
             Target::Module(module) => return Some((*self.units_of(module).first()?, NodeId(0))),
             Target::Type(ty) => return self.declaration(unit, Target::Def(ty.def()?)),
             Target::Def(def) => (def, self.item(def).node),
-            Target::Field(def, index) => (def, self.type_info(def).fields[index as usize].node),
+            Target::Field(def, index) => {
+                let field = &self.type_info(def).fields[index as usize];
+                let unit = self.unit(field.unit)?;
+                return Some((unit, self.in_whole_tree(unit, field.node)));
+            }
             Target::Variant(def, index) => (def, self.type_info(def).variants[index as usize].node),
         };
         let unit = self.unit_of(def);
@@ -74,7 +85,7 @@ impl<'db> Semantics<'db> {
 
     /// Of an expression, or of what a local, parameter, binding or field declares.
     pub fn type_of(self, unit: Unit, node: NodeId) -> Option<Ty> {
-        let of_body = |node| fact(&self.enclosing_body(unit, node)?.types, node);
+        let of_body = |node| self.facts_around(unit, node).find_map(|body| fact(&body.types, node));
         let name = identifier(self.tree(unit).get(node)?).map(Node::id);
         of_body(node).or_else(|| match self.target(unit, name?)? {
             Target::Local(declared) => of_body(declared),

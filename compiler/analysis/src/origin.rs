@@ -31,6 +31,11 @@ pub enum Anchor {
         unit: Symbol,
         node: NodeId,
     },
+    /// Counted in the tree of a [`crate::ModMacroCall`].
+    MacroCall {
+        id: Symbol,
+        offset: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -179,6 +184,9 @@ impl<'db> Semantics<'db> {
                 let unit = self.unrewritten(self.unit(unit)?);
                 return self.tree(unit).get(node).map(|_| (unit, node));
             }
+            Anchor::MacroCall { id, offset } => {
+                return self.resolve_place(*self.mod_macro_call(id)?.sources.get(offset as usize)?);
+            }
             Anchor::Declaration { id, offset } | Anchor::Body { id, offset } => (id, offset),
         };
         let unit = self.unrewritten(self.unit_of(self.def_by_id(id.as_str())?));
@@ -214,9 +222,14 @@ impl<'db> Semantics<'db> {
         std::iter::successors(Some((unit, node)), back).take(MAX_ORIGIN_STEPS)
     }
 
+    /// The node of a source file that stands for a node of a unit's whole tree.
+    pub(crate) fn written_node(self, unit: Unit, node: NodeId) -> Option<(Unit, NodeId)> {
+        self.lineage(unit, node).last().filter(|&(unit, _)| self.text(unit).is_some())
+    }
+
     /// The text that stands for a node of a unit's whole tree.
     pub fn written_span(self, unit: Unit, node: NodeId) -> Option<(&'db ParsedFile, Span)> {
-        let (unit, node) = self.lineage(unit, node).last()?;
+        let (unit, node) = self.written_node(unit, node)?;
         let file = self.parsed(unit)?;
         Some((file, *file.spans.get(node.index())?))
     }

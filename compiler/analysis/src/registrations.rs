@@ -17,6 +17,8 @@ pub struct Registered {
     pub contracts: Vec<(Ty, Instance)>,
     pub component: Option<Component>,
     pub dependencies: Vec<SlotUse>,
+    /// For an Expander, the name of its macro.
+    pub macro_name: Option<Symbol>,
 }
 
 pub struct Component {
@@ -73,6 +75,10 @@ impl Semantics<'_> {
         for def in self.types_of(package) {
             let (contracts, declarations) = (self.host_contracts(def), self.declarations(def.unit));
             let is_component = declarations.components.contains(&def);
+            let macro_name = self.macro_name(def, &contracts, &registered).unwrap_or_else(|problem| {
+                findings.report(codes::E1850, self.place_of(def), problem);
+                None
+            });
             if contracts.is_empty() && !is_component {
                 continue;
             }
@@ -109,6 +115,7 @@ impl Semantics<'_> {
             let arguments = |contract: Ty| [&[ty, factory], contract.arguments()].concat();
             registered.push(Registered {
                 def,
+                macro_name,
                 contracts: contracts
                     .into_iter()
                     .map(|(contract, entry)| (contract, Instance::new(entry, arguments(contract))))
@@ -124,6 +131,22 @@ impl Semantics<'_> {
         }
         registered.sort_by_key(|registered| registered.def.name);
         (registered, findings)
+    }
+
+    /// The name of an Expander's macro. A type has one if and only if it is an Expander, and no `earlier` one has it.
+    fn macro_name(self, def: Def, contracts: &[(Ty, Def)], earlier: &[Registered]) -> Result<Option<Symbol>, String> {
+        let is_expander = contracts.iter().any(|(_, entry)| entry.name == "RunExpander");
+        let of_type = self.declarations(def.unit).macro_names.iter().filter(|&&(owner, _)| owner == def);
+        let names: Vec<_> = of_type.map(|&(_, name)| name).collect();
+        match (is_expander, &names[..]) {
+            (false, []) => Ok(None),
+            (false, _) => Err(format!("`{}` has a `[Macro]`, but does not implement `Expander`", def.name)),
+            (true, &[name]) => match earlier.iter().find(|other| other.macro_name == Some(name)) {
+                Some(other) => Err(format!("`{}` and `{}` both provide the macro `{name}!`", other.def.name, def.name)),
+                None => Ok(Some(name)),
+            },
+            (true, _) => Err(format!("the Expander `{}` needs exactly one `[Macro(Name: \"...\")]`", def.name)),
+        }
     }
 
     /// The type that makes `def`, or why the host cannot use `def`.

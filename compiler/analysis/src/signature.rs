@@ -37,7 +37,7 @@ pub struct Bound {
 }
 
 /// Of a function, method, requirement or test.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Signature {
     pub generics: Generics,
     /// The type that a method belongs to; `This` for a requirement.
@@ -53,6 +53,20 @@ pub struct Signature {
 }
 
 impl Signature {
+    /// The signature of a body that takes nothing and belongs to no type.
+    pub(crate) fn without_inputs(result: Ty) -> Signature {
+        Signature {
+            generics: Generics::default(),
+            owner: None,
+            is_static: true,
+            is_public: true,
+            parameters: Vec::new(),
+            result,
+            has_body: true,
+            must_use: false,
+        }
+    }
+
     pub fn receiver(&self) -> Option<Ty> {
         self.owner.filter(|_| !self.is_static)
     }
@@ -63,7 +77,7 @@ impl Signature {
     }
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Parameter {
     pub name: Symbol,
     pub ty: Ty,
@@ -78,16 +92,20 @@ pub enum DefaultValue {
     Caller(CallerInfo),
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Field {
     pub name: Symbol,
     pub ty: Ty,
     pub is_public: bool,
+    /// The function that computes its default, if it has one.
+    pub default: Option<Def>,
+    /// The key of the unit that declares it, which is not that of its record if a mod added it.
+    pub unit: Symbol,
     /// In the skeleton of its unit.
     pub(crate) node: NodeId,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Variant {
     pub name: Symbol,
     pub fields: Vec<Field>,
@@ -96,12 +114,15 @@ pub struct Variant {
 }
 
 /// A record, enum, contract, or `impl` or `extend type` block. What its kind cannot have is empty.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct TypeInfo {
     pub generics: Generics,
     /// The type itself with its parameters; for a block, its target.
     pub ty: Ty,
     pub fields: Vec<Field>,
+    pub static_fields: Vec<Def>,
+    /// Whether mods add fields to it.
+    pub(crate) has_added_fields: bool,
     pub variants: Vec<Variant>,
     /// Methods, or a contract's own requirements.
     pub methods: Vec<Def>,

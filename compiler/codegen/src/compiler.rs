@@ -4,6 +4,7 @@ use std::cell::Cell;
 
 use beskid_analysis::Semantics;
 use beskid_linker::format::LineRow;
+use beskid_runtime::abi::STATIC_HEADER_WORDS;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{ExternalName, SourceLoc};
@@ -88,6 +89,10 @@ impl<'a, 'db> Compiler<'a, 'db> {
         match item {
             Item::Closure(instance) => Ok(Piece::data(item.clone(), &[], vec![Item::Adapter(instance.clone())])),
             Item::ExternSlot { .. } => Ok(Piece::data(item.clone(), &[0], Vec::new())),
+            &Item::StaticSlot(field) => {
+                let words = self.layouts.of(self.semantics.signature(field).result).words;
+                Ok(Piece::data(item.clone(), &vec![0; STATIC_HEADER_WORDS + words], Vec::new()))
+            }
             &Item::MethodTable { concrete, contract } => {
                 Ok(method_table::build(self.semantics, &self.layouts, concrete, contract))
             }

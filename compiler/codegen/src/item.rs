@@ -6,7 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use beskid_analysis::ir::ExprId;
-use beskid_analysis::{Instance, Ty};
+use beskid_analysis::{Def, Instance, Ty};
 use beskid_syntax::Symbol;
 
 use crate::layout::WORD_SIZE;
@@ -43,6 +43,9 @@ pub(crate) enum Item {
         symbol: Symbol,
     },
 
+    /// The storage of a static field.
+    StaticSlot(Def),
+
     /// Defined by the runtime or a host.
     Import(Symbol),
 }
@@ -66,11 +69,11 @@ pub(crate) enum Visibility {
 
 impl Item {
     pub(crate) fn is_data(&self) -> bool {
-        matches!(self, Item::Closure(_) | Item::MethodTable { .. } | Item::ExternSlot { .. })
+        matches!(self, Item::Closure(_) | Item::MethodTable { .. } | Item::ExternSlot { .. } | Item::StaticSlot(_))
     }
 
     pub(crate) fn is_writable(&self) -> bool {
-        matches!(self, Item::ExternSlot { .. })
+        matches!(self, Item::ExternSlot { .. } | Item::StaticSlot(_))
     }
 
     pub(crate) fn alignment(&self) -> u16 {
@@ -86,7 +89,7 @@ impl Item {
     pub(crate) fn visibility(&self) -> Visibility {
         match self {
             Item::Function(_) => Visibility::Program,
-            Item::Closure(_) => Visibility::Merged,
+            Item::Closure(_) | Item::StaticSlot(_) => Visibility::Merged,
             Item::Start(_) | Item::Import(_) => Visibility::Global,
             _ => Visibility::Object,
         }
@@ -119,6 +122,7 @@ impl fmt::Display for Item {
             Item::Closure(instance) => write!(f, "{}#closure", instance.symbol()),
             Item::MethodTable { concrete, contract } => write!(f, "{}:{}#table", concrete.symbol(), contract.symbol()),
             Item::ExternSlot { library, symbol } => write!(f, "{:?}:{symbol}#extern", library.as_str()),
+            Item::StaticSlot(field) => write!(f, "{}#slot", Instance::new(*field, []).symbol()),
             Item::Import(symbol) => symbol.fmt(f),
         }
     }

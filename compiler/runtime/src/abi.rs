@@ -5,6 +5,7 @@ use core::mem::offset_of;
 use crate::Array;
 use crate::heap::{CLASSES, Cursor, Kind};
 use crate::machine::Meter;
+use crate::statics::Slot;
 
 /// The modules of corelib that touch the world outside the process, each with the prefix of its intrinsics' symbols.
 pub const WORLD_MODULES: [(&str, &str); 5] = [
@@ -21,6 +22,10 @@ pub const ARRAY_WRITABLE_LEN: i32 = offset_of!(Array, writable_len) as i32;
 
 pub const METER_STEPS: i32 = offset_of!(Meter, steps) as i32;
 pub const METER_DEPTH: i32 = offset_of!(Meter, depth) as i32;
+
+/// The words of a static field's slot that come before its value.
+pub const STATIC_HEADER_WORDS: usize = size_of::<Slot>() / size_of::<usize>();
+pub const STATIC_IS_READY: i32 = offset_of!(Slot, is_ready) as i32;
 
 /// Every object's size and address are multiples of this.
 pub const GRANULE: usize = 16;

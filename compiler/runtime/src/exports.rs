@@ -1,7 +1,7 @@
 //! The symbols that compiled code imports. Each is `beskid_` and a name below; an intrinsic `__name` is that `name`.
 
 use crate::os::{self, clock, environment, files, input, process};
-use crate::{array, failure, foreign, heap, machine, number, output, program, sys, text};
+use crate::{array, failure, foreign, heap, machine, number, output, program, statics, sys, text};
 
 /// An object imports this if and only if it can call an `[Extern]` function.
 pub const EXTERN_BIND: &str = "beskid_extern_bind";
@@ -42,6 +42,7 @@ exports! {
 
     allocate => heap::allocate_record,
     identity => heap::identity,
+    static_begin => statics::begin,
 
     array_new => array::new,
     array_extend => array::extend,

@@ -30,6 +30,7 @@ mod os;
 mod output;
 mod program;
 mod region;
+mod statics;
 mod sys;
 mod text;
 

@@ -6,7 +6,7 @@ use crate::failure::{self, Outcome};
 use crate::frames::Frames;
 use crate::global::Global;
 use crate::region::Stack;
-use crate::{arch, heap, output};
+use crate::{arch, heap, output, statics};
 
 const BASE_STACK: u64 = 64 << 20;
 const STACK_PER_CALL: u64 = 4 << 10;
@@ -76,6 +76,7 @@ impl Machine {
         let clamp = |budget: u64| i64::try_from(budget).unwrap_or(i64::MAX);
         *METER.get() = Meter { steps: clamp(budgets.steps), depth: clamp(budgets.depth) };
         *OUTCOME.get() = Outcome::Returned;
+        statics::forget_all();
         arch::LAST_CALL.get().frame = 0;
         arch::call_on_stack(entry as *const u8, stack.end, RESUME.get());
 

@@ -10,7 +10,7 @@ use crate::error::{MAX_ERRORS, SyntaxError};
 use crate::lexer::{Lexed, lex};
 use crate::parser::{self, Event};
 use crate::token::T;
-use crate::{Kind, MAX_DEPTH};
+use crate::{Kind, MAX_DEPTH, TextSyntax};
 
 type Element = NodeOrToken<GreenNode, GreenToken>;
 
@@ -53,8 +53,12 @@ pub struct ConcreteTree {
 
 impl ConcreteTree {
     pub fn parse(text: &str) -> ConcreteTree {
+        ConcreteTree::parse_as(text, TextSyntax::Items)
+    }
+
+    pub(crate) fn parse_as(text: &str, syntax: TextSyntax) -> ConcreteTree {
         let mut lexed = lex(text);
-        let parsed = parser::parse(text, &lexed.tokens);
+        let parsed = parser::parse(text, &lexed.tokens, syntax);
         match parsed.and_then(|(events, errors)| Ok((Builder::new(text, &lexed).build(&events)?, errors))) {
             Ok((root, mut errors)) => {
                 errors.append(&mut lexed.errors);

@@ -53,6 +53,23 @@ pub(crate) fn unescape(written: &str, quote: char) -> Cow<'_, str> {
     value.into()
 }
 
+/// Where a byte of a string's value is in `written`, the text between its quotes. A byte within a character counts as
+/// the next character, and one past the value as its end.
+pub fn written_offset(written: &str, value_offset: usize) -> usize {
+    let (mut position, mut value_length) = (0, 0);
+    while let Some(first) = written[position..].chars().next().filter(|_| value_length < value_offset) {
+        let rest = &written[position..];
+        let (length, meaning) = match first {
+            '\\' => read_escape(rest, '"'),
+            '\r' if rest.starts_with("\r\n") => (2, Ok('\n')),
+            _ => (first.len_utf8(), Ok(first)),
+        };
+        position += length;
+        value_length += meaning.unwrap_or(char::REPLACEMENT_CHARACTER).len_utf8();
+    }
+    position
+}
+
 /// How to write a value between quotes so that it stays text, on one line, and shows what it holds.
 pub(crate) fn escape(value: &str, quote: char) -> String {
     let mut written = String::with_capacity(value.len());

@@ -21,11 +21,24 @@ pub struct Parse {
     pub errors: Vec<SyntaxError>,
 }
 
+/// What a whole text holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum TextSyntax {
+    Items,
+    Expression,
+    Type,
+}
+
 /// Parses any text. Past a limit, the result is an empty file with that one error.
 ///
 /// Like every pass over a tree, this recurses as deep as the limits allow, so it needs a large stack.
 pub fn parse(text: &str) -> Parse {
-    let (root, errors) = ConcreteTree::parse(text).into_parts();
+    parse_as(text, TextSyntax::Items)
+}
+
+/// As [`parse`]. The root is always a `SourceFile`, whose list holds the one expression or type if that is asked for.
+pub fn parse_as(text: &str, syntax: TextSyntax) -> Parse {
+    let (root, errors) = ConcreteTree::parse_as(text, syntax).into_parts();
     let mut lowering = Lowering { text, ..Lowering::default() };
     lowering.node(&root, Kind::SourceFile, 0);
     lowering.spans.shrink_to_fit();

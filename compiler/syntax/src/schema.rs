@@ -113,13 +113,19 @@ impl Kind {
         Category::Item.contains(self) || Category::Member.contains(self) || self == Kind::VariantDeclaration
     }
 
+    /// Whether this is a member that a `,` or `;` separates from the next.
+    pub(crate) fn is_written_as_field(self) -> bool {
+        use Kind::*;
+        matches!(self, FieldDeclaration | StaticFieldDeclaration | EventDeclaration | InjectDeclaration)
+    }
+
     /// Narrows the categories whose kinds each belong in only some containers.
     pub(crate) fn may_hold(self, child: Kind) -> bool {
         use Kind::*;
         match child {
             _ if self == QuoteExpression => true,
             FieldDeclaration => matches!(self, TypeDeclaration | VariantDeclaration),
-            EventDeclaration | InjectDeclaration => self == TypeDeclaration,
+            EventDeclaration | InjectDeclaration | StaticFieldDeclaration => self == TypeDeclaration,
             Embedding => self == ContractDeclaration,
             ReceiverParameter => self == MethodDeclaration,
             HostService => self != HostDeclaration,

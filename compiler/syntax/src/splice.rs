@@ -174,6 +174,7 @@ fn declares_value(kind: Kind) -> bool {
             | Kind::MethodDeclaration
             | Kind::ConstDeclaration
             | Kind::FieldDeclaration
+            | Kind::StaticFieldDeclaration
             | Kind::ParameterDeclaration
             | Kind::LambdaParameter
             | Kind::VariantDeclaration

@@ -205,10 +205,10 @@ impl<'t> NodeInContext<'t> {
                 rule(first.is_none_or(|first| first.id() == node.id()), "`this` must be the first parameter")?;
                 rule(self.lacks_either("mut", "move"), "`this` is both `mut` and `move`")
             }
-            Kind::FieldDeclaration => rule(
-                !self.parent_is(Kind::VariantDeclaration) || !node.has_flag("pub"),
-                "a field of a variant cannot be `pub`",
-            ),
+            Kind::FieldDeclaration if self.parent_is(Kind::VariantDeclaration) => {
+                rule(!node.has_flag("pub"), "a field of a variant cannot be `pub`")?;
+                rule(!self.has("default"), "a field of a variant cannot have a default")
+            }
             Kind::InjectDeclaration => {
                 rule(self.lacks_either("global", "parent"), "an injection is both `global` and `parent`")
             }

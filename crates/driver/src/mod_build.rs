@@ -86,6 +86,10 @@ impl Exports<'_> {
             let source_node = implemented.arguments().first().map(ToString::to_string);
             let registration = Registration {
                 source_node,
+                macro_name: registered
+                    .macro_name
+                    .filter(|_| contract == Contract::Expander)
+                    .map(|name| name.to_string()),
                 dependencies: dependencies.clone(),
                 ..Registration::new(contract, type_id.clone())
             };

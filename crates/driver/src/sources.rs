@@ -27,7 +27,7 @@ pub fn source_texts(packages: &[Arc<beskid_project::Package>]) -> impl Iterator<
         let package = Package { id: Symbol::new(&planned.id), is_sdk, is_toolchain: is_sdk || planned.is_embedded() };
         planned.sources.iter().map(move |source| {
             let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
-            (UnitHeader { key, module, package, invocation: None }, &source.text)
+            (UnitHeader { key, module, package, invocation: None, change: None }, &source.text)
         })
     })
 }

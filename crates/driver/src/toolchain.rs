@@ -29,7 +29,7 @@ mod tests {
             };
             let module = Module::new(&beskid_project::sources::module_path(&format!("{package}/Src"), path, ".bd"));
             let package = Package { id: Symbol::new(package), is_sdk: path.starts_with("sdk/"), is_toolchain: true };
-            let header = UnitHeader { key: Symbol::new(path), module, package, invocation: None };
+            let header = UnitHeader { key: Symbol::new(path), module, package, invocation: None, change: None };
             units.push(database.source(header, (*text).into(), None));
         }
         units

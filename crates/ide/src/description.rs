@@ -1,6 +1,7 @@
 //! What a name stands for, in words for a person.
 
 use beskid_analysis::{Def, DefKind, Field, Generics, Semantics, Target, Ty, TyKind, Unit, Variant};
+use beskid_syntax::ast::StaticFieldDeclaration;
 use beskid_syntax::{Kind, Node, Symbol, print};
 
 const MAX_LISTED_MEMBERS: usize = 24;
@@ -73,7 +74,9 @@ fn describe_def(semantics: Semantics<'_>, def: Def) -> Description {
     let (name, node) = (def.name, semantics.header_node(def));
     let mut members = Vec::new();
     let header = match def.kind {
-        DefKind::Function | DefKind::Method => callable_header(semantics, def),
+        DefKind::Function | DefKind::Method | DefKind::Implementation | DefKind::Wrapper => {
+            callable_header(semantics, def)
+        }
         DefKind::Record | DefKind::Enum | DefKind::Contract => {
             let info = semantics.type_info(def);
             let fields = info.fields.iter().filter(|field| field.is_public || !def.package.is_sdk);
@@ -86,7 +89,11 @@ fn describe_def(semantics: Semantics<'_>, def: Def) -> Description {
             let parameters = listed("(", node.named_list("parameters").map(declared_parameter), ")");
             format!("{} {name}{parameters}", def.kind.noun())
         }
-        DefKind::Test | DefKind::Impl | DefKind::Host => format!("{} {name}", def.kind.noun()),
+        DefKind::StaticField => {
+            let is_mutable = node.cast().is_some_and(StaticFieldDeclaration::is_mutable);
+            format!("static {}{} {name}", if is_mutable { "mut " } else { "" }, semantics.signature(def).result)
+        }
+        DefKind::Test | DefKind::Impl | DefKind::Host | DefKind::FieldDefault => format!("{} {name}", def.kind.noun()),
     };
     if members.len() > MAX_LISTED_MEMBERS {
         members.splice(MAX_LISTED_MEMBERS.., ["...".to_owned()]);

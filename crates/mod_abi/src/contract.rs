@@ -14,16 +14,18 @@ pub enum Contract {
     GrammarGenerator,
     Analyzer,
     Rewriter,
+    Expander,
 }
 
 impl Contract {
-    pub const ALL: [Contract; 6] = [
+    pub const ALL: [Contract; 7] = [
         Contract::AttributeGenerator,
         Contract::Collector,
         Contract::Generator,
         Contract::GrammarGenerator,
         Contract::Analyzer,
         Contract::Rewriter,
+        Contract::Expander,
     ];
 
     /// The `contractId` of descriptors and events: the contract's path in the SDK.
@@ -35,6 +37,7 @@ impl Contract {
             Contract::GrammarGenerator => "Beskid.Compiler.Collect.GrammarGenerator",
             Contract::Analyzer => "Beskid.Compiler.Collect.Analyzer",
             Contract::Rewriter => "Beskid.Compiler.Collect.Rewriter",
+            Contract::Expander => "Beskid.Compiler.Collect.Expander",
         }
     }
 
@@ -51,7 +54,7 @@ impl Contract {
     pub fn capability(self) -> Option<Capability> {
         match self {
             Contract::Collector => None,
-            Contract::AttributeGenerator | Contract::Generator | Contract::GrammarGenerator => {
+            Contract::AttributeGenerator | Contract::Generator | Contract::GrammarGenerator | Contract::Expander => {
                 Some(Capability::EmitSyntax)
             }
             Contract::Analyzer => Some(Capability::Diagnostics),

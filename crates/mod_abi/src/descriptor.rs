@@ -44,6 +44,9 @@ pub struct Registration {
     /// For a Rewriter, the name in `Beskid.Syntax` of its `TSourceNode`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub source_node: Option<String>,
+    /// For an Expander, the name of its macro.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub macro_name: Option<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub dependencies: Vec<Dependency>,
 }
@@ -56,6 +59,7 @@ impl Registration {
             entry_symbol: symbols::entry_symbol(&type_id, contract),
             type_id,
             source_node: None,
+            macro_name: None,
             dependencies: Vec::new(),
         }
     }

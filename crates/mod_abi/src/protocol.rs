@@ -18,8 +18,8 @@ use serde::{Deserialize, Serialize};
 pub use self::frame::{Channel, ChannelError, encode_frame};
 pub use self::invocation::{Component, Context, Invocation, ModInfo, Request, Settings};
 pub use self::outcome::{
-    DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, ModLine, Origin, Outcome, Output,
-    Provenance,
+    DiagnosticSite, EmittedChange, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, ModLine, Origin,
+    Outcome, Output, Provenance,
 };
 pub use self::read::{
     Answer, Declared, Fault, NodeAddress, Position, Read, Resolution, SourceError, SourceSpan, Subtree, Syntax,

@@ -33,6 +33,7 @@ impl Call {
             Request::Attributes | Request::Collect => return Vec::new(),
             Request::Generate { .. } => self.target.map(Subtree::Declaration),
             Request::Analyze { file } => Some(Subtree::File(file)),
+            Request::Expand { call } => Some(Subtree::MacroCall(call)),
             Request::Rewrite { node } => Some(node.subtree),
         };
         subtree.map(Read::Subtree).into_iter().chain(reader.own_attributes().map(Read::Attribute)).collect()

@@ -1,13 +1,16 @@
 //! `mod.collect`, `mod.generate` and `syntax.generation`, round after round until the program stays the same.
 
+mod headers;
+mod macros;
+
 use std::sync::Arc;
 
 use beskid_analysis::{
-    Anchor, AttributeScope, Database, Generation, Module, Origins, Package, Semantics, Unit, UnitHeader,
+    Anchor, AttributeScope, ChangeKind, Database, Generation, Module, Origins, Semantics, Unit, UnitHeader,
 };
 use beskid_diagnostics::{Diagnostic, Severity, codes};
 use beskid_mod_abi::Contract;
-use beskid_mod_abi::protocol::Request;
+use beskid_mod_abi::protocol::{Read, Request};
 use beskid_pipeline::Phase;
 use beskid_syntax::{NodeId, Symbol};
 
@@ -23,17 +26,19 @@ struct CompletedCall {
     /// An index into the host's jobs.
     job: usize,
     call: Call,
-    /// Where its items land unless it says otherwise.
-    home: Module,
+    /// One for each of its outputs.
+    headers: Vec<UnitHeader>,
     record: Arc<CallRecord>,
 }
 
 impl CompletedCall {
-    fn module_outputs(&self) -> impl Iterator<Item = (Module, &ModuleOutput)> {
-        let module_outputs =
-            if let CheckedOutput::Items(module_outputs) = &self.record.output { &module_outputs[..] } else { &[] };
-        module_outputs.iter().map(|output_in_module| (output_in_module.module.unwrap_or(self.home), output_in_module))
+    fn outputs(&self) -> impl Iterator<Item = (&UnitHeader, &ModuleOutput)> {
+        self.headers.iter().zip(outputs_of(&self.record))
     }
+}
+
+fn outputs_of(record: &CallRecord) -> &[ModuleOutput] {
+    if let CheckedOutput::Items(outputs) = &record.output { outputs } else { &[] }
 }
 
 /// What the Collectors of one step found.
@@ -58,10 +63,14 @@ impl<'a> Host<'a> {
             let collected =
                 self.collect(&view, |contract| matches!(contract, Contract::Generator | Contract::GrammarGenerator))?;
             drop(collecting);
-            let latest = self.pipeline.phase(Phase::ModGenerate, || self.run_generators(&view, &collected))?;
+            let latest = self.pipeline.phase(Phase::ModGenerate, || {
+                let mut latest = self.run_generators(&view, &collected)?;
+                latest.extend(self.run_expanders(&view, |_| true)?);
+                Ok::<_, Stopped>(latest)
+            })?;
 
             let _merging = self.pipeline.enter(Phase::SyntaxGeneration);
-            if !self.count_changes(&merged, &latest, &mut rounds_changed)? {
+            if !self.count_changes(view.snapshot.semantics(), &merged, &latest, &mut rounds_changed)? {
                 diagnostics.extend(self.reported(&view, collected.0.iter().chain(&latest)));
                 drop(view);
                 // The trees are the same, but they may now stand for other nodes.
@@ -88,6 +97,7 @@ impl<'a> Host<'a> {
                 &view,
                 index,
                 vec![(Call::new(&job, Request::Attributes, None), job.attribute_module())],
+                &[],
             )?);
         }
         let diagnostics = self.reported(&view, done.iter());
@@ -98,7 +108,7 @@ impl<'a> Host<'a> {
             base.attribute_scopes
                 .extend(packages.map(|package| AttributeScope { package, module: attribute_module(planned.id()) }));
         }
-        let units = [&sources.units[..], &self.units(database, &done)].concat();
+        let units = [&sources.units[..], &self.units(database, &done), &self.declare_macros(database)].concat();
         Ok((base.with(database, "generation 0", units), diagnostics))
     }
 
@@ -106,15 +116,25 @@ impl<'a> Host<'a> {
         self.jobs.iter().cloned().enumerate().filter(|(_, job)| wanted(job.contract())).collect()
     }
 
-    fn run(&mut self, view: &View, job: usize, calls: Vec<(Call, Module)>) -> Result<Vec<CompletedCall>, Stopped> {
+    /// Each call comes with the module that its items land in unless it says otherwise. `collected_by` are the names of
+    /// the attributes by which the job's targets were found.
+    fn run(
+        &mut self,
+        view: &View,
+        job: usize,
+        calls: Vec<(Call, Module)>,
+        collected_by: &[Symbol],
+    ) -> Result<Vec<CompletedCall>, Stopped> {
         let (calls, homes): (Vec<_>, Vec<_>) = calls.into_iter().unzip();
         let records = self.call(view, &self.jobs[job].clone(), &calls)?;
-        Ok(calls
-            .into_iter()
-            .zip(homes)
-            .zip(records)
-            .map(|((call, home), record)| CompletedCall { job, call, home, record })
-            .collect())
+        let mut completed = Vec::with_capacity(calls.len());
+        for ((call, home), record) in calls.into_iter().zip(homes).zip(records) {
+            let reader = self.reader(view.snapshot.semantics(), view.stage, &self.jobs[job], &call);
+            let headers = headers::headers(&reader, outputs_of(&record), home, collected_by)
+                .map_err(|refusal| report::failure(&reader, &call, &refusal))?;
+            completed.push(CompletedCall { job, call, headers, record });
+        }
+        Ok(completed)
     }
 
     /// Runs the Collectors of each mod that has one of the `served` contracts.
@@ -128,17 +148,31 @@ impl<'a> Host<'a> {
                     view,
                     index,
                     vec![(Call::new(&job, Request::Collect, None), Module::default())],
+                    &[],
                 )?);
             }
         }
         Ok(Collected(done))
     }
 
-    /// A type's own targets if it is a Collector, or else those of its mod's. Nothing, if the mod has no Collector.
-    pub(crate) fn targets(&self, job: &Job<'_>, collected: &Collected) -> Option<Vec<Symbol>> {
+    /// The calls of the Collectors that serve a job: its own type's if that is one, or else all of its mod's.
+    fn collectors<'c>(&self, job: &Job<'_>, collected: &'c Collected) -> Vec<&'c CompletedCall> {
         let beside: Vec<_> = collected.0.iter().filter(|done| self.jobs[done.job].is_beside(job)).collect();
-        let own = beside.iter().position(|done| self.jobs[done.job].registration.type_id == job.registration.type_id);
-        let collectors = own.map_or(&beside[..], |own| &beside[own..=own]);
+        let own = beside.iter().find(|done| self.jobs[done.job].registration.type_id == job.registration.type_id);
+        own.map_or_else(|| beside.clone(), |&own| vec![own])
+    }
+
+    /// The names of the attributes by which a job's Collectors looked for targets.
+    fn collected_by(&self, job: &Job<'_>, collected: &Collected) -> Vec<Symbol> {
+        let reads = self.collectors(job, collected).into_iter().flat_map(|done| &done.record.reads);
+        reads
+            .filter_map(|recorded| if let Read::WithAttribute(name) = recorded.read { Some(name) } else { None })
+            .collect()
+    }
+
+    /// The targets that a job's Collectors found. Returns `None` if the mod has no Collector.
+    pub(crate) fn targets(&self, job: &Job<'_>, collected: &Collected) -> Option<Vec<Symbol>> {
+        let collectors = self.collectors(job, collected);
         let found = collectors
             .iter()
             .flat_map(|done| if let CheckedOutput::Targets(ids) = &done.record.output { &ids[..] } else { &[] });
@@ -171,7 +205,7 @@ impl<'a> Host<'a> {
                 let home = self.entry_module(view.snapshot.semantics(), &job);
                 calls.push((Call::new(&job, Request::Generate { targets: others }, None), home));
             }
-            done.extend(self.run(view, index, calls)?);
+            done.extend(self.run(view, index, calls, &self.collected_by(&job, collected))?);
         }
         Ok(done)
     }
@@ -186,18 +220,18 @@ impl<'a> Host<'a> {
     /// Whether this round changes the program.
     fn count_changes(
         &self,
+        semantics: Semantics<'_>,
         merged: &[CompletedCall],
         latest: &[CompletedCall],
         rounds_changed: &mut [u32],
     ) -> Result<bool, Stopped> {
-        let mut has_changed = false;
+        let uncounted = macros::uncounted_calls(semantics, merged, latest);
+        let mut has_changed = !uncounted.is_empty();
         for (planned, rounds) in self.plan.mods.iter().zip(rounds_changed) {
             let [before, after] = [merged, latest].map(|round| {
                 let own = round.iter().filter(|done| self.jobs[done.job].mod_id() == planned.id());
-                own.flat_map(|done| {
-                    done.module_outputs()
-                        .map(|(module, output_in_module)| (done.call.id, module, &output_in_module.tree))
-                })
+                let counted = own.filter(|done| !uncounted.contains(&done.call.id));
+                counted.flat_map(CompletedCall::outputs).map(|(header, output)| (header, &output.tree))
             });
             if before.eq(after) {
                 continue;
@@ -222,9 +256,9 @@ impl<'a> Host<'a> {
 
     /// A mod acts on the packages that depend on it, so it cannot put items into a module of any other.
     fn check_destinations(&self, semantics: Semantics<'_>, round: &[CompletedCall]) -> Result<(), Stopped> {
-        for (done, module) in round.iter().flat_map(|done| {
-            done.module_outputs().filter_map(move |(_, output_in_module)| Some((done, output_in_module.module?)))
-        }) {
+        for (done, module) in
+            round.iter().flat_map(|done| done.outputs().filter_map(move |(_, output)| Some((done, output.module?))))
+        {
             let job = &self.jobs[done.job];
             let owner = semantics.owner_of(module).map(|package| package.id);
             let is_path = module.path().split('.').all(beskid_syntax::is_name);
@@ -246,17 +280,17 @@ impl<'a> Host<'a> {
         let mut units = Vec::new();
         for done in round {
             let (job, call) = (&self.jobs[done.job], &done.call);
-            let is_attributes = job.contract() == Contract::AttributeGenerator;
-            let of_mod = Package { id: Symbol::new(job.mod_id()), is_sdk: false, is_toolchain: false };
-            let package = if is_attributes { of_mod } else { job.analyzed_package() };
-            for (module, output_in_module) in done.module_outputs() {
-                let key =
-                    output_in_module.module.map_or(call.id, |module| Symbol::new(&format!("{} in {module}", call.id)));
-                let module = if is_attributes { done.home } else { module };
-                let maker = job.maker(call.target, call.target.map(|id| Anchor::Declaration { id, offset: 0 }));
-                let origins = Origins { nodes: output_in_module.origins.clone(), makers: vec![(NodeId(0), maker)] };
-                let header = UnitHeader { key, module, package, invocation: Some(call.id) };
-                units.push(database.generated(header, output_in_module.tree.clone(), Arc::new(origins)));
+            for (header, output) in done.outputs() {
+                // What is wrong with generated code is shown at the macro call, the changed declaration or the target.
+                let anchor = match (header.change.filter(|change| change.kind != ChangeKind::Expansion), &call.request)
+                {
+                    (Some(change), _) => Some(Anchor::Declaration { id: change.target, offset: 0 }),
+                    (None, &Request::Expand { call }) => Some(Anchor::MacroCall { id: call, offset: 0 }),
+                    (None, _) => call.target.map(|id| Anchor::Declaration { id, offset: 0 }),
+                };
+                let makers = vec![(NodeId(0), job.maker(call.target, anchor))];
+                let origins = Origins { nodes: output.origins.clone(), makers };
+                units.push(database.generated(*header, output.tree.clone(), Arc::new(origins)));
             }
         }
         units

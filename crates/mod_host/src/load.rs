@@ -60,6 +60,8 @@ pub struct LoadedRegistration {
     pub entry: Symbol,
     /// For a Rewriter, the name of its `TSourceNode`.
     pub source_node: Option<String>,
+    /// For an Expander, the name of its macro.
+    pub macro_name: Option<Symbol>,
     /// Every component that its slots lead to, each after those it depends on.
     pub components: Vec<protocol::Component>,
     /// What the origin of its output says about its slots: `beskid.dep.<Role>`, and their names.

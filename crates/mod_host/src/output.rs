@@ -1,8 +1,10 @@
 //! Checks what a mod returned, and puts it in the form that is cached and merged.
 
+pub(crate) mod changes;
+
 use std::sync::Arc;
 
-use beskid_analysis::{HashedTree, Module, Origin};
+use beskid_analysis::{Change, HashedTree, Module, Origin};
 use beskid_diagnostics::Code;
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{
@@ -21,11 +23,15 @@ pub(crate) enum CheckedOutput {
     Rewritten(Result<EmittedTree, String>),
 }
 
-/// The items that one invocation puts into one module.
+/// What becomes one generated unit: the items that an invocation puts into one module, or one change.
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct ModuleOutput {
     /// Where the mod chose one.
     pub(crate) module: Option<Module>,
+    /// The rank of a wrapper is not known yet, since it depends on the Collectors too.
+    pub(crate) change: Option<Change>,
+    /// For a wrapper, the names of the attributes that the mod had found on the function.
+    pub(crate) attributes: Vec<Symbol>,
     /// A `SourceFile`.
     pub(crate) tree: HashedTree,
     pub(crate) origins: Arc<[Origin]>,
@@ -36,6 +42,7 @@ pub(crate) enum Refusal {
     /// It returned, but what it made cannot be merged.
     Malformed(String),
     ForeignCode(String),
+    Misfit(changes::Misfit),
 }
 
 pub(crate) fn damaged(what: &str) -> Refusal {
@@ -62,7 +69,9 @@ pub(crate) fn accept(
             } else {
                 Class::Category(Category::Item)
             };
-            CheckedOutput::Items(module_outputs(reader, &items, class)?)
+            let mut outputs = module_outputs(reader, &items, class)?;
+            outputs.extend(changes::outputs(reader, request, &items)?);
+            CheckedOutput::Items(outputs)
         }
         Output::Analysis { diagnostics, fixes } => {
             check_diagnostics(reader, &diagnostics)?;
@@ -98,7 +107,8 @@ fn check_diagnostics(reader: &ProgramReader<'_>, diagnostics: &[ModDiagnostic]) 
         if !is_word || Code::custom(code.to_uppercase()).entry().is_some() {
             return Err(Refusal::ForeignCode(code.clone()));
         }
-        if matches!(diagnostic.place, DiagnosticSite::Node(address) if reader.locate(address).is_none()) {
+        if matches!(diagnostic.place, DiagnosticSite::Node(address) | DiagnosticSite::WithinLiteral { literal: address, .. } if reader.locate(address).is_none())
+        {
             return Err(damaged("a diagnostic"));
         }
     }
@@ -132,7 +142,7 @@ fn module_outputs(
     items: &[EmittedItem],
     class: Class,
 ) -> Result<Vec<ModuleOutput>, Refusal> {
-    let mut items: Vec<_> = items.iter().collect();
+    let mut items: Vec<_> = items.iter().filter(|item| item.change.is_none()).collect();
     items.sort_by_key(|item| item.module);
     let output_in_module = |items: &[&EmittedItem]| {
         let (mut builder, mut all_origins) = (TreeBuilder::default(), Vec::new());
@@ -149,6 +159,8 @@ fn module_outputs(
         builder.close();
         Ok(ModuleOutput {
             module: items[0].module.map(Module),
+            change: None,
+            attributes: Vec::new(),
             tree: HashedTree::new(Arc::new(builder.finish())),
             origins: all_origins.into(),
         })

@@ -85,6 +85,7 @@ fn address_in(read: &Read) -> Option<NodeAddress> {
         | Read::Span(address)
         | Read::DocComment(address)
         | Read::IsGenerated(address)
+        | Read::IsVariable(address)
         | Read::TypeOf(address)
         | Read::CallTarget(address)
         | Read::References(address) => Some(address),
@@ -109,7 +110,7 @@ impl<'a> ProgramReader<'a> {
     fn digest_without_answer(&self, read: &Read) -> Option<Digest> {
         let Read::Subtree(Subtree::File(path)) = read else { return None };
         let mut hasher = blake3::Hasher::new();
-        for unit in self.file_units(*path) {
+        for unit in self.group_units(*path) {
             hasher
                 .update(self.semantics.hashed_tree(unit).hash().as_bytes())
                 .update(self.semantics.interface_hash(unit).as_bytes());
@@ -120,10 +121,13 @@ impl<'a> ProgramReader<'a> {
     fn is_volatile(&self, read: &Read) -> bool {
         match read {
             Read::Subtree(subtree) => !matches!(subtree, Subtree::Declaration(_)),
+            // The locals around a macro call are no part of its subtree.
+            Read::Resolve(NodeAddress { subtree: Subtree::MacroCall(_), .. }) => true,
             Read::WithAttribute(_) | Read::Attribute(_) | Read::HasAttribute { .. } | Read::Lookup(_) => false,
             Read::Methods(_) | Read::Contracts(_) | Read::Resolve(_) | Read::TypeOf(_) | Read::CallTarget(_) => false,
             Read::Type(_) => false,
             Read::References(address) => !self.names_a_local(*address) || !matches!(address.subtree, Subtree::File(_)),
+            Read::IsVariable(_) => true,
             Read::Parent(_) | Read::Span(_) | Read::DocComment(_) | Read::Generation | Read::IsGenerated(_) => true,
             Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots | Read::IsModule(_) => true,
         }
@@ -169,6 +173,7 @@ impl<'a> ProgramReader<'a> {
             Read::Type(ref read) => self.answer_about_type(read),
             Read::Generation => Answer::Number(self.world.stage.generation),
             Read::Resolve(address) => Answer::Resolution(self.resolve(node(address)?, address.subtree)),
+            Read::IsVariable(address) => Answer::Flag(self.is_variable(node(address)?)),
             Read::Span(address) => Answer::Span(self.span(node(address)?).ok_or(Fault::NoSpan)?),
             Read::DocComment(address) => Answer::Text(self.doc_comment(node(address)?).unwrap_or_default()),
             Read::IsGenerated(address) => {
@@ -218,10 +223,11 @@ impl<'a> ProgramReader<'a> {
     pub(crate) fn own_attributes(&self) -> impl Iterator<Item = Symbol> + use<'a> {
         let semantics = self.semantics;
         let units = semantics.units_of(self.world.job.attribute_module());
-        units.iter().flat_map(move |&unit| &semantics.item_tree(unit).items).map(|item| item.def.name)
+        let items = units.iter().flat_map(move |&unit| &semantics.item_tree(unit).items);
+        items.filter(|item| !item.def.is_mod_macro()).map(|item| item.def.name)
     }
 
-    fn attribute(&self, name: Symbol) -> Option<Def> {
+    pub(crate) fn attribute(&self, name: Symbol) -> Option<Def> {
         if name.as_str().contains('.') {
             return self.semantics.lookup(name.as_str(), Namespace::Attribute);
         }

@@ -1,6 +1,6 @@
 //! What mods report, and what goes wrong with them, as diagnostics.
 
-use beskid_analysis::Unit;
+use beskid_analysis::{Anchor, Unit};
 use beskid_diagnostics::{Code, Diagnostic, LineIndex, Location, Severity, Span, codes};
 use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{
@@ -13,6 +13,7 @@ use crate::Stopped;
 use crate::calls::Call;
 use crate::job::Job;
 use crate::output::Refusal;
+use crate::output::changes::Misfit;
 use crate::reads::ProgramReader;
 
 /// What a read is about, for the reason of a rerun.
@@ -20,6 +21,7 @@ pub(crate) fn subject(read: &Read) -> String {
     let of = |subtree| match subtree {
         Subtree::Declaration(id) | Subtree::File(id) => id.to_string(),
         Subtree::Body(id) => format!("the body of {id}"),
+        Subtree::MacroCall(_) => "the macro call".to_owned(),
     };
     match *read {
         Read::Subtree(subtree) => of(subtree),
@@ -34,6 +36,7 @@ pub(crate) fn subject(read: &Read) -> String {
         Read::DocComment(address) => format!("a doc comment in {}", of(address.subtree)),
         Read::Resolve(address)
         | Read::IsGenerated(address)
+        | Read::IsVariable(address)
         | Read::TypeOf(address)
         | Read::CallTarget(address)
         | Read::References(address) => {
@@ -59,6 +62,7 @@ impl ProgramReader<'_> {
     fn place_of(&self, call: &Call) -> Option<Location> {
         let node = match call.request {
             Request::Rewrite { node } => self.locate(node),
+            Request::Expand { call } => self.semantics.anchored(Anchor::MacroCall { id: call, offset: 0 }),
             Request::Analyze { file } => self.semantics.unit(file).map(|unit| (unit, NodeId(0))),
             _ => call.target.and_then(|id| self.semantics.resolve_place(self.semantics.place_of(self.def(id)?))),
         };
@@ -75,6 +79,17 @@ impl ProgramReader<'_> {
         call.target.and_then(|id| self.def(id)).map_or_else(Vec::new, |def| self.semantics.attribute_errors(def))
     }
 
+    /// The text of some bytes of a literal's value. Returns `None` unless that same literal is written in a file.
+    fn span_within(&self, unit: Unit, literal: NodeId, start: u32, end: u32) -> Option<Span> {
+        let (file, span) = self.semantics.written_span(unit, literal)?;
+        let written = file.text[span.range()].strip_prefix('"')?.strip_suffix('"')?;
+        let value = self.semantics.tree(unit).node(literal).text();
+        let offset = |byte: u32| beskid_syntax::written_offset(written, byte as usize);
+        let is_whole = offset(value.as_str().len() as u32) == written.len();
+        let [start, end] = [start, end.max(start)].map(|byte| span.start + 1 + offset(byte) as u32);
+        is_whole.then(|| Span::new(start, end))
+    }
+
     /// Nothing, for a warning that is silenced where it stands.
     pub(crate) fn diagnostic(&self, call: &Call, reported: &ModDiagnostic) -> Option<Diagnostic> {
         let mut diagnostic =
@@ -86,6 +101,16 @@ impl ProgramReader<'_> {
         let diagnostic = match &reported.place {
             DiagnosticSite::Node(address) if let Some((unit, node)) = self.locate(*address) => {
                 (!is_silenced((unit, node))).then(|| self.semantics.locate(diagnostic, unit, node))?
+            }
+            &DiagnosticSite::WithinLiteral { literal, start, end } if let Some((unit, node)) = self.locate(literal) => {
+                let mut diagnostic =
+                    (!is_silenced((unit, node))).then(|| self.semantics.locate(diagnostic, unit, node))?;
+                if let (Some(location), Some(span)) =
+                    (&mut diagnostic.location, self.span_within(unit, node, start, end))
+                {
+                    location.span = span;
+                }
+                diagnostic
             }
             DiagnosticSite::Source { path, position } if let Ok((file, text)) = self.sources().text(path) => {
                 diagnostic.at(Location { file: file.into(), span: span_at(&text, *position) })
@@ -129,6 +154,7 @@ fn code_of(failure: &Failure) -> Code {
         Failure::Refused(Fault::NoSpan) => codes::E1881,
         Failure::Refused(Fault::Stale) => codes::E1884,
         Failure::IllFormed(_) => codes::E1837,
+        Failure::BadChange(_) => codes::E1848,
         Failure::SystemCall(_) => codes::E1833,
         Failure::Unloadable(_) => codes::E1827,
         Failure::NoSandbox(_) | Failure::CannotStart(_) => codes::E1835,
@@ -153,6 +179,14 @@ pub(crate) fn failure(reader: &ProgramReader<'_>, call: &Call, refusal: &Refusal
         Refusal::Malformed(problem) => {
             let error = error(codes::E1837, format!("it made a tree that is not well-formed: {problem}"));
             return Stopped(vec![error, rolled_back(&format!("the work of mod `{}`", job.mod_id()), at)]);
+        }
+        Refusal::Misfit(Misfit { code, declaration, problem }) => {
+            let error = error(code.clone(), format!("it {problem}"));
+            let place = reader.semantics.resolve_place(reader.semantics.place_of(*declaration));
+            match place.and_then(|(unit, node)| reader.semantics.location(unit, node)) {
+                Some(location) if Some(&location) != at.as_ref() => error.with_related(location, "it is declared here"),
+                _ => error,
+            }
         }
         Refusal::ForeignCode(code) => error(codes::E1855, format!("it reported the code {code:?}"))
             .with_help("a mod's code is one word, such as `DBL001`, and not one of the compiler's"),

@@ -74,6 +74,9 @@ impl<'a> Host<'a> {
             rewritten.generation =
                 Generation { number: generation.number + 1, ..generation.with(database, &stage, units) };
         }
+        if !fixes.is_empty() {
+            self.expand_new_calls(database, &mut rewritten.generation, &mut rewritten.diagnostics)?;
+        }
         Ok(rewritten)
     }
 
@@ -140,7 +143,8 @@ impl<'a> Host<'a> {
                 // By its declaration, so that an edit elsewhere in the file reruns nothing.
                 let address =
                     locator.address(unit, node, Subtree::Body(key)).expect("a node of the program has an address");
-                let (Subtree::Declaration(name) | Subtree::Body(name) | Subtree::File(name)) = address.subtree;
+                let (Subtree::Declaration(name) | Subtree::Body(name) | Subtree::File(name) | Subtree::MacroCall(name)) =
+                    address.subtree;
                 let id = job.invocation_id(Some(Symbol::new(&format!("{:?} {}", address.subtree, address.offset))));
                 Call { request: Request::Rewrite { node: address }, target: Some(name), id }
             };

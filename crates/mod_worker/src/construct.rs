@@ -84,6 +84,10 @@ impl Session {
         if !module.split('.').all(is_name) {
             return Err(panic(format!("{module:?} is not the path of a module")));
         }
+        // A change lands where its declaration is.
+        if self.changes.get(item).is_some() {
+            return Ok(item);
+        }
         let placed = self.node_with_detail(item, self.nodes.detail(item).into())?;
         let module: Symbol = self.intern(module)?;
         self.nodes.landings.insert(placed, module);

@@ -18,6 +18,8 @@ impl Session {
     pub(crate) fn flatten(&mut self, root: Handle, max_nodes: u64) -> Result<EmittedTree> {
         let (mut builder, mut origins) = (TreeBuilder::default(), Vec::new());
         let quoted = Hygiene::Quoted(self.invocation.id);
+        // A change is sent, and printed, as the field or the body that it is made with.
+        let root = self.changes.get(root).map_or(root, |&(_, content)| content);
         let mut steps = vec![Step::Visit(root)];
         while let Some(step) = steps.pop() {
             let Step::Visit(handle) = step else {
@@ -25,6 +27,11 @@ impl Session {
                 continue;
             };
             let handle = self.open(handle)?;
+            if self.changes.get(handle).is_some() {
+                let problem =
+                    "it put a change to a declaration inside other syntax, but that must be an item of its own";
+                return Err(Failure::BadChange(problem.to_owned()));
+            }
             let (nodes, id) = (&self.nodes, builder.next_id());
             if u64::from(id.0) >= max_nodes.min(u64::from(u32::MAX / 2)) {
                 return Err(Failure::Budget(Budget::OutputNodes));

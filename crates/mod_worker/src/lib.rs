@@ -4,6 +4,7 @@
 
 #[expect(unsafe_code, reason = "wraps the global allocator")]
 mod allocator;
+mod changes;
 mod construct;
 mod cost;
 mod flatten;
@@ -11,6 +12,7 @@ mod flatten;
 mod loader;
 mod navigate;
 mod nodes;
+mod parsing;
 mod queries;
 mod quote;
 mod requests;

@@ -80,12 +80,14 @@ impl Session {
     pub(crate) fn node_slot(&mut self, node: Handle, slot: usize) -> Result<Handle> {
         match self.nodes.slot(node, slot) {
             Handle::ABSENT if slot == 0 && self.nodes.kind(node) == Kind::NamedValue => self.positional_name(node),
+            Handle::ABSENT => Ok(self.additions_in_slot(node, slot)?.pop().unwrap_or(Handle::ABSENT)),
             child => self.open(child),
         }
     }
 
     pub(crate) fn node_list(&mut self, node: Handle, slot: usize) -> Result<Vec<Handle>> {
-        Ok(self.nodes.cells(self.nodes.slot(node, slot)).collect())
+        let added = self.additions_in_slot(node, slot)?;
+        Ok(self.nodes.cells(self.nodes.slot(node, slot)).chain(added).collect())
     }
 
     pub(crate) fn node_named_slot(&mut self, node: Handle, name: &str) -> Result<Handle> {
@@ -105,6 +107,7 @@ impl Session {
     pub(crate) fn node_children(&mut self, node: Handle) -> Result<Vec<Handle>> {
         let mut children = Vec::new();
         self.push_children(node, &mut children);
+        children.extend(self.additions(node)?);
         children.into_iter().map(|child| self.open(child)).collect()
     }
 
@@ -158,6 +161,7 @@ impl Session {
                 }
             }
             self.push_children(node, &mut children);
+            children.extend(self.additions(node)?);
             pending.extend(children.drain(..).rev().map(|child| (child, depth + 1)));
         }
         Ok(found)

@@ -58,7 +58,11 @@ impl Session {
     /// Whether an Attribute node is the attribute that `name` means.
     pub(crate) fn node_is_attribute(&mut self, attribute: Handle, name: Symbol) -> Result<bool> {
         let resolution = self.resolution(attribute)?;
-        Ok(resolution != Resolution::Nothing && resolution == ask!(self, Read::Attribute(name), Resolution))
+        let is_it = resolution != Resolution::Nothing && resolution == ask!(self, Read::Attribute(name), Resolution);
+        if is_it && let Some(holder) = self.nodes.parent(attribute).and_then(|holder| self.nodes.declared(holder)) {
+            self.changes.note_attribute(holder.id, name);
+        }
+        Ok(is_it)
     }
 
     /// The name of the parameter that an attribute's argument fills by its position, or `_` if there is none.
@@ -113,6 +117,11 @@ impl Session {
         Ok(ask!(self, Read::IsGenerated(address), Flag))
     }
 
+    pub(crate) fn node_is_variable(&mut self, name: Handle) -> Result<bool> {
+        let Some(address) = self.source_address(name) else { return Ok(false) };
+        Ok(ask!(self, Read::IsVariable(address), Flag))
+    }
+
     pub(crate) fn host_generation(&mut self) -> Result<i64> {
         Ok(ask!(self, Read::Generation, Number).into())
     }
@@ -142,7 +151,11 @@ impl Session {
     }
 
     pub(crate) fn host_has_attribute(&mut self, declaration: Symbol, attribute: Symbol) -> Result<bool> {
-        Ok(ask!(self, Read::HasAttribute { declaration, attribute }, Flag))
+        let has_it = ask!(self, Read::HasAttribute { declaration, attribute }, Flag);
+        if has_it {
+            self.changes.note_attribute(declaration, attribute);
+        }
+        Ok(has_it)
     }
 
     pub(crate) fn host_methods(&mut self, id: Symbol) -> Result<Vec<Symbol>> {

@@ -74,11 +74,12 @@ impl Session {
         }
     }
 
-    /// The file to analyze, or the node to rewrite.
+    /// The file to analyze, the node to rewrite, or the macro call to expand.
     pub(crate) fn host_subject(&mut self) -> Result<Handle> {
         match self.invocation.request {
             Request::Analyze { file } => self.subtree(Subtree::File(file), None)?.ok_or(STALE),
             Request::Rewrite { node } => self.at(node),
+            Request::Expand { call } => self.subtree(Subtree::MacroCall(call), None)?.ok_or(STALE),
             _ => Err(wrong_entry()),
         }
     }
@@ -103,8 +104,11 @@ impl Session {
     }
 
     pub(crate) fn host_add_item(&mut self, item: Handle) -> Result<()> {
-        let contribution =
-            EmittedItem { fragment: self.fragment(item)?, module: self.nodes.landings.get(&item).copied() };
+        let contribution = EmittedItem {
+            fragment: self.fragment(item)?,
+            module: self.nodes.landings.get(&item).copied(),
+            change: self.changes.get(item).map(|(change, _)| change.clone()),
+        };
         let Output::Items(items) = &mut self.output else { return Err(wrong_entry()) };
         items.push(contribution);
         Ok(())
@@ -143,7 +147,12 @@ impl Session {
         let [code, message, path, help] = std::array::from_fn(|_| texts.next().unwrap_or_default());
         let counted = |number: i64| number.clamp(1, u32::MAX.into()) as u32;
         let place = match self.nodes.checked(node) {
-            Some(node) => self.place(node),
+            Some(node) => match self.place(node) {
+                DiagnosticSite::Node(literal) if line > 0 => {
+                    DiagnosticSite::WithinLiteral { literal, start: counted(line) - 1, end: counted(column) - 1 }
+                }
+                place => place,
+            },
             None => {
                 DiagnosticSite::Source { path, position: Position { line: counted(line), column: counted(column) } }
             }

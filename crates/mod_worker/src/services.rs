@@ -198,6 +198,12 @@ services! {
     node_with_list(node: Handle, slot: usize, elements: Vec<Handle>) -> Handle;
     node_with_doc_comment(node: Handle, text: &str) -> Handle;
     node_in_module(item: Handle, module: &str) -> Handle;
+    node_add_field(record: Handle, field: Handle) -> Handle;
+    node_implement(function: Handle, body: Handle) -> Handle;
+    node_proceed() -> Handle;
+    node_parse(text: &str, syntax: usize) -> Vec<Handle>;
+    node_parse_error(text: &str, syntax: usize) -> String;
+    node_parse_error_position(text: &str, syntax: usize) -> Vec<i64>;
 
     node_resolve(node: Handle) -> Handle;
     node_resolve_type(written: Handle) -> i64;
@@ -209,6 +215,7 @@ services! {
     node_span_positions(node: Handle) -> Vec<i64>;
     node_doc_comment(node: Handle) -> String;
     node_is_generated(node: Handle) -> bool;
+    node_is_variable(node: Handle) -> bool;
     node_from_ref(generation: i64, number: i64) -> Handle;
     node_require_in_program(node: Handle) -> ();
 
@@ -237,12 +244,15 @@ services! {
     host_subject() -> Handle;
     host_add_target(id: Symbol) -> ();
     host_add_item(item: Handle) -> ();
+    host_expand(expression: Handle) -> ();
     host_add_diagnostic(texts: Vec<String>, is_error: bool, node: i64, line: i64, column: i64) -> i64;
     host_add_fix(rewriter: &str, node: Handle, diagnostic: i64, title: String) -> ();
     host_rewrite(replacement: Handle) -> ();
     host_refuse_rewrite(message: String) -> ();
 
     report_diagnostic(texts: Vec<String>, is_error: bool, node: i64, line: i64, column: i64) -> ();
+
+    rewrite_wrap(function: Handle, body: Handle) -> Handle;
 
     semantic_type_of(node: Handle) -> i64;
     semantic_call_target(call: Handle) -> Handle;

@@ -9,6 +9,7 @@ use beskid_mod_abi::protocol::{
 use beskid_syntax::{Category, Class, Kind, Symbol};
 use rustc_hash::FxHashMap;
 
+use crate::changes::Changes;
 use crate::cost;
 use crate::loader::Image;
 use crate::nodes::Nodes;
@@ -45,6 +46,7 @@ pub(crate) struct Session {
     pub(crate) nodes: Nodes,
     pub(crate) types: Types,
     pub(crate) splices: Splices,
+    pub(crate) changes: Changes,
     pub(crate) fresh_names: u64,
     pub(crate) output: Output,
     pub(crate) output_nodes: u64,
@@ -67,6 +69,7 @@ impl Session {
             nodes: Nodes::default(),
             types: Types::default(),
             splices: Splices::default(),
+            changes: Changes::default(),
             fresh_names: 0,
             output: Output::empty(&invocation.request),
             output_nodes: 0,

@@ -8,6 +8,7 @@ use std::fmt;
 use beskid_analysis::{Generation, Maker, Module, Semantics, Unit};
 use beskid_driver::Compilation;
 use beskid_syntax::{Category, Node, Symbol};
+use rustc_hash::FxHashSet;
 
 pub(crate) use self::destination::in_the_way;
 pub use self::project::{first_error, write_expanded};
@@ -30,7 +31,7 @@ impl fmt::Display for Expanded {
 /// File by file: what was rewritten in it, then what was generated into its module. With a `name`, only the
 /// items of that mod, mod's type, target or item, which any whole parts of its path may stand for.
 pub fn expansion(compilation: &Compilation<'_>, generation: &Generation, name: Option<&str>) -> Vec<Expanded> {
-    let snapshot = compilation.snapshot(generation);
+    let snapshot = compilation.snapshot(generation).with_changes_inlined();
     let semantics = snapshot.semantics();
     let is_touched =
         |&unit: &Unit| semantics.text(unit).is_none() && !semantics.header(unit).module.holds_mod_attributes();
@@ -80,7 +81,7 @@ fn generated_heading<'db>(
 fn rewritten(semantics: Semantics<'_>, unit: Unit, name: Option<&str>) -> Vec<Expanded> {
     let Some(file) = semantics.parsed(semantics.unrewritten(unit)) else { return Vec::new() };
     let mut replacements = replacements(semantics, unit, &semantics.respellings(unit));
-    replacements.retain(|replacement| !replacement.edits.is_empty());
+    replacements.retain(|replacement| replacement.is_nested || !replacement.edits.is_empty());
     let mut expanded = Vec::new();
     for group in replacements.chunk_by(|left, right| item_of(left.original).id() == item_of(right.original).id()) {
         let item = item_of(group[0].original);
@@ -93,7 +94,8 @@ fn rewritten(semantics: Semantics<'_>, unit: Unit, name: Option<&str>) -> Vec<Ex
             let line = file.lines.line(file.spans[replacement.original.id().index()].start);
             origin("Rewritten", replacement.maker, &format!(" ({}:{line})", file.path))
         }));
-        lines.dedup();
+        let mut seen = FxHashSet::default();
+        lines.retain(|line| seen.insert(line.clone()));
         expanded.push(Expanded {
             package: semantics.header(unit).package.id,
             heading: lines.concat(),

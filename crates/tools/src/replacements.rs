@@ -10,11 +10,13 @@ use crate::edit::{self, Edit};
 /// The printer's step of indentation.
 const INDENT: &str = "    ";
 
-/// One node that a Rewriter replaced. It lies inside no other such node.
+/// One node that a mod replaced.
 pub(crate) struct Replacement<'db> {
     pub(crate) maker: &'db Maker,
     /// In the file as it is written.
     pub(crate) original: Node<'db>,
+    /// Whether it lies in an earlier replacement, whose `original` it has and whose edits cover it.
+    pub(crate) is_nested: bool,
     pub(crate) edits: Vec<Edit>,
 }
 
@@ -26,12 +28,16 @@ pub(crate) fn replacements<'db>(
 ) -> Vec<Replacement<'db>> {
     let Some(file) = semantics.parsed(semantics.unrewritten(unit)) else { return Vec::new() };
     let comments = beskid_syntax::comments(&file.text, edit::whole(&file.text));
+    let mut outermost: Option<Node<'_>> = None;
     let replacement = |(root, maker): &'db (NodeId, Maker)| {
         let Some(Anchor::Node { node, .. }) = maker.anchor else { return None };
         let original = file.tree.get(node)?;
         let mut writer = Writer { semantics, unit, respellings, file, comments: &comments, edits: Vec::new() };
-        writer.change(original, semantics.tree(unit).node(*root));
-        Some(Replacement { maker, original, edits: writer.edits })
+        let is_nested = outermost.is_some_and(|outer| outer.contains(*root));
+        if !is_nested {
+            writer.change(original, *outermost.insert(semantics.tree(unit).node(*root)));
+        }
+        Some(Replacement { maker, original, is_nested, edits: writer.edits })
     };
     semantics.origins(unit).makers.iter().filter_map(replacement).collect()
 }

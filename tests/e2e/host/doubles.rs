@@ -68,7 +68,7 @@ impl Bench {
             for source in &planned.sources {
                 let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
                 units.push(database.source(
-                    UnitHeader { key, module, package, invocation: None },
+                    UnitHeader { key, module, package, invocation: None, change: None },
                     source.text.clone(),
                     None,
                 ));
@@ -107,7 +107,7 @@ fn fragment(source: &str, origins: Vec<Origin>) -> EmittedTree {
 }
 
 fn items(source: &str, origins: Vec<Origin>) -> Outcome {
-    Ok(Output::Items(vec![EmittedItem { fragment: fragment(source, origins), module: None }])).into()
+    Ok(Output::Items(vec![EmittedItem { fragment: fragment(source, origins), module: None, change: None }])).into()
 }
 
 fn fixing(node: NodeAddress) -> Outcome {

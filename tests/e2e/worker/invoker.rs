@@ -170,7 +170,11 @@ fn a_number_that_is_no_node_is_refused() {
 fn damaged_replies_are_refused() {
     let node = NodeAddress { subtree: Subtree::File(Symbol::new("Main.bd")), offset: 0 };
     let origins = vec![Origin { node: NodeId(99), source: node, provenance: Provenance::Copied }];
-    let item = EmittedItem { fragment: EmittedTree { tree: beskid_syntax::parse("").tree, origins }, module: None };
+    let item = EmittedItem {
+        fragment: EmittedTree { tree: beskid_syntax::parse("").tree, origins },
+        module: None,
+        change: None,
+    };
     let fix = Fix { rewriter: Symbol::default(), node, mode: FixMode::Suggest { diagnostic: 0, title: String::new() } };
     let ended = |output| frame(&Reply::Ended(Ok(output).into()));
     let analyze = Request::Analyze { file: Symbol::default() };

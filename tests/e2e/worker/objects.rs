@@ -58,7 +58,11 @@ fn a_bad_reply_is_a_coded_error() {
     let item = |text: &str, origins| {
         let parsed = beskid_syntax::parse(text).tree;
         let tree = parsed.root().children().next().unwrap_or(parsed.root()).to_tree();
-        reply(Ok(Output::Items(vec![EmittedItem { fragment: EmittedTree { tree, origins }, module: None }])))
+        reply(Ok(Output::Items(vec![EmittedItem {
+            fragment: EmittedTree { tree, origins },
+            module: None,
+            change: None,
+        }])))
     };
     fails_with(swapped.running(Code::default().send(&[0xff; 4])), "E1840", &["odd.Odd", "damaged reply"]);
     fails_with(swapped.running(Code::default().send(&[200, 0, 0, 0, 2]).exit(3)), "E1840", &["odd.Odd", "died"]);

@@ -44,7 +44,7 @@ impl Semantics<'_> {
                 } else {
                     format!("`{}`", service.path())
                 };
-                let place = NodeRef { unit: instance.def.unit, node, in_skeleton: false };
+                let place = NodeRef { unit: self.executed(instance.def).unit, node, in_skeleton: false };
                 let mut finding =
                     Finding::new(codes::E1806, place, format!("the program reaches {what}, which only a mod can use"));
                 finding.help("move this code to a project with `type = Mod`");

@@ -25,6 +25,7 @@ impl Semantics<'_> {
             ExprKind::Function(instance) | ExprKind::Call { callee: Callee::Function(instance), .. } => {
                 vec![instance.substitute(arguments)]
             }
+            &ExprKind::StaticField(field) => vec![Instance::new(field, [])],
             ExprKind::Call { callee: Callee::Requirement(requirement), .. } => {
                 implementation(requirement.substitute(arguments)).into_iter().collect()
             }
@@ -80,7 +81,8 @@ fn needs(semantics: Semantics<'_>, instance: &Instance) -> Needs {
 
 #[salsa::tracked]
 fn needs_of_generic(db: &dyn Db, program: Program, instance: Instance) -> Needs {
-    needs(Semantics { db, program }, &instance)
+    let semantics = Semantics { db, program };
+    needs(semantics, &Instance { def: semantics.executed(instance.def), ..instance })
 }
 
 /// Comparing or showing a value takes code for every type that it can hold, so there must be an end to those.

@@ -2,7 +2,7 @@
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};
-use beskid_syntax::{Kind, Node, Symbol};
+use beskid_syntax::{Kind, Node, QuoteKind, Symbol};
 
 use super::{Lowering, Mark, slot_list};
 use crate::Def;
@@ -19,6 +19,7 @@ pub(crate) enum BuiltIn {
     Depends,
     Extern,
     Handle,
+    Macro,
     MustUse,
     NonExhaustive,
 }
@@ -43,6 +44,7 @@ const BUILT_INS: &[Definition] = &[
     defined("Component", BuiltIn::Component, &[Kind::TypeDeclaration]),
     defined("Depends", BuiltIn::Depends, &[Kind::TypeDeclaration]),
     defined("Extern", BuiltIn::Extern, &[Kind::ContractDeclaration]),
+    defined("Macro", BuiltIn::Macro, &[Kind::TypeDeclaration]),
     defined("NonExhaustive", BuiltIn::NonExhaustive, &[Kind::TypeDeclaration, Kind::EnumDeclaration]),
     Definition { is_sdk_only: true, ..defined("Handle", BuiltIn::Handle, &[]) },
     Definition { is_sdk_only: true, ..defined("MustUse", BuiltIn::MustUse, &[]) },
@@ -105,8 +107,7 @@ impl Resolver<'_> {
 
     /// Reports an attribute that two mods declare, since all but one of them would silently do nothing.
     fn is_contested(&mut self, name: Name<'_>, def: Def) -> bool {
-        let declared = |module| self.semantics.declared_in(module, Namespace::Attribute, name.text);
-        let of_mods: Vec<_> = self.attribute_modules().filter_map(declared).collect();
+        let of_mods = self.mods_declaring(Namespace::Attribute, name.text);
         let is_contested = of_mods.len() > 1 && of_mods.contains(&def);
         if is_contested {
             let mods = quoted_list(of_mods.iter().map(|def| def.package.id));
@@ -118,7 +119,9 @@ impl Resolver<'_> {
     }
 
     fn check_target(&mut self, name: Name<'_>, holder: Node<'_>, targets: &[Kind]) -> bool {
-        let allowed = targets.is_empty() || targets.contains(&holder.kind());
+        let is_static_field = holder.kind() == Kind::StaticFieldDeclaration;
+        let kind = if is_static_field { Kind::FieldDeclaration } else { holder.kind() };
+        let allowed = targets.is_empty() || targets.contains(&kind);
         if !allowed {
             let targets = quoted_list(targets.iter().map(|kind| kind.name()));
             let message =
@@ -159,11 +162,27 @@ impl Lowering<'_> {
         for &(built_in, attribute) in &built_ins {
             match (built_in, def) {
                 (BuiltIn::Component, Some(def)) => self.out.components.push(def),
+                (BuiltIn::Macro, Some(def)) => self.macro_name(def, attribute),
                 (BuiltIn::Depends, Some(def)) => self.dependencies(def, attribute),
                 _ => {}
             }
         }
         built_ins
+    }
+
+    fn macro_name(&mut self, expander: Def, attribute: ast::Attribute<'_>) {
+        let is_callable = |name: &Symbol| {
+            let is_quote = QuoteKind::ALL.iter().any(|quote| *name == quote.token());
+            beskid_syntax::is_name(name.as_str()) && !is_quote
+        };
+        match string_argument(attribute, "Name").filter(is_callable) {
+            Some(name) => self.out.macro_names.push((expander, name)),
+            None => {
+                self.resolver
+                    .report(codes::E1850, attribute.node(), "`[Macro]` needs a name that a macro can have")
+                    .help("write `[Macro(Name: \"shown\")]` for `shown!(...)`; the names of quotes are taken");
+            }
+        }
     }
 
     fn dependencies(&mut self, consumer: Def, attribute: ast::Attribute<'_>) {

@@ -8,7 +8,7 @@ use super::attributes::BuiltIn;
 use super::{Lowering, constant, named, slot_list};
 use crate::ir::CallerInfo;
 use crate::item_tree::Item;
-use crate::{DefKind, DefaultValue, Generics, Parameter, Signature, Ty, TyKind};
+use crate::{Changes, Def, DefKind, DefaultValue, Generics, Parameter, Signature, Ty, TyKind};
 
 impl Lowering<'_> {
     /// `generics` are the owner's.
@@ -23,7 +23,8 @@ impl Lowering<'_> {
             DefKind::Test => Ty::unit(),
             _ => self.resolver.ty(node.named_slot("result").and_then(View::cast)),
         };
-        let has_body = node.named_slot("body").is_some();
+        let is_implemented = || self.resolver.semantics.changes(def).is_some_and(Changes::has_implementation);
+        let has_body = node.named_slot("body").is_some() || is_implemented();
         if !has_body && !is_requirement && !def.package.is_sdk {
             self.resolver.report(
                 codes::E1161,
@@ -54,6 +55,17 @@ impl Lowering<'_> {
                 self.extern_signature(node, &signature);
             }
         }
+        self.out.signatures.insert(def, signature);
+    }
+
+    /// An implementation or a wrapper has the signature of its function. An editor keeps generated code while the
+    /// sources change, so that function may be gone.
+    pub(super) fn generated_body(&mut self, def: Def) {
+        let semantics = self.resolver.semantics;
+        let signature = match semantics.changed_declaration(def) {
+            Some(function) => Signature { has_body: true, ..semantics.signature(function).clone() },
+            None => Signature::without_inputs(Ty::error()),
+        };
         self.out.signatures.insert(def, signature);
     }
 

@@ -1,4 +1,4 @@
-//! Records, enums and contracts.
+//! Resolves the declarations of records, enums and contracts to a `TypeInfo`.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Member, View};
@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::attributes::BuiltIn;
 use super::{Lowering, named, slot_list};
-use crate::{Binder, Def, DefKind, Field, Generics, Ty, TypeInfo, Variant};
+use crate::{Binder, Def, DefKind, Generics, Ty, TypeInfo, Variant};
 
 impl Lowering<'_> {
     pub(super) fn type_declaration(&mut self, def: Def, node: Node<'_>) {
@@ -42,14 +42,16 @@ impl Lowering<'_> {
                     self.resolver.refuse(named(member.node()), "associated types");
                     self.resolver.refused_types.extend(member.node().name());
                 }
-                Member::MethodDeclaration(_) => {}
+                Member::MethodDeclaration(_) | Member::StaticFieldDeclaration(_) => {}
             }
         }
         let info = TypeInfo {
-            generics,
             ty,
-            fields: self.fields(fields.into_iter()),
-            variants: self.variants(node),
+            fields: self.fields(def, &generics, fields.into_iter()),
+            static_fields: Vec::new(),
+            has_added_fields: def.kind == DefKind::Record && self.resolver.semantics.changes(def).is_some(),
+            variants: self.variants(def, &generics, node),
+            generics,
             methods: Vec::new(),
             contracts,
             is_handle: has(BuiltIn::Handle).is_some(),
@@ -61,32 +63,12 @@ impl Lowering<'_> {
         self.out.types.insert(def, info);
     }
 
-    fn fields<'t>(&mut self, declared: impl Iterator<Item = ast::FieldDeclaration<'t>>) -> Vec<Field> {
-        let mut seen = FxHashSet::default();
-        let mut fields = Vec::new();
-        for field in declared {
-            self.attributes(field.node(), None);
-            let ty = self.resolver.ty_or(field.ty(), &codes::E1005);
-            let Some(name) = field.name() else { continue };
-            if seen.insert(name.text()) {
-                fields.push(Field { name: name.text(), ty, is_public: field.is_public(), node: field.node().id() });
-            } else {
-                self.resolver.report(
-                    codes::E1102,
-                    name.node(),
-                    format!("the field `{}` is declared twice", name.text()),
-                );
-            }
-        }
-        fields
-    }
-
-    fn variants(&mut self, node: Node<'_>) -> Vec<Variant> {
+    fn variants(&mut self, def: Def, generics: &Generics, node: Node<'_>) -> Vec<Variant> {
         let mut seen = FxHashSet::default();
         let mut variants = Vec::new();
         for variant in slot_list::<ast::VariantDeclaration>(node, "variants") {
             self.attributes(variant.node(), None);
-            let fields = self.fields(variant.fields());
+            let fields = self.fields(def, generics, variant.fields());
             let Some(name) = variant.name() else { continue };
             if seen.insert(name.text()) {
                 variants.push(Variant { name: name.text(), fields, node: variant.node().id() });

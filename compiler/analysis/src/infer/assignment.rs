@@ -100,6 +100,10 @@ impl<'db> Checker<'db> {
                 self.fail(codes::E1209, node, "a string cannot be changed")
             }
             ExprKind::Field { .. } | ExprKind::Index { .. } if !is_copy => target,
+            ExprKind::StaticField(field) if !is_copy => {
+                self.require_mutable(field, node);
+                target
+            }
             ExprKind::Error => target,
             _ => self.fail(codes::E1209, node, "only a variable, a field or an element can be assigned"),
         }

@@ -140,15 +140,18 @@ impl<'db> Checker<'db> {
                 field.value().map(|value| (index.map_or_else(Ty::error, |index| declared[index as usize].ty), value)),
             );
         }
-        let missing: Vec<_> =
-            declared.iter().zip(is_given).filter(|(_, given)| !given).map(|(field, _)| field.name).collect();
+        let left_out = declared.iter().zip(&is_given).filter(|&(_, &given)| !given).map(|(field, _)| field);
+        let missing: Vec<_> = left_out.filter(|field| field.default.is_none()).map(|field| field.name).collect();
         if !missing.is_empty() && is_sound {
             let noun = if missing.len() == 1 { "field" } else { "fields" };
             self.report(codes::E1212, blame, format!("this `{}` lacks the {noun} {}", def.name, quoted_list(&missing)));
         }
         let expected = if is_sound && missing.is_empty() { expected } else { Ty::error() };
         match self.construct(node, def, ty, &operands, expected) {
-            Some((ty, values)) => self.push(ExprKind::Record(indices.into_iter().zip(values).collect()), ty, node),
+            Some((ty, values)) => {
+                let fields = indices.into_iter().zip(values).chain(self.defaults(ty, &is_given, node));
+                self.push(ExprKind::Record(fields.collect()), ty, node)
+            }
             None => self.error(node),
         }
     }

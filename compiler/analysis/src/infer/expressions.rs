@@ -17,8 +17,8 @@ impl<'db> Checker<'db> {
     }
 
     pub(super) fn typed(&mut self, node: Node<'_>, expr: ExprId) -> ExprId {
-        if self.resolver.expanding.is_none() {
-            self.typed_nodes.push((node.id(), expr));
+        if let Some(node) = self.resolver.written_node(node) {
+            self.typed_nodes.push((node, expr));
         }
         expr
     }

@@ -1,25 +1,27 @@
-//! Language macros. A call is expanded by checking the macro's body in its place, with each `$name` standing for
-//! the argument's syntax, so no tree is ever copied.
+//! Checks calls of macros, by checking what a call stands for in its place.
+//!
+//! For a language macro that is the macro's body, with each `$name` standing for the argument's syntax, so no tree is
+//! ever copied. For a mod's macro it is the expansion that the mod has made before the gate.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, Statement, View};
-use beskid_syntax::{Kind, NodeId, Symbol};
+use beskid_syntax::{Kind, Node, NodeId, Symbol};
 
 use super::Checker;
 use super::branches::Wanted;
-use crate::Namespace;
-use crate::finding::counted;
+use crate::finding::{counted, quoted_list};
 use crate::ir::ExprId;
-use crate::names::Name;
+use crate::mod_macros::{MAX_DEPTH, MAX_NODES};
+use crate::names::{Expanding, Name};
+use crate::{Def, Namespace};
 
-const MAX_DEPTH: usize = 32;
-/// Macros that each use the next twice would otherwise grow without a practical end.
-const MAX_NODES: u32 = 2_000_000;
-
+/// A call whose macro is being checked.
 struct Expansion<'db> {
+    call: NodeId,
+    /// What each `$name` of a language macro stands for.
     arguments: Vec<(Symbol, Expression<'db>)>,
-    /// What stood for the nodes of the call itself.
-    caller: Option<NodeId>,
+    /// The macro in which the call itself stands.
+    caller: Option<Expanding<'db>>,
 }
 
 #[derive(Default)]
@@ -27,6 +29,11 @@ pub(super) struct Expansions<'db> {
     open: Vec<Expansion<'db>>,
     nodes: u32,
     has_overflowed: bool,
+    has_reported_limit: bool,
+    /// Whether a call of a mod's macro has been replaced by its expansion.
+    pub(super) has_mod_macros: bool,
+    /// Whether to treat every such call as if no mod had expanded it yet.
+    pub(super) ignores_mods: bool,
 }
 
 fn is_fragment(fragment: &str, argument: Expression<'_>) -> bool {
@@ -50,39 +57,94 @@ fn is_fragment(fragment: &str, argument: Expression<'_>) -> bool {
 impl<'db> Checker<'db> {
     pub(super) fn macro_call(&mut self, call: ast::MacroCall<'db>, wanted: Wanted) -> ExprId {
         let node = call.node();
-        let Some((declaration, arguments)) = self.bind_macro(call) else { return self.error(node) };
+        if node.is_proceed() {
+            return self.proceed(node);
+        }
+        let Some(callee) = self.resolve_macro(call) else { return self.error(node) };
+        if callee.is_mod_macro() {
+            return self.mod_macro_call(call, callee, wanted);
+        }
+        let Some((declaration, arguments)) = self.bind_macro(call, callee) else { return self.error(node) };
         let Some(body) = declaration.body() else { return self.error(node) };
         if !self.spend(body.node().size(), self.expansions.open.len() + 1, node) {
             return self.error(node);
         }
-        let caller = self.resolver.expanding;
-        self.expansions.open.push(Expansion { arguments, caller });
-        self.resolver.expanding = caller.or(Some(node.id()));
         let mut statements = body.statements();
-        let expr = match (statements.next(), statements.next()) {
-            (Some(Statement::ExpressionStatement(only)), None) => self.wanted(node, only.expression(), wanted),
-            _ => self.block(node, Some(body)),
+        let inside = self.resolver.expanding_call(node, None);
+        self.expand(node, arguments, inside, |this| match (statements.next(), statements.next()) {
+            (Some(Statement::ExpressionStatement(only)), None) => this.wanted(node, only.expression(), wanted),
+            _ => this.block(node, Some(body)),
+        })
+    }
+
+    fn mod_macro_call(&mut self, call: ast::MacroCall<'db>, callee: Def, wanted: Wanted) -> ExprId {
+        let node = call.node();
+        let path: Vec<_> = self.expansions.open.iter().map(|open| open.call).chain([node.id()]).collect();
+        let calls = (!self.expansions.ignores_mods).then(|| self.semantics.macro_calls_of(self.def));
+        let expansion = calls.and_then(|calls| calls.at(&path)?.expansion.as_ref());
+        let Some(expression) = expansion.and_then(|expansion| self.semantics.expansion_expression(expansion)) else {
+            return self.unexpanded_call(call, callee);
         };
-        self.resolver.expanding = caller;
+        if !self.spend(expression.size(), path.len(), node) {
+            return self.error(node);
+        }
+        self.expansions.has_mod_macros = true;
+        let inside = self.resolver.expanding_call(node, expansion);
+        self.expand(node, Vec::new(), inside, |this| this.wanted(node, Expression::cast(expression), wanted))
+    }
+
+    /// Says why no mod was asked to expand a call. Its arguments are checked all the same, since a mod may ask what
+    /// their names mean, and an editor may be ahead of the mods.
+    fn unexpanded_call(&mut self, call: ast::MacroCall<'db>, callee: Def) -> ExprId {
+        let (node, name) = (call.node(), callee.name);
+        let providers = self.resolver.mods_declaring(Namespace::Macro, name);
+        let findings = self.resolver.findings.len();
+        let error = self.abandon(node, call.arguments().chain(call.block().map(Expression::Block)));
+        if providers.len() > 1 {
+            let mods = quoted_list(providers.iter().map(|def| def.package.id));
+            self.report(codes::E1836, node, format!("`{name}!` is provided by each of the mods {mods}"))
+                .help("a package can use this macro only if one of them alone acts on it");
+        } else if self.resolver.findings.len() == findings {
+            // A `$name` that means nothing was just reported. The only other cause is that the walk met a limit.
+            self.report_limit(self.expansions.open.len() + 1, node);
+        }
+        error
+    }
+
+    fn expand(
+        &mut self,
+        call: Node<'_>,
+        arguments: Vec<(Symbol, Expression<'db>)>,
+        inside: Expanding<'db>,
+        check: impl FnOnce(&mut Self) -> ExprId,
+    ) -> ExprId {
+        let caller = self.resolver.expanding.replace(inside);
+        self.expansions.open.push(Expansion { call: call.id(), arguments, caller });
+        let expr = check(self);
         self.expansions.open.pop();
+        self.resolver.expanding = caller;
         expr
     }
 
-    fn spend(&mut self, nodes: u32, depth: usize, call: beskid_syntax::Node<'_>) -> bool {
+    fn spend(&mut self, nodes: u32, depth: usize, call: Node<'_>) -> bool {
         self.expansions.nodes = self.expansions.nodes.saturating_add(nodes);
         if !self.expansions.has_overflowed && (depth > MAX_DEPTH || self.expansions.nodes > MAX_NODES) {
             self.expansions.has_overflowed = true;
-            let limit =
-                if depth > MAX_DEPTH { format!("a depth of {MAX_DEPTH}") } else { format!("{MAX_NODES} nodes") };
-            self.report(codes::E1905, call, format!("the expansion of this macro goes past {limit}"));
+            self.report_limit(depth, call);
         }
         !self.expansions.has_overflowed
     }
 
-    fn bind_macro(
-        &mut self,
-        call: ast::MacroCall<'db>,
-    ) -> Option<(ast::MacroDeclaration<'db>, Vec<(Symbol, Expression<'db>)>)> {
+    /// Reports only the first call that goes past a limit, since all later ones do too.
+    fn report_limit(&mut self, depth: usize, call: Node<'_>) {
+        if !std::mem::replace(&mut self.expansions.has_reported_limit, true) {
+            let limit =
+                if depth > MAX_DEPTH { format!("a depth of {MAX_DEPTH}") } else { format!("{MAX_NODES} nodes") };
+            self.report(codes::E1905, call, format!("the expansion of this macro goes past {limit}"));
+        }
+    }
+
+    fn resolve_macro(&mut self, call: ast::MacroCall<'db>) -> Option<Def> {
         let name = Name::from(call.name()?);
         let Some((_, entry)) = self.resolver.find(Namespace::Macro, name) else {
             self.resolver.unresolved(codes::E1901, Some(Namespace::Macro), name, Vec::new());
@@ -97,6 +159,15 @@ impl<'db> Checker<'db> {
             );
             return None;
         }
+        Some(def)
+    }
+
+    fn bind_macro(
+        &mut self,
+        call: ast::MacroCall<'db>,
+        def: Def,
+    ) -> Option<(ast::MacroDeclaration<'db>, Vec<(Symbol, Expression<'db>)>)> {
+        let name = Name::from(call.name()?);
         let declaration = self.semantics.whole_node(def).cast::<ast::MacroDeclaration>()?;
         let given: Vec<_> = call.arguments().chain(call.block().map(Expression::Block)).collect();
         let wanted = declaration.parameters().count();

@@ -60,7 +60,7 @@ impl<'db> Checker<'db> {
             return false;
         };
         self.semantics.type_info(extension).ty.def() == Some(ty)
-            && self.semantics.type_info(ty).fields.iter().any(|field| field.is_public)
+            && self.semantics.written_type_info(ty).fields.iter().any(|field| field.is_public)
             && self.semantics.header_node(extension).kind() == Kind::ExtendDeclaration
     }
 
@@ -71,6 +71,11 @@ impl<'db> Checker<'db> {
 
     pub(super) fn field(&mut self, record: ExprId, name: Name<'_>, node: Node<'_>) -> ExprId {
         let ty = self.ty(record);
+        if self.find_static_field(ty, name).is_some() {
+            self.report(codes::E1211, name.node, format!("`{}` is a static field", name.text))
+                .help(format!("use it on the type: `{ty}.{}`", name.text));
+            return self.error(node);
+        }
         if self.find_field(ty, name).is_none() && self.has_method(ty, name) {
             self.report(codes::E1211, name.node, format!("`{}` is a method of `{ty}`, not a field", name.text))
                 .help(format!("call it: `{}(...)`", name.text));

@@ -148,9 +148,13 @@ impl<'db> Checker<'db> {
             methods.retain(|method| !is_late(method));
         }
         if methods.is_empty() {
+            if let Some(field) = self.find_static_field(this, name) {
+                let is_visible = self.sees_field(this.def()?, name);
+                return is_visible.then(|| Meaning::Value(self.static_field(field, name, node)));
+            }
             let (record, ty) = self.find_field(this, name)?;
             let fits = position != Position::Callee || matches!(ty.kind(), TyKind::Function(..) | TyKind::Error);
-            let receiver = self.read(self.receiver.filter(|_| fits && is_visible(record))?, node);
+            let receiver = self.read(self.receiver.filter(|_| fits && self.sees_field(record, name))?, node);
             return Some(Meaning::Value(self.field(receiver, name, node)));
         }
         let Some(method) = self.choose(this, methods, name) else { return Some(Meaning::Error) };
@@ -283,6 +287,9 @@ impl<'db> Checker<'db> {
         let ty = self.resolver.apply(head, prefix.arguments.clone(), node, true);
         if ty.has_error() {
             return Selected::Refused;
+        }
+        if let Some(field) = self.find_static_field(ty, name) {
+            return Selected::Found(Meaning::Value(self.static_field(field, name, node)));
         }
         let is_extern = ty.def().is_some_and(|def| self.semantics.type_info(def).library.is_some());
         let mut methods = if ty.is_contract() && !is_extern { Vec::new() } else { self.declared_methods(ty, name) };

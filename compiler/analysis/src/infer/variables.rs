@@ -91,7 +91,7 @@ impl<'db> Checker<'db> {
             return self.new_local(Symbol::default(), ty);
         };
         let (binder, local) = (name.binder(), self.new_local(name.text, ty));
-        let from_macro = self.resolver.expanding.is_some();
+        let from_macro = self.resolver.written_node(name.node).is_none();
         let hidden = self.variables.visible.get(&binder).copied();
         if let Some(earlier) = hidden.map(|index| self.variables.all[index].declaration) {
             if self.is_declared_here(binder) {
@@ -102,7 +102,7 @@ impl<'db> Checker<'db> {
                 self.report(codes::W1103, name.node, message).related(earlier, "the outer one is here");
             }
         }
-        let declaration = self.resolver.place(name.node);
+        let declaration = self.resolver.own_place(name.node);
         self.resolver.refer(name, Target::Local(declaration.node));
         let loop_depth = self.frame().loops.len();
         let Variables { all, visible, live, .. } = &mut self.variables;

@@ -9,7 +9,7 @@ use beskid_syntax::{Hygiene, Node, NodeId, Symbol};
 use serde::{Deserialize, Serialize};
 
 use super::lookup::{Rank, Scope, Viewpoint};
-use super::{Entry, Namespace, Release};
+use super::{Entry, Expanding, Namespace, Release};
 use crate::finding::Report;
 use crate::{Binder, Def, Finding, Module, NodeRef, Package, Semantics, Sight, Ty};
 
@@ -83,9 +83,9 @@ pub struct Resolver<'db> {
     /// Where a name without hygiene is looked up.
     pub(super) scope: Scope<'db>,
     /// The unit and tree that nodes belong to; its `node` means nothing.
-    home: NodeRef,
-    /// The macro call that stands for nodes of a macro's body, which belong to another tree.
-    pub(crate) expanding: Option<NodeId>,
+    pub(super) home: NodeRef,
+    /// Set while the nodes of a macro are checked, which belong to another tree.
+    pub(crate) expanding: Option<Expanding<'db>>,
     pub(crate) type_parameters: Vec<Binder>,
     pub(crate) this_type: Option<Ty>,
     /// Associated types, of whose uses nothing more is said.
@@ -131,10 +131,6 @@ impl<'db> Resolver<'db> {
         self.scope.viewpoint.sight
     }
 
-    pub(crate) fn place(&self, node: Node<'_>) -> NodeRef {
-        NodeRef { node: self.expanding.unwrap_or(node.id()), ..self.home }
-    }
-
     pub(crate) fn report(&mut self, code: Code, node: Node<'_>, message: impl Into<String>) -> &mut Finding {
         let place = self.place(node);
         self.findings.report(code, place, message)
@@ -145,8 +141,8 @@ impl<'db> Resolver<'db> {
     }
 
     pub(crate) fn refer(&mut self, name: Name<'_>, target: Target) {
-        if self.expanding.is_none() {
-            self.references.push((name.node.id(), target));
+        if let Some(node) = self.written_node(name.node) {
+            self.references.push((node, target));
         }
     }
 
@@ -242,10 +238,10 @@ impl<'db> Resolver<'db> {
         PRELUDE.iter().map(|&(_, name, _)| Symbol::new(name))
     }
 
-    /// Intrinsics, the prelude, and the attributes of mods.
+    /// Intrinsics, the prelude, and the attributes and macros of mods.
     pub(super) fn find_everywhere(&self, namespace: Namespace, name: Symbol) -> Option<Entry<Def>> {
         let semantics = self.semantics;
-        if namespace == Namespace::Attribute {
+        if matches!(namespace, Namespace::Attribute | Namespace::Macro) {
             return self
                 .attribute_modules()
                 .find_map(|module| semantics.declarations_named(module, namespace, name).next());

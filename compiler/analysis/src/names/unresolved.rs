@@ -175,7 +175,7 @@ impl Resolver<'_> {
         let (semantics, scope) = (self.semantics, self.scope_of(name.hygiene));
         let wanted = namespace.unwrap_or(Namespace::Type);
         let mut tables = scope.tables();
-        if wanted == Namespace::Attribute {
+        if matches!(wanted, Namespace::Attribute | Namespace::Macro) {
             let tables_of = |module| semantics.tables_of(Sight::whole_program(), module, Table::Declared);
             tables.extend(self.attribute_modules().flat_map(tables_of));
         }

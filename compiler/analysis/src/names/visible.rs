@@ -11,7 +11,7 @@ impl Resolver<'_> {
     /// The items in scope. A name may be there more than once.
     pub fn visible_names(&self, namespace: Namespace) -> Vec<(Symbol, Target)> {
         let mut tables = self.scope.tables();
-        if namespace == Namespace::Attribute {
+        if matches!(namespace, Namespace::Attribute | Namespace::Macro) {
             let tables_of = |module| self.semantics.tables_of(Sight::whole_program(), module, Table::Declared);
             tables.extend(self.attribute_modules().flat_map(tables_of));
         }

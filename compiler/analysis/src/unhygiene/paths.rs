@@ -40,7 +40,7 @@ impl<'a, 'db> Speller<'a, 'db> {
         variables: &'a Variables,
         plain: &'a mut Respellings,
     ) -> Self {
-        let this = (def.kind == DefKind::Method).then(|| semantics.signature(def).owner).flatten();
+        let this = def.kind.is_callable().then(|| semantics.signature(def).owner).flatten();
         Speller { resolver: resolver_in(semantics, def), def, this, variables, plain }
     }
 
@@ -77,7 +77,7 @@ impl<'a, 'db> Speller<'a, 'db> {
         match (role, target) {
             (Role::Local | Role::TypeParameter | Role::Selected, _) | (_, Some(Target::Type(_))) => return None,
             (_, Some(Target::Field(..))) => return is_hidden_member.then(|| format!("this.{}", name.text)),
-            (_, Some(Target::Def(method))) if method.kind == DefKind::Method => {
+            (_, Some(Target::Def(method))) if matches!(method.kind, DefKind::Method | DefKind::StaticField) => {
                 let receiver = if self.resolver.semantics.signature(method).is_static { "This" } else { "this" };
                 return is_hidden_member.then(|| format!("{receiver}.{}", name.text));
             }
@@ -121,7 +121,10 @@ impl<'a, 'db> Speller<'a, 'db> {
                 (Some((_, ty)), None) => Some(Found::Def(ty)),
                 (Some((near, ty)), Some((far, module))) => {
                     let is_of_type = match selected {
-                        Some(Target::Def(def)) => def.kind == DefKind::Method || def.module == ty.module && near < far,
+                        Some(Target::Def(def)) => {
+                            matches!(def.kind, DefKind::Method | DefKind::StaticField)
+                                || def.module == ty.module && near < far
+                        }
                         Some(Target::Variant(..)) => true,
                         _ => false,
                     };
@@ -144,7 +147,11 @@ impl<'a, 'db> Speller<'a, 'db> {
     fn is_hidden(&self, role: Role, name: Symbol) -> bool {
         let semantics = self.resolver.semantics;
         let is_field = |this: Ty| match this.kind() {
-            TyKind::Record(def, _) => semantics.type_info(*def).fields.iter().any(|field| field.name == name),
+            TyKind::Record(def, _) => {
+                let info = semantics.type_info(*def);
+                info.fields.iter().any(|field| field.name == name)
+                    || info.static_fields.iter().any(|field| field.name == name)
+            }
             _ => false,
         };
         let is_value = || self.variables.has_local(name) || self.this.is_some_and(is_field);

@@ -106,6 +106,10 @@ impl<'db> Lowering<'_, 'db> {
             ExprKind::Function(function) => {
                 one(self.address(Item::Closure(function.substitute(&scope.instance.arguments))))
             }
+            &ExprKind::StaticField(field) => {
+                let (slot, member) = self.static_slot(field);
+                self.load_member(slot, member)
+            }
             ExprKind::Lambda(lambda) => self.make_closure(scope, id, lambda)?,
             ExprKind::Record(fields) => self.record_literal(scope, id, fields, ty)?,
             &ExprKind::Field { record, index } => {
@@ -192,6 +196,13 @@ impl<'db> Lowering<'_, 'db> {
                 let member = self.layouts.record(scope.ty(record)).members[index as usize];
                 let (record, value) = (self.expr(scope, record)?, self.operand(scope, target, value)?);
                 self.store_member(record[0], member, &value);
+                Ok(value)
+            }
+            ExprKind::StaticField(field) => {
+                self.locate(scope, target);
+                let (slot, member) = self.static_slot(field);
+                let value = self.operand(scope, target, value)?;
+                self.store_member(slot, member, &value);
                 Ok(value)
             }
             ExprKind::Index { target: array, index } => {

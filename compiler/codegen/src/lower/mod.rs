@@ -17,6 +17,7 @@ mod meter;
 mod number;
 mod pattern;
 mod scope;
+mod static_field;
 mod text;
 
 use beskid_analysis::{Def, Semantics, Ty};
@@ -139,7 +140,11 @@ impl Lowering<'_, '_> {
             Item::DebugText(ty) => self.define_debug_text(*ty),
             Item::Start(entry) => self.define_start(entry),
             Item::Run(entry) => self.define_run(entry),
-            Item::Closure(_) | Item::MethodTable { .. } | Item::ExternSlot { .. } | Item::Import(_) => {
+            Item::Closure(_)
+            | Item::MethodTable { .. }
+            | Item::ExternSlot { .. }
+            | Item::StaticSlot(_)
+            | Item::Import(_) => {
                 self.begin(BESKID, &[], Layout::EMPTY);
                 self.fail("it is not code")
             }

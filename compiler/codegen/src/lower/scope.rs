@@ -49,7 +49,8 @@ impl<'db> Lowering<'_, 'db> {
         lambda: Option<ExprId>,
         caller: Option<SourceLoc>,
     ) -> Scope<'s, 'db> {
-        let (body, lines) = (self.semantics.body(instance.def), self.semantics.lines(instance.def));
+        let (body, lines) =
+            (self.semantics.body(instance.def), self.semantics.lines(self.semantics.executed(instance.def)));
         let origin = Origin { def: instance.def, is_lambda: lambda.is_some(), file: lines.file() };
         let origin = self.output.sites.add_origin(origin);
         let line = lambda.map_or_else(|| lines.declaration_line(), |lambda| lines.line(body[lambda].node));

@@ -1,12 +1,12 @@
-//! One collection: mark what the stack reaches, then sort the blocks by what is left in them.
+//! One collection: mark what the stack and the static fields reach, then sort the blocks by what is left in them.
 
 use core::ops::Range;
 use core::ptr;
 
 use super::blocks::{BLOCK_SIZE, Block, Use};
 use super::{CURSORS, Heap, Kind, MIN_ALLOWANCE, NO_CURSORS, NO_SUPPLIES};
-use crate::arch;
 use crate::failure::{self, Outcome};
+use crate::{arch, statics};
 
 /// Not a valid address, length or character.
 const POISON: u8 = 0xDB;
@@ -30,8 +30,8 @@ impl Heap {
         let (registers, stack_pointer) = arch::roots();
         let registers = registers.as_ptr_range();
         let stack = stack_pointer..self.settings.stack_top;
-        let marked =
-            self.mark(registers.start as usize..registers.end as usize).and_then(|()| self.mark(stack.clone()));
+        let roots = [registers.start as usize..registers.end as usize, stack.clone()];
+        let marked = roots.into_iter().chain(statics::roots()).try_for_each(|words| self.mark(words));
         self.mark_stack.purge(KEPT_MARK_STACK..usize::MAX);
 
         let live = self.sweep();

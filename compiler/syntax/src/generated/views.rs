@@ -205,6 +205,7 @@ impl<'t> FieldDeclaration<'t> {
     pub fn attributes(self) -> impl Iterator<Item = Attribute<'t>> + Clone + use<'t> { self.0.list(0).filter_map(View::cast) }
     pub fn ty(self) -> Option<TypeName<'t>> { self.0.slot(1)?.cast() }
     pub fn name(self) -> Option<Identifier<'t>> { self.0.slot(2)?.cast() }
+    pub fn default(self) -> Option<Expression<'t>> { self.0.slot(3)?.cast() }
     pub fn is_public(self) -> bool { self.0.detail() & 1 != 0 }
 }
 
@@ -1627,6 +1628,27 @@ impl<'t> ComputedSplice<'t> {
 }
 
 #[derive(Clone, Copy, Debug)]
+pub struct StaticFieldDeclaration<'t>(Node<'t>);
+
+impl<'t> View<'t> for StaticFieldDeclaration<'t> {
+    fn cast(node: Node<'t>) -> Option<Self> {
+        (node.kind() == Kind::StaticFieldDeclaration).then_some(Self(node))
+    }
+    fn node(self) -> Node<'t> {
+        self.0
+    }
+}
+
+impl<'t> StaticFieldDeclaration<'t> {
+    pub fn attributes(self) -> impl Iterator<Item = Attribute<'t>> + Clone + use<'t> { self.0.list(0).filter_map(View::cast) }
+    pub fn ty(self) -> Option<TypeName<'t>> { self.0.slot(1)?.cast() }
+    pub fn name(self) -> Option<Identifier<'t>> { self.0.slot(2)?.cast() }
+    pub fn value(self) -> Option<Expression<'t>> { self.0.slot(3)?.cast() }
+    pub fn is_public(self) -> bool { self.0.detail() & 1 != 0 }
+    pub fn is_mutable(self) -> bool { self.0.detail() & 2 != 0 }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub enum Item<'t> {
     FunctionDeclaration(FunctionDeclaration<'t>),
     TypeDeclaration(TypeDeclaration<'t>),
@@ -1714,6 +1736,7 @@ pub enum Member<'t> {
     InjectDeclaration(InjectDeclaration<'t>),
     AssociatedType(AssociatedType<'t>),
     Embedding(Embedding<'t>),
+    StaticFieldDeclaration(StaticFieldDeclaration<'t>),
 }
 
 impl<'t> View<'t> for Member<'t> {
@@ -1725,6 +1748,7 @@ impl<'t> View<'t> for Member<'t> {
             Kind::InjectDeclaration => Some(Self::InjectDeclaration(InjectDeclaration(node))),
             Kind::AssociatedType => Some(Self::AssociatedType(AssociatedType(node))),
             Kind::Embedding => Some(Self::Embedding(Embedding(node))),
+            Kind::StaticFieldDeclaration => Some(Self::StaticFieldDeclaration(StaticFieldDeclaration(node))),
             _ => None,
         }
     }
@@ -1736,6 +1760,7 @@ impl<'t> View<'t> for Member<'t> {
             Self::InjectDeclaration(view) => view.node(),
             Self::AssociatedType(view) => view.node(),
             Self::Embedding(view) => view.node(),
+            Self::StaticFieldDeclaration(view) => view.node(),
         }
     }
 }

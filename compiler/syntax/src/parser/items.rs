@@ -18,6 +18,23 @@ impl Parser<'_> {
         });
     }
 
+    /// Parses a text that is one node and no file. That node is the only element of the root's list.
+    pub(super) fn whole_text(&mut self, node: fn(&mut Self)) {
+        self.node(Kind::SourceFile, |p| {
+            p.node(Kind::List, |p| {
+                node(p);
+                if !p.at(T::End) {
+                    p.expected("the end of the text");
+                }
+                p.skipping(|p| {
+                    while !p.at(T::End) {
+                        p.bump();
+                    }
+                });
+            });
+        });
+    }
+
     fn listed_item(&mut self) {
         if self.at_splice() && !self.is_signature(self.position) {
             self.leaf(Kind::Splice);

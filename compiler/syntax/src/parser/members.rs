@@ -116,7 +116,7 @@ impl Parser<'_> {
     /// Whether the splice here is a whole member, and not the type of a field or method.
     fn at_spliced_member(&mut self) -> bool {
         let is_field = |p: &Self, name| match p.kind_at(name + 1) {
-            T::Comma | T::Semicolon => true,
+            T::Comma | T::Semicolon | T::Assign => true,
             T::CloseBrace => p.kind_at(name) == T::Word || name > p.position + 1,
             _ => false,
         };
@@ -155,7 +155,7 @@ impl Parser<'_> {
             self.named_member(container)
         };
         self.finish_member(mark, start, kind, container);
-        if matches!(kind, Kind::FieldDeclaration | Kind::EventDeclaration | Kind::InjectDeclaration) {
+        if kind.is_written_as_field() {
             self.end_field();
         }
     }
@@ -175,7 +175,7 @@ impl Parser<'_> {
     }
 
     fn at_static(&self) -> bool {
-        self.word() == "static" && self.starts_type(self.position + 1)
+        self.word() == "static" && (self.starts_type(self.position + 1) || self.nth(1) == T::Mut)
     }
 
     fn named_member(&mut self, container: Kind) -> Kind {
@@ -192,15 +192,26 @@ impl Parser<'_> {
             _ => {}
         }
         let is_static = self.at_static() && self.eat(T::Word);
+        let is_mutable = is_static && self.eat(T::Mut);
         self.type_name();
         self.refuse_name_before_type();
         self.name();
-        if !is_static && !matches!(self.peek(), T::OpenParen | T::Less) {
-            return Kind::FieldDeclaration;
+        if is_mutable || !matches!(self.peek(), T::OpenParen | T::Less) {
+            return self.field_value(is_static);
         }
         let named_self = self.signature(Kind::MethodDeclaration);
         self.method_body(container, named_self);
         Kind::MethodDeclaration
+    }
+
+    /// Parses what follows the name of a field: a default, or the initial value that a static field must have.
+    fn field_value(&mut self, is_static: bool) -> Kind {
+        if is_static && !self.at(T::Assign) {
+            let error = self.expectation(codes::E0101, "`=`");
+            self.fail(error.with_help("a static field needs an initial value, as in `static mut i64 calls = 0`"));
+        }
+        self.slot_after(T::Assign, Self::expression);
+        if is_static { Kind::StaticFieldDeclaration } else { Kind::FieldDeclaration }
     }
 
     fn method_body(&mut self, container: Kind, named_self: Option<usize>) {
@@ -260,11 +271,7 @@ impl Parser<'_> {
         {
             return;
         }
-        if self.at(T::Assign) {
-            self.suspect = None;
-            let error = self.error_here(codes::E0101, "a field cannot have a default value");
-            self.fail(error.with_help("give the value in each record literal, or in a `static` method"));
-        } else if self.missing_braces > 0 && self.starts_line(self.position) {
+        if self.missing_braces > 0 && self.starts_line(self.position) {
             return;
         }
         self.fail(self.expectation(codes::E0102, "`,` or `;` after the field"));
@@ -279,7 +286,9 @@ impl Parser<'_> {
             return;
         }
         let message = match kind {
-            Kind::FieldDeclaration => "a field can only be declared in the body of its type",
+            Kind::FieldDeclaration | Kind::StaticFieldDeclaration => {
+                "a field can only be declared in the body of its type"
+            }
             Kind::EventDeclaration => "an event can only be declared in the body of its type",
             Kind::InjectDeclaration => "an injected field can only be declared in the body of its type",
             Kind::HostService => "a service belongs in a `registry` or a `scope`",

@@ -21,7 +21,7 @@ use rustc_hash::FxHashMap;
 use self::computed_splices::FoldedTokens;
 use crate::error::SyntaxError;
 use crate::token::{T, Token};
-use crate::{Kind, MAX_DEPTH, MAX_NESTING};
+use crate::{Kind, MAX_DEPTH, MAX_NESTING, TextSyntax};
 
 /// A step in building the tree, in postorder.
 #[derive(Clone, Copy)]
@@ -40,10 +40,18 @@ pub(crate) enum Event {
 }
 
 /// The events and errors of a file, or the error of the limit that it exceeds.
-pub(crate) fn parse(text: &str, tokens: &[Token]) -> Result<(Vec<Event>, Vec<SyntaxError>), SyntaxError> {
+pub(crate) fn parse(
+    text: &str,
+    tokens: &[Token],
+    syntax: TextSyntax,
+) -> Result<(Vec<Event>, Vec<SyntaxError>), SyntaxError> {
     let folded = FoldedTokens::new(tokens, 0);
     let mut parser = Parser::new(text, &folded);
-    parser.source_file();
+    match syntax {
+        TextSyntax::Items => parser.source_file(),
+        TextSyntax::Expression => parser.whole_text(Parser::expression),
+        TextSyntax::Type => parser.whole_text(Parser::type_name),
+    }
     parser.exceeded.map_or(Ok((parser.events, parser.errors)), Err)
 }
 

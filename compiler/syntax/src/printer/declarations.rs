@@ -168,7 +168,16 @@ impl Printer<'_> {
         }
         self.flags(node, &["pub", "static"]);
         match node.kind() {
-            Kind::FieldDeclaration => self.typed_name(node),
+            Kind::FieldDeclaration => {
+                self.typed_name(node);
+                self.value_after("=", node, "default");
+            }
+            Kind::StaticFieldDeclaration => {
+                self.keyword("static");
+                self.flags(node, &["mut"]);
+                self.typed_name(node);
+                self.value_after("=", node, "value");
+            }
             Kind::MethodDeclaration => self.function(node),
             Kind::EventDeclaration => {
                 self.token("event");

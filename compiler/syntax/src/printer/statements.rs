@@ -46,8 +46,8 @@ impl Printer<'_> {
                 kind if kind.is_splice() && (self.source.is_none() || self.written_next(T::Semicolon)) => {
                     self.semicolon()
                 }
-                kind if is_field(kind) && self.written_next(T::Semicolon) => self.semicolon(),
-                kind if is_field(kind) => self.comma(),
+                kind if kind.is_written_as_field() && self.written_next(T::Semicolon) => self.semicolon(),
+                kind if kind.is_written_as_field() => self.comma(),
                 _ => {}
             }
             previous = Some(node);
@@ -159,10 +159,6 @@ impl Printer<'_> {
             self.semicolon();
         }
     }
-}
-
-fn is_field(kind: Kind) -> bool {
-    matches!(kind, Kind::FieldDeclaration | Kind::EventDeclaration | Kind::InjectDeclaration)
 }
 
 /// Whether an empty line parts two neighbours in generated code.

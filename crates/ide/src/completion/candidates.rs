@@ -118,7 +118,7 @@ impl Site<'_> {
 
     /// What a method may use without `this.`, and `this` itself.
     fn own_members(&self) -> VisibleNames {
-        let Some(method) = self.enclosing.filter(|def| def.kind == DefKind::Method) else { return VisibleNames::new() };
+        let Some(method) = self.enclosing.filter(|def| def.kind.is_callable()) else { return VisibleNames::new() };
         let signature = self.semantics.signature(method);
         let mut names = signature.owner.map(|owner| self.statics(owner)).unwrap_or_default();
         if let Some(this) = signature.receiver() {
@@ -182,7 +182,8 @@ impl Site<'_> {
             let is_reachable = signature.is_public || self.resolver.may_reach_private(method, Hygiene::Landing);
             external.is_some() || (signature.is_static && is_reachable)
         };
-        methods.filter(is_offered).map(|method| (method.name, Target::Def(method))).collect()
+        let fields = ty.def().into_iter().flat_map(|def| semantics.type_info(def).static_fields.iter().copied());
+        methods.filter(is_offered).chain(fields).map(|member| (member.name, Target::Def(member))).collect()
     }
 
     fn variants(&self, ty: Ty) -> VisibleNames {

@@ -39,6 +39,10 @@ pub enum Request {
     Rewrite {
         node: NodeAddress,
     },
+    /// `call` names a [`super::Subtree::MacroCall`].
+    Expand {
+        call: Symbol,
+    },
 }
 
 /// What a mod is told without asking. All of it belongs in the key of a cached result.

@@ -26,7 +26,7 @@ impl From<Result<Output, Failure>> for Outcome {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Output {
     Targets(Vec<Symbol>),
-    /// From a Generator, a GrammarGenerator or an AttributeGenerator.
+    /// From a Generator, a GrammarGenerator, an AttributeGenerator or an Expander.
     Items(Vec<EmittedItem>),
     Analysis {
         diagnostics: Vec<ModDiagnostic>,
@@ -41,7 +41,7 @@ impl Output {
     pub fn empty(request: &Request) -> Output {
         match request {
             Request::Collect => Output::Targets(Vec::new()),
-            Request::Attributes | Request::Generate { .. } => Output::Items(Vec::new()),
+            Request::Attributes | Request::Generate { .. } | Request::Expand { .. } => Output::Items(Vec::new()),
             Request::Analyze { .. } => Output::Analysis { diagnostics: Vec::new(), fixes: Vec::new() },
             Request::Rewrite { .. } => Output::Rewritten(Err("the rewriter gave no result".to_owned())),
         }
@@ -78,6 +78,22 @@ pub struct EmittedItem {
     pub fragment: EmittedTree,
     /// The dotted path of the module to land in, where the mod chose one.
     pub module: Option<Symbol>,
+    /// If there is one, `fragment` is no item, but the field or the expression that the change is made with.
+    pub change: Option<EmittedChange>,
+}
+
+/// What a mod asks to be done to a declaration, which it names by id.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum EmittedChange {
+    AddField(Symbol),
+    Implement(Symbol),
+    Wrap {
+        function: Symbol,
+        /// The names of the attributes that the mod had found on the function, in the order in which it asked.
+        attributes: Vec<Symbol>,
+    },
+    /// An Expander's result for the call of its request.
+    Expand,
 }
 
 /// A tree that a mod made. It holds no placeholder for a body.
@@ -116,6 +132,12 @@ pub struct ModDiagnostic {
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum DiagnosticSite {
     Node(NodeAddress),
+    /// At these bytes of the value of a string literal.
+    WithinLiteral {
+        literal: NodeAddress,
+        start: u32,
+        end: u32,
+    },
     /// In a file that `Sources` can read; the path is relative to the root project.
     Source {
         path: String,
@@ -157,6 +179,9 @@ pub enum Failure {
     /// It put a node where the grammar allows none of that kind.
     #[error("{0}")]
     IllFormed(String),
+    /// It asked for a change to something that is no declaration of the program.
+    #[error("{0}")]
+    BadChange(String),
     /// With the call's number, where the worker lived to tell it.
     #[error("it made a system call{} that the sandbox forbids", .0.map(|n| format!(" (number {n})")).unwrap_or_default())]
     SystemCall(Option<u32>),

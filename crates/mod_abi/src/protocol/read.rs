@@ -16,6 +16,8 @@ pub enum Subtree {
     Body(Symbol),
     /// The file with this path, whole.
     File(Symbol),
+    /// The call of a mod's macro with this id.
+    MacroCall(Symbol),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -59,6 +61,8 @@ pub enum Read {
     Generation,
     /// `Flag`: whether a mod made this node.
     IsGenerated(NodeAddress),
+    /// `Flag`: whether a name means a local, a parameter, a field or `this`.
+    IsVariable(NodeAddress),
     /// `Type`: of an expression, or of what a local, parameter or binding declares.
     TypeOf(NodeAddress),
     /// `Resolution`: the function or method that a call reaches.
@@ -113,6 +117,9 @@ pub struct Syntax {
     pub declarations: Vec<Declared>,
     /// In order of node. The worker sends [`Read::Resolve`] for a node that is left out.
     pub resolutions: Vec<(NodeId, Resolution)>,
+    /// What other invocations have added to these declarations: a block of fields to a record, or a body to a
+    /// function. In order of node, each with the id of the declaration that holds it.
+    pub additions: Vec<(NodeId, Symbol)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

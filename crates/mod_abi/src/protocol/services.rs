@@ -12,6 +12,7 @@ const PREFIXES: &[(&str, Option<Capability>)] = &[
     ("beskid_semantic_", Some(Capability::QuerySemanticSnapshot)),
     ("beskid_sources_", Some(Capability::ReadProjectSources)),
     ("beskid_report_", Some(Capability::Diagnostics)),
+    ("beskid_rewrite_", Some(Capability::RewriteSyntax)),
     ("beskid_host_", None),
     ("beskid_node_", None),
     ("beskid_quote", None),

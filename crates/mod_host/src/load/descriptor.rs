@@ -127,6 +127,7 @@ impl<'a> DescriptorReader<'a> {
         let [contract, type_id, symbol] =
             ["contractId", "typeId", "entrySymbol"].map(|name| self.required::<String>(&fields, name, TEXT));
         let source_node = self.or_default(&fields, "sourceNode", TEXT);
+        let macro_name = self.or_default(&fields, "macroName", TEXT);
         let dependencies = self.dependencies(&fields);
         let (contract, type_id, symbol) = (contract?, type_id?, symbol?);
         let value = Registration {
@@ -134,6 +135,7 @@ impl<'a> DescriptorReader<'a> {
             type_id: type_id.value,
             entry_symbol: symbol.value,
             source_node,
+            macro_name,
             dependencies,
         };
         Some(Entry { value, type_id_at: type_id.at, symbol_at: symbol.at, kind_at: contract.at })

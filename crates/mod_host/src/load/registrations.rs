@@ -102,6 +102,10 @@ fn check_contracts(expected: &Expected<'_>, contents: &Contents, problems: &mut 
                     .with_note("a Rewriter runs only on the nodes that an Analyzer's fixes name")
                     .with_help("add a public type that implements `Analyzer` and returns fixes for it"),
             ),
+            Some(Contract::Expander) if !entry.value.macro_name.as_deref().is_some_and(beskid_syntax::is_name) => {
+                let message = format!("mod `{name}` registers the Expander `{type_id}` without a valid `macroName`");
+                problems.push(expected.damage(codes::E1850, message, entry.kind_at.clone()));
+            }
             Some(_) => {}
         }
     }

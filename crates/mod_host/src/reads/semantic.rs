@@ -1,6 +1,6 @@
 //! What names refer to, and the semantic snapshot.
 
-use beskid_analysis::{Target, Unit};
+use beskid_analysis::{DefKind, Target, Unit};
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{NodeAddress, Resolution, Subtree, Type};
 use beskid_syntax::ast::{CallExpression, View};
@@ -42,6 +42,15 @@ impl ProgramReader<'_> {
             self.address(unit, node, near).map(Resolution::Node)
         };
         self.portable(target).or_else(by_address).unwrap_or(Resolution::Nothing)
+    }
+
+    pub(super) fn is_variable(&self, (unit, node): (Unit, NodeId)) -> bool {
+        let syntax = self.semantics.tree(unit).node(node);
+        match self.semantics.target(unit, node).filter(|_| syntax.kind() == Kind::NameExpression) {
+            Some(Target::Local(_) | Target::Field(..)) => true,
+            Some(Target::Def(def)) => def.kind == DefKind::StaticField,
+            _ => syntax.name().is_some_and(|name| name == "this"),
+        }
     }
 
     pub(super) fn type_of(&self, (unit, node): (Unit, NodeId)) -> Type {

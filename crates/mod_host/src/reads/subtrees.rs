@@ -2,7 +2,7 @@
 
 use beskid_analysis::{Anchor, Def, Module, Unit};
 use beskid_mod_abi::protocol::{Declared, NodeAddress, Resolution, Subtree, Syntax};
-use beskid_syntax::{Category, Hygiene, Kind, Node, NodeId, Symbol, TreeBuilder};
+use beskid_syntax::{Category, Hygiene, Kind, Node, NodeId, Symbol, Tree, TreeBuilder};
 
 use super::ProgramReader;
 
@@ -24,13 +24,35 @@ fn copy_written(builder: &mut TreeBuilder, node: Node<'_>, module: Module) {
     builder.close();
 }
 
+/// A body or a macro call, which declares nothing.
+fn code_syntax(tree: Tree, module: Module) -> Syntax {
+    Syntax { tree, module: module.0, declarations: Vec::new(), resolutions: Vec::new(), additions: Vec::new() }
+}
+
 fn declared(def: Def, node: u32) -> Declared {
     Declared { node: NodeId(node), id: def.id, module: def.module.0 }
 }
 
 impl ProgramReader<'_> {
-    /// A source file, and what was generated into it.
-    pub(super) fn file_units(&self, path: Symbol) -> Vec<Unit> {
+    /// A source file, and the items that were generated into it. A change is shown with its declaration, if at all.
+    fn file_units(&self, path: Symbol) -> Vec<Unit> {
+        let mut units = self.group_units(path);
+        units.retain(|&unit| self.semantics.header(unit).change.is_none());
+        units
+    }
+
+    /// What other invocations have added to the declaration at `node`. Of two bodies, which is an error, neither is
+    /// shown, so that a mod cannot react to the other's by withdrawing its own.
+    fn additions(&self, def: Def, node: NodeId) -> impl Iterator<Item = (NodeId, Symbol)> {
+        let holders = self.semantics.changes(def).into_iter().flat_map(|changes| {
+            let body = changes.implementations.iter().filter(|_| changes.implementations.len() == 1);
+            changes.field_blocks.iter().chain(body)
+        });
+        holders.filter(|&&holder| self.sees_def(holder)).map(move |holder| (node, holder.id))
+    }
+
+    /// A source file, and all that was generated into it.
+    pub(super) fn group_units(&self, path: Symbol) -> Vec<Unit> {
         let mut units = match self.semantics.groups().holding(path) {
             Some(group) if self.semantics.header(group[0]).key == path => group.to_vec(),
             Some(_) => Vec::new(),
@@ -55,14 +77,13 @@ impl ProgramReader<'_> {
                 let def = self.def(id)?;
                 let mut builder = TreeBuilder::default();
                 copy_written(&mut builder, self.semantics.whole_node(def).named_slot("body")?, def.module);
-                Some(Syntax {
-                    tree: builder.finish(),
-                    module: def.module.0,
-                    declarations: Vec::new(),
-                    resolutions: Vec::new(),
-                })
+                Some(code_syntax(builder.finish(), def.module))
             }
             Subtree::File(path) => self.file_syntax(path),
+            Subtree::MacroCall(id) => {
+                let call = self.semantics.mod_macro_call(id)?;
+                Some(code_syntax(call.tree.clone(), call.caller.module))
+            }
         }
     }
 
@@ -86,6 +107,7 @@ impl ProgramReader<'_> {
         Syntax {
             tree: builder.finish(),
             module: def.module.0,
+            additions: within.clone().flat_map(|item| self.additions(item.def, NodeId(offset(item.node)))).collect(),
             declarations: within.map(|item| declared(item.def, offset(item.node))).collect(),
             resolutions: named.filter_map(resolution).collect(),
         }
@@ -94,6 +116,7 @@ impl ProgramReader<'_> {
     fn file_syntax(&self, path: Symbol) -> Option<Syntax> {
         let semantics = self.semantics;
         let (mut builder, mut declarations, mut module) = (TreeBuilder::default(), Vec::new(), None);
+        let mut additions = Vec::new();
         builder.open(Kind::SourceFile, 0);
         builder.open(Kind::List, 0);
         for (unit, start, _) in self.file_layout(path) {
@@ -102,10 +125,11 @@ impl ProgramReader<'_> {
             semantics.tree(unit).root().list(0).for_each(|item| copy_written(&mut builder, item, items.module));
             let offset = |node| semantics.in_whole_tree(unit, node).0 - FIRST_ITEM + start;
             declarations.extend(items.items.iter().map(|item| declared(item.def, offset(item.node))));
+            additions.extend(items.items.iter().flat_map(|item| self.additions(item.def, NodeId(offset(item.node)))));
         }
         builder.close();
         builder.close();
-        Some(Syntax { tree: builder.finish(), module: module?.0, declarations, resolutions: Vec::new() })
+        Some(Syntax { tree: builder.finish(), module: module?.0, declarations, resolutions: Vec::new(), additions })
     }
 
     /// The unit and the node of its whole tree. Nothing, unless the address names a real node.
@@ -122,6 +146,7 @@ impl ProgramReader<'_> {
                 let def = self.def(id)?;
                 (semantics.unit_of(def), within(semantics.whole_node(def).named_slot("body")?)?)
             }
+            Subtree::MacroCall(id) => semantics.anchored(Anchor::MacroCall { id, offset })?,
             Subtree::File(path) if offset == 0 => (*self.file_units(path).first()?, NodeId(0)),
             Subtree::File(path) => {
                 let (unit, start, _) =
@@ -137,6 +162,7 @@ impl ProgramReader<'_> {
         Some(match address.subtree {
             Subtree::Declaration(id) => Anchor::Declaration { id, offset: address.offset },
             Subtree::Body(id) => Anchor::Body { id, offset: address.offset },
+            Subtree::MacroCall(id) => Anchor::MacroCall { id, offset: address.offset },
             Subtree::File(_) => Anchor::Node { unit: self.semantics.header(unit).key, node },
         })
     }
@@ -178,6 +204,10 @@ impl ProgramReader<'_> {
             Subtree::File(_) => return None,
             Subtree::Body(id) => {
                 return Some(NodeAddress { subtree: Subtree::Declaration(self.def(id)?.id), offset: 0 });
+            }
+            Subtree::MacroCall(_) => {
+                let (unit, call) = self.locate(NodeAddress { subtree, offset: 0 })?;
+                return self.address(unit, self.semantics.tree(unit).node(call).enclosing().last()?.id(), subtree);
             }
             Subtree::Declaration(id) => self.def(id)?,
         };

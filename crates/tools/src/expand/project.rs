@@ -25,7 +25,7 @@ use crate::replacements::replacements;
 pub fn write_expanded(compilation: &Compilation<'_>, checked: &Checked, directory: &Path) -> Option<()> {
     let layout =
         compilation.reported(Layout::new(compilation.plan(), checked.main.is_some()).map_err(|error| [*error]))?;
-    let snapshot = compilation.snapshot(&checked.generation);
+    let snapshot = compilation.snapshot(&checked.generation).with_changes_inlined();
     let semantics = snapshot.semantics();
     let is_code = |&unit: &Unit| !semantics.header(unit).module.holds_mod_attributes();
     let units: Vec<_> = semantics.user_units().filter(is_code).collect();

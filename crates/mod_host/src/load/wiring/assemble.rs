@@ -67,6 +67,7 @@ impl<'a> Wiring<'a> {
             type_id: Symbol::new(&registration.type_id),
             entry: Symbol::new(&registration.entry_symbol),
             source_node: registration.source_node.clone(),
+            macro_name: registration.macro_name.as_deref().map(Symbol::new),
             components,
             stamps: stamps(&registration.dependencies),
             fingerprint: digest(&(self.code_key(owners[0])?, registration, conditions, &slots, component_keys)),
