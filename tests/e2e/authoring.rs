@@ -1,5 +1,6 @@
 //! What those who write and use mods work with: `new`, `expand`, `fix`, and the files in `Tests/`.
 
+mod changes;
 mod expand;
 mod fix;
 mod fix_across_programs;

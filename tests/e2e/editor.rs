@@ -1,5 +1,6 @@
 //! `beskid lsp`, through its stdin and stdout.
 
+mod changes;
 mod client;
 mod completion;
 mod diagnostics;

@@ -4,6 +4,7 @@ mod git;
 mod lock;
 mod network;
 mod registry;
+mod released;
 mod servers;
 
 use beskid_archive::Entries;

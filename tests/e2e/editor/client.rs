@@ -218,7 +218,7 @@ impl<'p> Editor<'p> {
     pub(super) fn definition(&mut self, path: &str, marked: &str) -> (String, String) {
         let found = self.request("textDocument/definition", self.at(path, marked));
         let uri = found["uri"].as_str().unwrap_or_else(|| panic!("`{marked}` has no definition"));
-        let file = uri.strip_prefix(&format!("{}/", self.uri(""))).unwrap().to_owned();
+        let file = uri.strip_prefix(&format!("{}/", self.uri(""))).unwrap().replace("%25", "%");
         let mut text = self.buffers.get(&file).map_or_else(|| self.project.read(&file), |(_, text)| text.clone());
         let [start, end] = ["start", "end"].map(|end| self.offset(&text, &found["range"][end]));
         text.insert(end, '»');

@@ -22,6 +22,27 @@ fn assert_case(project: &Project, case: &str, expected: &[&str], fragment: &str)
 }
 
 #[test]
+fn an_item_that_is_generated_in_two_packages_names_both_and_the_way_out() {
+    let stamp = "use Beskid.Compiler.Collect;
+use Beskid.Syntax;
+pub type Stamp : Generator {
+    pub GeneratedSyntaxContribution Generate(GenerationRequest request) =>
+        GeneratedSyntaxContribution { items: [Syntax.InModule(\"Support\", item! { pub unit Help() {} })] };
+}";
+    let project = Project::new(&[
+        ("app.bproj", "app { name = \"app\" }\ndependency \"kit\" { source = path  path = \"kit\" }"),
+        ("Src/Main.bd", "unit Main() {}"),
+        ("kit/kit.bproj", "kit { name = \"kit\" }\ndependency \"stamp\" { source = path  path = \"../stamp\" }"),
+        ("kit/Src/Kit.bd", ""),
+        ("stamp/stamp.bproj", "stamp { name = \"stamp\"  type = Mod  mod { capabilities = [emit_syntax] } }"),
+        ("stamp/Src/Stamp.bd", stamp),
+    ]);
+    let outcome = project.json("check");
+    outcome.reports(&["app.bproj:2: E1836", "app.bproj:2: E1839"]).says("ship it once, in a library");
+    outcome.says("in the package `kit` and by `stamp.Stamp` in the package `app`");
+}
+
+#[test]
 fn what_cannot_be_merged_is_rolled_back() {
     let project = faulty(PROGRAM);
     let twice = ["Src/Main.bd:2: E1836", "Src/Main.bd:2: E1839"];
