@@ -8,13 +8,13 @@ use beskid_runtime::abi::STATIC_HEADER_WORDS;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{ExternalName, SourceLoc};
-use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{Context, FinalizedRelocTarget};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
 use crate::item::Item;
 use crate::layout::{Layouts, WORD_SIZE};
 use crate::lower::{self, LITERALS, Lowered};
+use crate::target::{self, Effort};
 use crate::{Error, Options, method_table};
 
 /// A compiled item. For code, the bytes are the instructions, their line table, and their string literals.
@@ -73,16 +73,15 @@ thread_local! {
 const MAX_SIZE_FOR_REUSE: usize = 64 << 10;
 
 /// What one job keeps from item to item. None of it changes the result.
-pub(crate) struct Compiler<'a, 'db> {
+pub(crate) struct Compiler<'db> {
     semantics: Semantics<'db>,
-    isa: &'a dyn TargetIsa,
     options: Options,
     layouts: Layouts<'db>,
 }
 
-impl<'a, 'db> Compiler<'a, 'db> {
-    pub(crate) fn new(semantics: Semantics<'db>, isa: &'a dyn TargetIsa, options: Options) -> Self {
-        Compiler { semantics, isa, options, layouts: Layouts::new(semantics) }
+impl<'db> Compiler<'db> {
+    pub(crate) fn new(semantics: Semantics<'db>, options: Options) -> Self {
+        Compiler { semantics, options, layouts: Layouts::new(semantics) }
     }
 
     pub(crate) fn compile(&mut self, item: &Item) -> Result<Piece, Error> {
@@ -117,9 +116,12 @@ impl<'a, 'db> Compiler<'a, 'db> {
         let Buffers { context, builder_context } = buffers;
         context.clear();
         let builder = FunctionBuilder::new(&mut context.func, builder_context);
+        let isa = |effort| target::isa(self.options.target, effort).map_err(|error| error.message);
+        let config = isa(Effort::for_function(self.options, 0))?.frontend_config();
         let Lowered { references, literals, sites } =
-            lower::lower(item, self.semantics, &mut self.layouts, self.options, builder, self.isa.frontend_config())?;
-        context.compile(self.isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
+            lower::lower(item, self.semantics, &mut self.layouts, self.options, builder, config)?;
+        let isa = isa(Effort::for_function(self.options, context.func.dfg.num_blocks()))?;
+        context.compile(&**isa, &mut ControlPlane::default()).map_err(|error| format!("{:?}", error.inner))?;
         let buffer = &context.compiled_code().ok_or("no code was produced")?.buffer;
 
         let locations = buffer.get_srclocs_sorted();

@@ -17,12 +17,12 @@ mod program_object;
 mod target;
 
 use beskid_analysis::{Def, Instance, Snapshot};
-use cranelift_codegen::isa::TargetIsa;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::compiler::{Compiler, Piece};
 use crate::item::{Entry, Item};
+use crate::target::Effort;
 pub use crate::target::Target;
 
 /// Enough to share out the cost of a [`Compiler`]'s caches, and few enough to keep all threads busy.
@@ -78,15 +78,10 @@ impl Error {
     }
 }
 
-fn compile_wave(
-    snapshot: &Snapshot,
-    isa: &dyn TargetIsa,
-    options: Options,
-    items: &[Item],
-) -> Result<Vec<Piece>, Error> {
+fn compile_wave(snapshot: &Snapshot, options: Options, items: &[Item]) -> Result<Vec<Piece>, Error> {
     let jobs: Vec<_> = items.chunks(ITEMS_PER_JOB).collect();
     let pieces = snapshot.par_map(&jobs, |semantics, items| {
-        let mut compiler = Compiler::new(semantics, isa, options);
+        let mut compiler = Compiler::new(semantics, options);
         items.iter().map(|item| compiler.compile(item)).collect::<Vec<_>>()
     });
     pieces.into_iter().flatten().collect()
@@ -101,7 +96,10 @@ pub fn compile_parallel(snapshot: &Snapshot, request: &Request<'_>, options: Opt
 /// Compiles a relocatable ELF object. Only this format has [`Root::Export`].
 pub fn compile_to_elf(snapshot: &Snapshot, request: &Request<'_>, options: Options) -> Result<Object, Error> {
     let (pieces, undefined) = compile_pieces(snapshot, request, options)?;
-    Ok(Object { bytes: elf::write(&pieces, request.roots, target::isa(options)?)?, undefined })
+    Ok(Object {
+        bytes: elf::write(&pieces, request.roots, target::isa(options.target, Effort::Quick)?.clone())?,
+        undefined,
+    })
 }
 
 /// Compiles what is asked for, then in waves what that refers to. Also returns the instances that were not followed.
@@ -110,7 +108,6 @@ fn compile_pieces(
     request: &Request<'_>,
     options: Options,
 ) -> Result<(Vec<Piece>, Vec<Instance>), Error> {
-    let isa = target::isa(options)?;
     let roots = request.roots.iter().map(|root| match root {
         Root::Export { instance, .. } => Item::Function(instance.clone()),
         Root::Main(main) => Item::Start(Entry::Main(main.clone())),
@@ -122,7 +119,7 @@ fn compile_pieces(
 
     let (mut pieces, mut undefined) = (Vec::new(), Vec::new());
     while !wave.is_empty() {
-        for piece in compile_wave(snapshot, &*isa, options, &std::mem::take(&mut wave))? {
+        for piece in compile_wave(snapshot, options, &std::mem::take(&mut wave))? {
             for reference in &piece.references {
                 if seen.contains(reference) {
                     continue;

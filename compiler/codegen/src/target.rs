@@ -31,18 +31,42 @@ impl Target {
     }
 }
 
-pub(crate) fn isa(options: Options) -> Result<OwnedTargetIsa, Error> {
+/// How hard Cranelift works on a function.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Effort {
+    /// No optimisation, and registers are allocated in one pass.
+    Quick,
+    /// No optimisation, and the thorough register allocator. This is the only one whose cost stays linear.
+    Linear,
+    Full,
+}
+
+impl Effort {
+    /// The one-pass allocator spends time on each pending value at each block, and the optimiser makes values live
+    /// longer. Both become quadratic in a function with very many blocks.
+    pub(crate) fn for_function(options: Options, blocks: usize) -> Effort {
+        const MAX_QUICK_BLOCKS: usize = 1000;
+        const MAX_OPTIMISED_BLOCKS: usize = 4000;
+        match options.optimize {
+            false if blocks <= MAX_QUICK_BLOCKS => Effort::Quick,
+            true if blocks <= MAX_OPTIMISED_BLOCKS => Effort::Full,
+            _ => Effort::Linear,
+        }
+    }
+}
+
+pub(crate) fn isa(target: Target, effort: Effort) -> Result<&'static OwnedTargetIsa, Error> {
     type Cached = OnceLock<Result<OwnedTargetIsa, Error>>;
-    static ISAS: [[Cached; 2]; Target::ALL.len()] = [const { [OnceLock::new(), OnceLock::new()] }; _];
-    ISAS[options.target as usize][usize::from(options.optimize)].get_or_init(|| configure(options)).clone()
+    static ISAS: [[Cached; 3]; Target::ALL.len()] = [const { [const { OnceLock::new() }; 3] }; _];
+    ISAS[target as usize][effort as usize].get_or_init(|| configure(target, effort)).as_ref().map_err(Error::clone)
 }
 
 /// Uses no optional feature of the processor, so that an object runs wherever it is copied.
-fn configure(options: Options) -> Result<OwnedTargetIsa, Error> {
+fn configure(target: Target, effort: Effort) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     let choices = [
-        ("opt_level", if options.optimize { "speed" } else { "none" }),
-        ("regalloc_algorithm", if options.optimize { "backtracking" } else { "single_pass" }),
+        ("opt_level", if effort == Effort::Full { "speed" } else { "none" }),
+        ("regalloc_algorithm", if effort == Effort::Quick { "single_pass" } else { "backtracking" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Every reference is relative to the code, which is position-independent without the detour of a GOT.
         ("is_pic", "false"),
@@ -56,6 +80,6 @@ fn configure(options: Options) -> Result<OwnedTargetIsa, Error> {
     for (name, value) in choices {
         flags.set(name, value).map_err(Error::new)?;
     }
-    let triple = options.target.triple().parse::<target_lexicon::Triple>().map_err(Error::new)?;
+    let triple = target.triple().parse::<target_lexicon::Triple>().map_err(Error::new)?;
     isa::lookup(triple).map_err(Error::new)?.finish(settings::Flags::new(flags)).map_err(Error::new)
 }
