@@ -1,5 +1,6 @@
 //! Built programs as processes and as files: what a fixture's expected output cannot show.
 
+mod fibers;
 mod memory;
 mod objects;
 mod output;

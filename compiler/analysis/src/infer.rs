@@ -21,6 +21,7 @@ mod operators;
 mod paths;
 mod patterns;
 mod quotes;
+mod spawn;
 mod statements;
 mod unknown_names;
 mod usable_members;

@@ -7,8 +7,9 @@ use crate::heap::{CLASSES, Cursor, Kind};
 use crate::machine::Meter;
 use crate::statics::Slot;
 
-/// The modules of corelib that touch the world outside the process, each with the prefix of its intrinsics' symbols.
-pub const WORLD_MODULES: [(&str, &str); 5] = [
+/// The modules of corelib that no mod may use, each with the prefix of its intrinsics' symbols.
+pub const WORLD_MODULES: [(&str, &str); 6] = [
+    ("Concurrency", "beskid_fiber_"),
     ("Core.Environment", "beskid_env_"),
     ("Core.FS", "beskid_fs_"),
     ("Core.Input", "beskid_input_"),

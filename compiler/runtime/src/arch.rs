@@ -1,4 +1,5 @@
-//! All that depends on the processor: x86-64.
+//! All that the runtime knows about the processor, which is x86-64: its entry point, its registers, and how to change
+//! stacks.
 
 use core::arch::{asm, naked_asm};
 use core::ffi::c_void;
@@ -13,9 +14,13 @@ pub(crate) struct Position {
     pub(crate) pc: usize,
 }
 
+impl Position {
+    pub(crate) const NOWHERE: Position = Position { frame: 0, pc: 0 };
+}
+
 /// Where Beskid code last called a part of the runtime that can fail. Rust code need not keep frame pointers, so a
 /// walk of the stack starts from here.
-pub(crate) static LAST_CALL: Global<Position> = Global::new(Position { frame: 0, pc: 0 });
+pub(crate) static LAST_CALL: Global<Position> = Global::new(Position::NOWHERE);
 
 /// The body of a naked function that notes [`LAST_CALL`] and goes on to `$target`, with the arguments untouched.
 macro_rules! note_caller_then {
@@ -70,6 +75,25 @@ pub(crate) unsafe extern "C" fn call_on_stack(entry: *const u8, top: usize, resu
 #[unsafe(naked)]
 pub(crate) unsafe extern "C" fn abandon(resume: usize) -> ! {
     naked_asm!("mov rsp, rdi", "pop r15; pop r14; pop r13; pop r12; pop rbx; pop rbp", "ret")
+}
+
+/// Suspends the running stack as [`call_on_stack`] does, and resumes another that was suspended so. The registers that
+/// a call preserves are then on the suspended stack, where the collector finds them.
+#[unsafe(naked)]
+pub(crate) unsafe extern "C" fn switch_stack(other: usize, resume: *mut usize) {
+    naked_asm!(
+        "push rbp; push rbx; push r12; push r13; push r14; push r15",
+        "mov [rsi], rsp",
+        "jmp {abandon}",
+        abandon = sym abandon,
+    )
+}
+
+#[inline(always)]
+pub(crate) unsafe fn stack_pointer() -> usize {
+    let pointer;
+    asm!("mov {}, rsp", out(reg) pointer, options(nomem, nostack, preserves_flags));
+    pointer
 }
 
 /// The registers in which callers may still hold pointers, and the stack pointer.

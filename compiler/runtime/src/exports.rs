@@ -1,5 +1,6 @@
 //! The symbols that compiled code imports. Each is `beskid_` and a name below; an intrinsic `__name` is that `name`.
 
+use crate::fibers::{self, lifecycle, scheduler};
 use crate::os::{self, clock, environment, files, input, process};
 use crate::{array, failure, foreign, heap, machine, number, output, program, statics, sys, text};
 
@@ -43,6 +44,7 @@ exports! {
     allocate => heap::allocate_record,
     identity => heap::identity,
     static_begin => statics::begin,
+    static_end => statics::end,
 
     array_new => array::new,
     array_extend => array::extend,
@@ -90,6 +92,21 @@ exports! {
     f64_cos => sys::cos,
     f64_tan => sys::tan,
     f64_atan2 => sys::atan2,
+
+    fiber_spawn => lifecycle::spawn,
+    fiber_join => lifecycle::join,
+    fiber_detach => lifecycle::detach,
+    fiber_cancel => lifecycle::cancel,
+    fiber_finish => lifecycle::finish,
+    fiber_canceler => lifecycle::canceler,
+    fiber_message => lifecycle::message,
+    fiber_stack_request => lifecycle::stack_request,
+    fiber_current => scheduler::current,
+    fiber_yield => scheduler::yield_now,
+    fiber_park => scheduler::park,
+    fiber_wake => scheduler::wake,
+    fiber_new_handle => fibers::new_handle,
+    fiber_host_processors => fibers::host_processors,
 
     syscall_write => output::write,
     os_error => os::error,

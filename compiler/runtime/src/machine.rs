@@ -5,7 +5,7 @@ use core::sync::atomic::{AtomicBool, Ordering};
 use crate::failure::{self, Outcome};
 use crate::frames::Frames;
 use crate::global::Global;
-use crate::region::Stack;
+use crate::region::{CURRENT_STACK, Stack};
 use crate::{arch, heap, output, statics};
 
 const BASE_STACK: u64 = 64 << 20;
@@ -91,14 +91,15 @@ impl Machine {
     /// Gives the bounds of the stack.
     unsafe fn prepare(&mut self, budgets: Budgets) -> Option<core::ops::Range<usize>> {
         let stack_size = (BASE_STACK + budgets.depth.saturating_mul(STACK_PER_CALL).min(MAX_STACK)) as usize;
-        if self.stack.as_ref().is_none_or(|stack| stack.bounds().len() < stack_size) {
+        if self.stack.as_ref().is_none_or(|stack| stack.bounds().usable.len() < stack_size) {
             self.stack = Stack::new(stack_size);
         }
-        let stack = self.stack.as_ref()?.bounds();
+        *CURRENT_STACK.get() = self.stack.as_ref()?.bounds();
+        let stack = CURRENT_STACK.get().usable.clone();
         let live_limit = budgets.heap_bytes.min(MAX_HEAP) as usize;
         // The rest is for garbage and for gaps between live objects.
         let reserved = live_limit * 3 + (64 << 20);
-        heap::reset(reserved, heap::Settings { stack_top: stack.end, live_limit, stress: false })?;
+        heap::reset(reserved, heap::Settings { live_limit, stress: false })?;
         Some(stack)
     }
 }

@@ -1,8 +1,9 @@
-//! Address space that is reserved at once and made usable bit by bit.
+//! Reserves address space at once and makes it usable as needed, so that the heap and the stacks never move.
 
 use core::ops::Range;
 use core::ptr;
 
+use crate::global::Global;
 use crate::sys;
 
 const COMMIT_STEP: usize = 256 << 10;
@@ -81,11 +82,18 @@ impl Stack {
         Some(Stack(region))
     }
 
-    pub(crate) fn bounds(&self) -> Range<usize> {
-        self.guard().end..self.0.base as usize + self.0.reserved
-    }
-
-    pub(crate) fn guard(&self) -> Range<usize> {
-        self.0.base as usize..self.0.base as usize + Self::GUARD
+    pub(crate) fn bounds(&self) -> StackBounds {
+        let start = self.0.base as usize;
+        StackBounds { guard_start: start, usable: start + Self::GUARD..start + self.0.reserved }
     }
 }
+
+#[derive(Clone)]
+pub(crate) struct StackBounds {
+    /// The inaccessible pages reach from here to the usable ones.
+    pub(crate) guard_start: usize,
+    pub(crate) usable: Range<usize>,
+}
+
+/// The stack that Beskid code is running on.
+pub(crate) static CURRENT_STACK: Global<StackBounds> = Global::new(StackBounds { guard_start: 0, usable: 0..0 });

@@ -12,6 +12,8 @@ pub(crate) const PROT_NONE: c_int = 0;
 pub(crate) const PROT_READ_WRITE: c_int = 3;
 pub(crate) const MAP_PRIVATE_ANONYMOUS_NORESERVE: c_int = 0x4022;
 pub(crate) const MADV_DONTNEED: c_int = 4;
+pub(crate) const MADV_NOHUGEPAGE: c_int = 15;
+pub(crate) const MADV_GUARD_INSTALL: c_int = 102;
 
 pub(crate) const O_RDONLY: c_int = 0;
 pub(crate) const O_WRONLY: c_int = 0o1;
@@ -24,17 +26,25 @@ pub(crate) const O_PATH: c_int = 0o10_000_000;
 
 pub(crate) const POLLIN: i16 = 1;
 pub(crate) const POLLOUT: i16 = 4;
+/// A pipe that is ready for writing takes this many bytes without blocking.
+pub(crate) const PIPE_BUF: usize = 4096;
+pub(crate) const SEEK_CUR: c_int = 1;
 
 pub(crate) const TIOCGWINSZ: c_ulong = 0x5413;
 
 pub(crate) const SIGBUS: c_int = 7;
 pub(crate) const SIGSEGV: c_int = 11;
 pub(crate) const SIGPIPE: c_int = 13;
-pub(crate) const SA_SIGINFO_ONSTACK_RESETHAND: c_int = 0x8800_0004_u32 as c_int;
+pub(crate) const SA_SIGINFO: c_int = 4;
+pub(crate) const SA_ONSTACK: c_int = 1 << 27;
+pub(crate) const SA_NODEFER: c_int = 1 << 30;
+pub(crate) const SA_RESETHAND: c_int = 1 << 31;
 
 pub(crate) const CLOCK_REALTIME: c_int = 0;
 pub(crate) const CLOCK_MONOTONIC: c_int = 1;
 pub(crate) const RTLD_LAZY: c_int = 1;
+pub(crate) const WNOHANG: c_int = 1;
+pub(crate) const SC_NPROCESSORS_ONLN: c_int = 84;
 
 #[repr(C)]
 pub(crate) struct Timespec {
@@ -103,6 +113,9 @@ unsafe extern "C" {
     pub(crate) fn write(fd: c_int, buffer: *const u8, len: usize) -> isize;
     pub(crate) fn poll(requests: *mut PollRequest, count: u64, timeout: c_int) -> c_int;
     pub(crate) fn ioctl(fd: c_int, request: c_ulong, ...) -> c_int;
+    pub(crate) fn ppoll(requests: *mut PollRequest, count: u64, timeout: *const Timespec, mask: *const c_void)
+    -> c_int;
+    pub(crate) fn lseek(fd: c_int, offset: i64, whence: c_int) -> i64;
     pub(crate) fn isatty(fd: c_int) -> c_int;
     pub(crate) fn fflush(stream: *mut c_void) -> c_int;
 
@@ -122,6 +135,7 @@ unsafe extern "C" {
     pub(crate) fn clock_gettime(clock: c_int, time: *mut Timespec) -> c_int;
     pub(crate) fn nanosleep(duration: *const Timespec, rest: *mut Timespec) -> c_int;
 
+    pub(crate) fn sysconf(name: c_int) -> i64;
     pub(crate) fn getpid() -> c_int;
     pub(crate) fn exit(status: c_int) -> !;
     pub(crate) fn _exit(status: c_int) -> !;

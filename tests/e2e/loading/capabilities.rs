@@ -58,6 +58,15 @@ fn a_mod_that_can_reach_the_outside_world_is_refused_and_the_function_named() {
     assert_check_refuses(&project, &functions.map(|function| ("E1833", "greet {", function)));
 }
 
+#[test]
+fn a_mod_that_can_reach_spawn_is_refused() {
+    let project = greeting();
+    let spawning = "string Later() { spawn (() => 1); return \"later\"; }";
+    project.append("../greet/Src/Mod.bd", spawning).run("run").succeeds().prints("hello\n");
+    project.replace("../greet/Src/Mod.bd", "\"hello\"", "Later()");
+    assert_check_refuses(&project, &[("E1833", "greet {", "can reach `spawn` from `Mod.Later`")]);
+}
+
 pub(super) const COSINE: &str = "
 [Extern(Abi: \"C\", Library: \"libm.so.6\")]
 contract Maths { f64 cos(f64 angle); }

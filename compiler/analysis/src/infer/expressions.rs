@@ -80,7 +80,7 @@ impl<'db> Checker<'db> {
             Expression::CallExpression(call) => self.call(call, expected),
             Expression::IndexExpression(index) => self.index(index),
             Expression::PropagateExpression(propagate) => self.propagate(propagate),
-            Expression::UnaryExpression(unary) => self.unary(unary),
+            Expression::UnaryExpression(unary) => self.unary(unary, expected),
             Expression::BinaryExpression(binary) => self.binary(binary),
             Expression::AssignmentExpression(assignment) => self.assignment(assignment, false),
             Expression::ConditionalExpression(conditional) => self.conditional(conditional, expected),

@@ -65,13 +65,13 @@ impl BinaryOp {
 }
 
 impl<'db> Checker<'db> {
-    pub(super) fn unary(&mut self, syntax: ast::UnaryExpression<'db>) -> ExprId {
+    pub(super) fn unary(&mut self, syntax: ast::UnaryExpression<'db>, expected: Ty) -> ExprId {
         let node = syntax.node();
         let operator = match syntax.operator() {
             WrittenUnary::Negate => UnaryOp::Negate,
             WrittenUnary::Not => UnaryOp::Not,
             WrittenUnary::BitNot => UnaryOp::BitNot,
-            WrittenUnary::Spawn => return self.refuse(node, "fibers (`spawn`)"),
+            WrittenUnary::Spawn => return self.spawn(syntax, expected),
             WrittenUnary::Move => return self.refuse(node, "`move`"),
             WrittenUnary::Async => return self.fail(codes::E1226, node, "Beskid has no `async`"),
             WrittenUnary::Await => return self.fail(codes::E1227, node, "Beskid has no `await`"),

@@ -25,11 +25,14 @@ impl Lowering<'_, '_> {
         let mut arguments = one(slot);
         arguments.push(self.number(member.layout.words));
         arguments.extend(self.string(field.path().as_bytes()));
-        self.runtime("static_begin", &arguments, Layout::EMPTY);
+        let (must_initialise, initialise) =
+            (self.runtime("static_begin", &arguments, Layout::BOOL)[0], self.cold_label());
+        self.branch(must_initialise, initialise, ready);
+
+        self.switch_to(initialise);
         let value = self.call_item(Item::Function(Instance::new(field, [])), &[], member.layout);
         self.store_member(slot, member, &value);
-        let yes = self.number(1);
-        self.store_word(slot, STATIC_IS_READY, yes);
+        self.runtime("static_end", &[slot], Layout::EMPTY);
         self.jump(ready, &[]);
 
         self.switch_to(ready);

@@ -1,4 +1,4 @@
-//! One collection: mark what the stack and the static fields reach, then sort the blocks by what is left in them.
+//! One collection: mark what the stacks and the static fields reach, then sort the blocks by what is left in them.
 
 use core::ops::Range;
 use core::ptr;
@@ -6,7 +6,8 @@ use core::ptr;
 use super::blocks::{BLOCK_SIZE, Block, Use};
 use super::{CURSORS, Heap, Kind, MIN_ALLOWANCE, NO_CURSORS, NO_SUPPLIES};
 use crate::failure::{self, Outcome};
-use crate::{arch, statics};
+use crate::region::CURRENT_STACK;
+use crate::{arch, fibers, statics};
 
 /// Not a valid address, length or character.
 const POISON: u8 = 0xDB;
@@ -29,9 +30,17 @@ impl Heap {
         }
         let (registers, stack_pointer) = arch::roots();
         let registers = registers.as_ptr_range();
-        let stack = stack_pointer..self.settings.stack_top;
-        let roots = [registers.start as usize..registers.end as usize, stack.clone()];
-        let marked = roots.into_iter().chain(statics::roots()).try_for_each(|words| self.mark(words));
+        let (mut marked, mut roots_size) = (Some(()), 0);
+        let mut mark_roots = |words: Range<usize>| {
+            roots_size += words.len();
+            marked = marked.and_then(|()| self.mark(words));
+        };
+        mark_roots(registers.start as usize..registers.end as usize);
+        mark_roots(stack_pointer..CURRENT_STACK.get().usable.end);
+        statics::roots().for_each(&mut mark_roots);
+        if let Some(hooks) = *fibers::HOOKS.get() {
+            (hooks.visit_roots)(&mut mark_roots);
+        }
         self.mark_stack.purge(KEPT_MARK_STACK..usize::MAX);
 
         let live = self.sweep();
@@ -40,7 +49,7 @@ impl Heap {
             failure::fail(Outcome::OverMemory);
         }
         // The next collection costs about as much as this one, so let allocation pay for it in proportion.
-        let wanted = MIN_ALLOWANCE.max(live.all + live.scanned / 2 + stack.len());
+        let wanted = MIN_ALLOWANCE.max(live.all + live.scanned / 2 + roots_size);
         self.allowance = wanted.min((limit - live.all).max(limit / 16));
         self.blocks.recycle(self.allowance + request);
     }

@@ -12,6 +12,7 @@ use core::ptr;
 use self::blocks::{BLOCK_SIZE, Blocks, Use};
 use crate::abi::{GRANULE, MAX_EXACT_SIZE, Shape};
 use crate::failure::{self, Outcome};
+use crate::fibers::{self, Room};
 use crate::global::Global;
 use crate::region::Region;
 
@@ -88,8 +89,6 @@ const NO_SUPPLIES: [[Supply; CLASSES]; KINDS] = [[Supply { block: None, cell: 0 
 
 #[derive(Clone, Copy)]
 pub(crate) struct Settings {
-    /// The end of the stack that holds the roots.
-    pub(crate) stack_top: usize,
     pub(crate) live_limit: usize,
     /// Collect at every allocation, and overwrite what is freed.
     pub(crate) stress: bool,
@@ -108,7 +107,7 @@ static HEAP: Global<Heap> = Global::new(Heap {
     blocks: Blocks::EMPTY,
     mark_stack: Region::EMPTY,
     supplies: NO_SUPPLIES,
-    settings: Settings { stack_top: 0, live_limit: 0, stress: false },
+    settings: Settings { live_limit: 0, stress: false },
     allowance: 0,
 });
 
@@ -212,6 +211,7 @@ unsafe fn allocate_large(size: usize, kind: Kind, zeroed: bool) -> *mut u8 {
 impl Heap {
     /// Finds room for `size` bytes with `search`, collecting first if that is due, or else if there is none.
     unsafe fn claim<T>(&mut self, size: usize, search: impl Fn(&mut Heap) -> Option<T>) -> T {
+        fibers::require_room(Room::Collector);
         if size <= self.allowance
             && !self.settings.stress
             && let Some(room) = search(self)

@@ -3,8 +3,9 @@
 use core::ops::Range;
 
 use super::{READ_SIZE, descriptor, record};
+use crate::fibers::{self, Readiness};
 use crate::global::Global;
-use crate::{Str, output};
+use crate::{Str, output, sys};
 
 struct Input {
     unread: Range<usize>,
@@ -13,26 +14,29 @@ struct Input {
 
 static STDIN: Global<Input> = Global::new(Input { unread: 0..0, buffer: [0; READ_SIZE] });
 
-impl Input {
-    /// As many of the bytes at hand as `count` chooses; none only at the end of input or on failure.
-    unsafe fn take(&mut self, count: impl FnOnce(&[u8]) -> usize) -> &[u8] {
-        record(0);
-        if self.unread.is_empty() {
-            // A prompt must show before the program waits for its answer.
-            output::flush();
-            self.unread = 0..super::read(0, &mut self.buffer).len();
-        }
-        let at_hand = &self.buffer[self.unread.clone()];
-        let taken = &at_hand[..count(at_hand).min(at_hand.len())];
-        self.unread.start += taken.len();
-        taken
+/// Returns as many of the buffered bytes as `count` chooses; none only at the end of input or on failure.
+unsafe fn take(count: impl FnOnce(&[u8]) -> usize) -> &'static [u8] {
+    if STDIN.get().unread.is_empty() {
+        // A prompt must show before the program waits for its answer.
+        output::flush();
     }
+    // Another fiber may fill the buffer while this one waits.
+    while STDIN.get().unread.is_empty() && fibers::await_descriptor(0, sys::POLLIN) == Readiness::Waited {}
+    record(0);
+    let input = STDIN.get();
+    if input.unread.is_empty() {
+        input.unread = 0..super::read_blocking(0, &mut input.buffer).len();
+    }
+    let buffered = &input.buffer[input.unread.clone()];
+    let taken = &buffered[..count(buffered).min(buffered.len())];
+    input.unread.start += taken.len();
+    taken
 }
 
 pub(crate) unsafe extern "C" fn read(fd: i64, limit: i64) -> Str {
     let limit = limit.clamp(0, READ_SIZE as i64) as usize;
     if fd == 0 && limit > 0 {
-        return Str::new(STDIN.get().take(|_| limit));
+        return Str::new(take(|_| limit));
     }
     output::flush();
     Str::new(super::read(descriptor(fd), &mut [0; READ_SIZE][..limit]))
@@ -42,7 +46,7 @@ pub(crate) unsafe extern "C" fn line() -> Str {
     let through_newline = |bytes: &[u8]| bytes.iter().position(|&byte| byte == b'\n').map_or(usize::MAX, |at| at + 1);
     let mut line = Str::EMPTY;
     while line.bytes().last() != Some(&b'\n')
-        && let piece @ [_, ..] = STDIN.get().take(through_newline)
+        && let piece @ [_, ..] = take(through_newline)
     {
         line = line.append(piece);
     }

@@ -1,4 +1,4 @@
-//! The intrinsics that reach outside the process.
+//! The intrinsics that reach outside the process, and what they share: the latest error, C strings and transfers.
 
 pub(crate) mod clock;
 pub(crate) mod environment;
@@ -8,6 +8,7 @@ pub(crate) mod process;
 
 use core::ffi::{c_char, c_int};
 
+use crate::fibers::{self, Readiness, Room};
 use crate::global::Global;
 use crate::sys;
 use crate::text::Str;
@@ -40,11 +41,17 @@ pub(crate) fn descriptor(fd: i64) -> c_int {
 
 /// `text` with a terminator, on the collected heap. Records `EINVAL` if it holds one already.
 pub(crate) unsafe fn c_string(text: Str) -> Option<*const c_char> {
+    // A call of the C library follows.
+    fibers::require_room(Room::System);
     if text.bytes().contains(&0) {
         record(sys::EINVAL);
         return None;
     }
     Some(text.append(&[0]).ptr.cast())
+}
+
+pub(crate) unsafe fn is_ready(fd: c_int, event: i16) -> bool {
+    sys::poll(&mut sys::PollRequest { fd, events: event, ready: 0 }, 1, 0) > 0
 }
 
 /// Repeats a read or write that a signal interrupts, or that finds a non-blocking descriptor not ready for `event`.
@@ -63,6 +70,12 @@ pub(crate) unsafe fn transfer(fd: c_int, event: i16, call: impl Fn() -> isize) -
 
 /// Fills the start of `buffer` and gives that part, which is empty at the end of input and on a recorded failure.
 unsafe fn read(fd: c_int, buffer: &mut [u8]) -> &[u8] {
+    while !buffer.is_empty() && fibers::await_descriptor(fd, sys::POLLIN) == Readiness::Waited {}
+    read_blocking(fd, buffer)
+}
+
+/// Like [`read`], but no other fiber runs meanwhile.
+unsafe fn read_blocking(fd: c_int, buffer: &mut [u8]) -> &[u8] {
     let (start, len) = (buffer.as_mut_ptr(), buffer.len());
     let count = transfer(fd, sys::POLLIN, || sys::read(fd, start, len));
     record(count.err().unwrap_or(0));

@@ -105,8 +105,13 @@ fn describe_uses<'a>(object: &'a Object, import: &'a str) -> impl Iterator<Item 
 fn check_import(planned: &PlannedMod, object: &Object, import: &str, problems: &mut Problems) {
     let (name, at) = (planned.id(), planned.package().manifest.clone());
     if let Some(&(module, _)) = WORLD_MODULES.iter().find(|(_, prefix)| import.starts_with(prefix)) {
-        for Use { through, by } in object.uses(import, |function| function.starts_with("Core.")) {
-            let function = through.unwrap_or(module);
+        let in_library = |function: &str| function.starts_with("Core.") || function.starts_with("Concurrency.");
+        for Use { through, by } in object.uses(import, in_library) {
+            // A symbol may go on with its package and its type arguments.
+            let function = match through.and_then(|symbol| symbol.split(['#', '<']).next()) {
+                Some("Concurrency.Fiber.Spawn") => "spawn",
+                function => function.unwrap_or(module),
+            };
             let from = by.map(|caller| format!(" from `{caller}`")).unwrap_or_default();
             let message = format!("mod `{name}` can reach `{function}`{from}, which no mod may use");
             let help = "a mod's inputs are the program, its `options`, and the files of `Beskid.Compiler.Sources`";

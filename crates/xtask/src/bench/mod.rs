@@ -4,6 +4,7 @@
 
 mod compile;
 mod editor;
+mod fibers;
 mod go;
 mod growth;
 mod json;
@@ -35,6 +36,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("shapes", shapes::run),
     ("programs", programs::run),
     ("growth", growth::run),
+    ("fibers", fibers::run),
     ("json", json::run),
 ];
 
