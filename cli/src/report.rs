@@ -205,6 +205,11 @@ impl Reporter {
 }
 
 impl PipelineObserver for Reporter {
+    fn wants_invocations(&self) -> bool {
+        let has_timings = self.state().round.timings.is_some();
+        matches!(self.format, MessageFormat::Json) || has_timings || Event::are_logged()
+    }
+
     fn event(&self, event: Event<'_>) {
         match event {
             Event::Phase { phase, state: PhaseState::Start, package } => crate::crash::phase_started(phase, package),

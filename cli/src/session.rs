@@ -133,7 +133,7 @@ impl Session {
     pub(crate) fn compile<T>(
         &self,
         resolution: &Resolution,
-        work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
+        work: impl FnMut(&mut Compilation<'_>) -> Option<T>,
     ) -> Option<T> {
         let plan = resolution.plan.as_ref()?;
         self.with_compiler(|compiler| compiler.compile(plan, &resolution.files, self.pipeline(), work))

@@ -3,6 +3,7 @@
 use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::{env, fs, io};
 
 const EMBEDDED: [&str; 2] = ["sdk", "mods"];
@@ -19,7 +20,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     fs::write(out.join("toolchain.rs"), table + "]")?;
 
+    // Another rustc may order or name things otherwise, and it compiles the runtime.
     let mut hasher = blake3::Hasher::new();
+    hasher.update(&Command::new(env::var("RUSTC")?).arg("--version").output()?.stdout);
     for path in files(&root, &FINGERPRINTED)? {
         hasher.update(path.as_bytes()).update(blake3::hash(&fs::read(root.join(&path))?).as_bytes());
     }

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::process::Command;
 
-use crate::support::repository;
+use crate::support::{files_below, repository};
 
 /// A row of the page's table of crates.
 struct Promise {
@@ -68,4 +68,15 @@ fn crates_depend_only_on_what_the_page_says() {
             assert_eq!(direct().any(|name| name == library), directory == owner, "{directory} and {library}");
         }
     }
+}
+
+/// A plain salsa query would hide what it read from the engine, whenever salsa has its result already.
+#[test]
+fn only_the_inputs_of_analysis_have_queries_that_record_nothing() {
+    let sources = repository().join("compiler/analysis/src");
+    let has_plain_query = |file: &String| fs::read_to_string(sources.join(file)).unwrap().contains("#[salsa::tracked");
+    assert_eq!(
+        Vec::from_iter(files_below(&sources).into_iter().filter(has_plain_query)),
+        ["fact.rs", "index.rs", "source.rs"]
+    );
 }

@@ -4,6 +4,7 @@
 mod caching;
 mod doubles;
 mod faults;
+mod incremental;
 mod phases;
 mod pitfalls;
 mod random_edits;

@@ -229,7 +229,7 @@ impl<'a> Plans<'a> {
     fn with_loader<T>(
         &self,
         plan: &Arc<CompilePlan>,
-        work: impl FnOnce(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
+        work: impl FnMut(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
     ) -> Option<T> {
         self.session.with_compiler(|compiler| compiler.with_loader(plan, &self.files, self.session.pipeline(), work))
     }

@@ -8,12 +8,13 @@ mod inline;
 mod inline_wrappers;
 mod inlined_program;
 
+use beskid_query_macro::query;
 use beskid_syntax::{Hygiene, Symbol};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::db::Db;
-use crate::{Def, DefKind, Module, Program, Semantics, TypeInfo};
+use crate::{Def, DefKind, Fact, Module, Program, Semantics, TypeInfo};
 
 /// Marks a unit that changes a declaration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -62,7 +63,7 @@ pub fn unnamed_parameter(position: usize) -> (Symbol, Hygiene) {
 }
 
 /// All that mods do to one declaration.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Changes {
     /// The blocks that hold added fields, in the order of the program.
     pub field_blocks: Vec<Def>,
@@ -79,7 +80,7 @@ impl Changes {
 }
 
 /// By the id of the changed declaration.
-#[salsa::tracked]
+#[query]
 fn changes_in(db: &dyn Db, program: Program, module: Module) -> FxHashMap<Symbol, Changes> {
     let semantics = Semantics { db, program };
     let mut found = Vec::new();
@@ -106,7 +107,7 @@ fn changes_in(db: &dyn Db, program: Program, module: Module) -> FxHashMap<Symbol
     by_target
 }
 
-#[salsa::tracked]
+#[query]
 fn type_info_with_added_fields(db: &dyn Db, program: Program, record: Def) -> TypeInfo {
     let semantics = Semantics { db, program };
     let mut info = semantics.written_type_info(record).clone();
@@ -124,7 +125,7 @@ impl<'db> Semantics<'db> {
         if def.package.is_sdk {
             return None;
         }
-        changes_in(self.db, self.program, def.module).get(&def.id)
+        self.read(Fact::Changes(def), || changes_in(self.db, self.program, def.module).get(&def.id))
     }
 
     /// The declaration that an implementation, a wrapper or a block of added fields belongs to.

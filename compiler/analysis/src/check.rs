@@ -6,15 +6,16 @@ mod host_services;
 mod instances;
 mod unused;
 
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use serde::{Deserialize, Serialize};
 
+pub use self::unused::Unused;
 use crate::db::Db;
 use crate::names::{Importer, Part, Usage};
 use crate::{Def, DefKind, Finding, Module, Program, Semantics};
 
-/// What the gate learns from some units. It depends on their trees and on the interfaces of all others, and holds no
-/// position, so it can be stored.
+/// What the gate learns from some units.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Verdict {
     pub findings: Vec<Finding>,
@@ -32,6 +33,19 @@ impl Verdict {
 
     pub(crate) fn modules(&self) -> &[Module] {
         &self.usage.modules
+    }
+
+    /// Keeps only what the checks of the whole program need to know about the units with these keys. That is little,
+    /// and seldom changes, so those checks seldom run again.
+    pub fn reduce(&mut self, own: impl Fn(Symbol) -> bool) {
+        self.findings.clear();
+        self.usage.imports.retain(|import| !own(import.unit));
+        self.usage.private_items.retain(|def| !own(def.unit));
+        self.usage.modules.retain(|module| module.path() == crate::registrations::CONTRACTS);
+    }
+
+    pub fn calls_host(&self) -> bool {
+        self.calls_host
     }
 
     /// A declaration that only `user` itself refers to is still unused.
@@ -54,7 +68,7 @@ impl Verdict {
     }
 }
 
-#[salsa::tracked]
+#[query]
 fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
     let semantics = Semantics { db, program };
     let Some(unit) = semantics.unit(key) else { return Verdict::default() };
@@ -68,7 +82,7 @@ fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
     let header = unit.header(db);
     let importers = modules.into_iter().map(|module| Importer::Part(Part { package: header.package, module }));
     for importer in importers.chain(header.invocation.map(Importer::Invocation)) {
-        let findings = semantics.imports_of(importer).findings.iter();
+        let findings = semantics.import_findings(importer).iter();
         verdict.findings.extend(findings.filter(|finding| finding.place.unit == key).cloned());
     }
     if header.invocation.is_none() {

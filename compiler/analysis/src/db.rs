@@ -1,18 +1,55 @@
-//! The inputs of analysis, and the database that remembers what was derived from them.
+//! The inputs of analysis, and the salsa database that remembers what was derived from them.
+//!
+//! A program is a list of [`Segment`]s. The units of a segment become salsa inputs when a question first leads to them,
+//! and keep their identity when the segment is replaced, so an edit invalidates only what read the edited unit.
 
 use std::sync::Arc;
 
+use beskid_digest::Digest;
 use beskid_syntax::Symbol;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use salsa::{DatabaseImpl, Durability, Setter};
+use salsa::Setter;
+use serde::{Deserialize, Serialize};
 
-use crate::{Change, HashedTree, Module, Origins, Package, PackageGraph, Semantics};
+use crate::index::{Index, PlacedSegment};
+use crate::reads::Recorder;
+use crate::{Change, Content, Module, Package, PackageGraph, Segment, Semantics};
 
-pub(crate) use salsa::Database as Db;
+/// Salsa keeps some memory for every unit that it has ever seen, so a database starts afresh after this many changes.
+const MAX_CHANGES: usize = 512;
+
+#[salsa::db]
+pub(crate) trait Db: salsa::Database {
+    fn recorder(&self) -> &Recorder;
+
+    /// A handle for another thread.
+    fn fork(&self) -> Handle;
+}
+
+#[salsa::db]
+#[derive(Clone, Default)]
+pub(crate) struct Handle {
+    storage: salsa::Storage<Handle>,
+    recorder: Recorder,
+}
+
+#[salsa::db]
+impl salsa::Database for Handle {}
+
+#[salsa::db]
+impl Db for Handle {
+    fn recorder(&self) -> &Recorder {
+        &self.recorder
+    }
+
+    fn fork(&self) -> Handle {
+        self.clone()
+    }
+}
 
 /// What stays the same about a unit while its content changes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct UnitHeader {
     /// Unique in a program. A source file's is its path.
     pub key: Symbol,
@@ -25,148 +62,93 @@ pub struct UnitHeader {
     pub change: Option<Change>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Content {
-    /// With its tree, if that is known and the text has no syntax error.
-    Text(Arc<str>, Option<HashedTree>),
-    Tree(HashedTree),
-}
-
 /// A source file, a contribution of a mod, or one of those after rewriting.
-#[salsa::input(debug)]
+#[salsa::input]
+#[derive(Debug)]
 pub struct Unit {
     #[returns(copy)]
     pub(crate) header: UnitHeader,
     /// The unit that this is a rewriting of.
     #[returns(copy)]
     pub(crate) original: Option<Unit>,
-    pub(crate) content: Content,
-    pub(crate) origins: Arc<Origins>,
+    /// Read it only in `source`, which records that.
+    pub(crate) content: Arc<Content>,
 }
 
-/// One generation of one compilation.
-#[salsa::input(debug)]
+/// One generation of one compilation. Read its fields only in `index`, which records that.
+#[salsa::input]
 pub struct Program {
-    pub(crate) units: Vec<Unit>,
-    pub(crate) attribute_scopes: Vec<AttributeScope>,
-    #[default]
-    pub(crate) packages: Arc<PackageGraph>,
+    pub(crate) name: String,
+    pub(crate) index: Arc<Index>,
+    pub(crate) settings: Arc<ProgramSettings>,
 }
 
-/// The attributes that a mod declared in `module` are in scope throughout `package`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct AttributeScope {
-    pub package: Symbol,
-    pub module: Module,
-}
-
-/// All that mods added to a program, apart from any database.
-#[derive(Default)]
-pub struct GeneratedCode {
-    units: Vec<(UnitHeader, HashedTree, Arc<Origins>)>,
-    attribute_scopes: Vec<AttributeScope>,
-    packages: Arc<PackageGraph>,
+/// What the manifests say about a program.
+#[derive(Clone, Default, PartialEq, Serialize)]
+pub struct ProgramSettings {
+    pub packages: PackageGraph,
+    /// For each package, the modules in which the mods that act on it have declared their attributes.
+    pub attribute_modules: std::collections::BTreeMap<Symbol, Vec<Module>>,
 }
 
 /// Setting an input to what it already is changes nothing, so a live process can describe each build in full and
 /// pay only for the difference. A change waits until every [`Snapshot`] is dropped.
 #[derive(Default)]
 pub struct Database {
-    db: DatabaseImpl,
-    units: FxHashMap<(UnitHeader, Option<Unit>), Unit>,
+    db: Handle,
+    /// The latest segment of each name.
+    segments: FxHashMap<String, Arc<PlacedSegment>>,
     programs: FxHashMap<String, Program>,
-    no_origins: Arc<Origins>,
+    changes: usize,
 }
 
 impl Database {
-    /// `tree` spares parsing `text`; it must be what that gives, without an error.
-    pub fn source(&mut self, header: UnitHeader, text: Arc<str>, tree: Option<HashedTree>) -> Unit {
-        if self.has_source(header, &text) {
-            return self.units[&(header, None)];
-        }
-        self.unit(header, None, Content::Text(text, tree), self.no_origins.clone())
+    /// The segment of this name from an earlier build, if it has this id. What it has loaded need not be loaded again.
+    pub fn segment(&self, name: &str, id: Digest) -> Option<Segment> {
+        self.latest_segment(name).filter(|segment| segment.id() == id).cloned()
     }
 
-    pub fn has_source(&self, header: UnitHeader, text: &Arc<str>) -> bool {
-        let content = self.units.get(&(header, None)).map(|unit| unit.content(&self.db));
-        matches!(content, Some(Content::Text(known, _)) if known == text)
+    pub(crate) fn latest_segment(&self, name: &str) -> Option<&Segment> {
+        self.segments.get(name).map(|placed| &placed.segment)
     }
 
-    /// `tree` is a `SourceFile`.
-    pub fn generated(&mut self, header: UnitHeader, tree: HashedTree, origins: Arc<Origins>) -> Unit {
-        self.unit(header, None, Content::Tree(tree), origins)
-    }
-
-    /// A unit to stand in place of `original`.
-    pub fn rewritten(&mut self, original: Unit, tree: HashedTree, origins: Arc<Origins>) -> Unit {
-        self.unit(original.header(&self.db), Some(original), Content::Tree(tree), origins)
-    }
-
-    fn unit(&mut self, header: UnitHeader, original: Option<Unit>, content: Content, origins: Arc<Origins>) -> Unit {
-        let db = &mut self.db;
-        let Some(&unit) = self.units.get(&(header, original)) else {
-            let durability = if header.package.is_sdk { Durability::HIGH } else { Durability::LOW };
-            let unit = Unit::builder(header, original, content, origins).durability(durability).new(db);
-            self.units.insert((header, original), unit);
-            return unit;
-        };
-        if *unit.content(db) != content {
-            unit.set_content(db).to(content);
-        }
-        if *unit.origins(db) != origins {
-            unit.set_origins(db).to(origins);
-        }
-        unit
-    }
-
-    /// What was derived for an earlier program of the same `name` is reused where it still holds.
-    pub fn program(&mut self, name: &str, units: Vec<Unit>, attribute_scopes: Vec<AttributeScope>) -> Program {
+    /// What was derived for an earlier program of the same `name` is reused where it still holds. Any other program
+    /// that has an earlier version of one of the segments must be set again before it is used.
+    pub fn program(&mut self, name: &str, segments: &[Segment], settings: &Arc<ProgramSettings>) -> Program {
+        let placed: Vec<_> = segments.iter().map(|segment| self.place(segment)).collect();
         let db = &mut self.db;
         let Some(&program) = self.programs.get(name) else {
-            let program = Program::new(db, units, attribute_scopes);
+            let program = Program::new(db, name.to_owned(), Arc::new(Index::new(placed, None)), settings.clone());
             self.programs.insert(name.to_owned(), program);
             return program;
         };
-        if *program.units(db) != units {
-            program.set_units(db).to(units);
+        if !program.index(db).is_of(&placed) {
+            let index = Index::new(placed, Some(program.index(db)));
+            program.set_index(db).to(Arc::new(index));
         }
-        if *program.attribute_scopes(db) != attribute_scopes {
-            program.set_attribute_scopes(db).to(attribute_scopes);
+        if program.settings(db) != settings {
+            program.set_settings(db).to(settings.clone());
         }
         program
     }
 
-    /// Says which packages of a program depend on which. Until then, each sees all.
-    pub fn set_packages(&mut self, program: Program, packages: &Arc<PackageGraph>) {
-        if program.packages(&self.db) != packages {
-            program.set_packages(&mut self.db).to(packages.clone());
+    fn place(&mut self, segment: &Segment) -> Arc<PlacedSegment> {
+        let original = segment.original().map(|original| self.place(original));
+        let earlier = self.segments.get(segment.name());
+        if let Some(same) = earlier.filter(|earlier| earlier.segment.id() == segment.id()) {
+            return same.clone();
         }
+        self.changes += usize::from(earlier.is_some());
+        let placed = Arc::new(PlacedSegment::new(&mut self.db, segment.clone(), original, earlier.map(Arc::as_ref)));
+        self.segments.insert(segment.name().to_owned(), placed.clone());
+        placed
     }
 
-    /// As it was before any rewriting.
-    pub fn generated_code(&self, program: Program) -> GeneratedCode {
-        let db = &self.db;
-        let generated = |unit: Unit| match unit.content(db) {
-            Content::Tree(tree) => Some((unit.header(db), tree.clone(), unit.origins(db).clone())),
-            Content::Text(..) => None,
-        };
-        let units =
-            program.units(db).iter().map(|&unit| unit.original(db).unwrap_or(unit)).filter_map(generated).collect();
-        GeneratedCode {
-            units,
-            attribute_scopes: program.attribute_scopes(db).clone(),
-            packages: program.packages(db).clone(),
+    /// Frees all that the database holds if it has seen many changes. No program or unit of it may be used after this.
+    pub fn collect_garbage(&mut self) {
+        if self.changes > MAX_CHANGES + self.segments.len() {
+            *self = Database::default();
         }
-    }
-
-    /// `code` may have been generated for other sources, and in another database.
-    pub fn program_with(&mut self, name: &str, mut sources: Vec<Unit>, code: &GeneratedCode) -> Program {
-        for (header, tree, origins) in &code.units {
-            sources.push(self.generated(*header, tree.clone(), origins.clone()));
-        }
-        let program = self.program(name, sources, code.attribute_scopes.clone());
-        self.set_packages(program, &code.packages);
-        program
     }
 
     pub fn snapshot(&self, program: Program) -> Snapshot {
@@ -174,10 +156,15 @@ impl Database {
     }
 }
 
+/// Whether a thread is unwinding only because another did, in a query that it was waiting for.
+pub fn is_cancellation(payload: &(dyn std::any::Any + Send)) -> bool {
+    payload.is::<salsa::Cancelled>()
+}
+
 /// A program to ask questions of. Each thread needs a clone of its own.
 #[derive(Clone)]
 pub struct Snapshot {
-    db: DatabaseImpl,
+    db: Handle,
     program: Program,
 }
 
@@ -186,22 +173,33 @@ impl Snapshot {
         Semantics { db: &self.db, program: self.program }
     }
 
-    /// [`Semantics::program_interface_hash`], worked out in parallel.
-    pub fn interface_hash(&self) -> blake3::Hash {
-        let units: Vec<_> = self.semantics().user_units().collect();
-        self.par_map(&units, |semantics, &unit| semantics.interface_hash(unit));
-        self.semantics().program_interface_hash()
-    }
-
-    /// Maps in parallel, and keeps the order.
+    /// See [`Semantics::par_map`].
     pub fn par_map<T: Sync, R: Send>(&self, items: &[T], f: impl Fn(Semantics<'_>, &T) -> R + Sync) -> Vec<R> {
-        self.par_map_owned(items.iter().collect(), f)
+        self.semantics().par_map(items, f)
+    }
+}
+
+impl Semantics<'_> {
+    /// Maps in parallel, and keeps the order. What `f` reads on any thread counts as read by the caller.
+    pub fn par_map<T: Sync, R: Send>(self, items: &[T], f: impl Fn(Semantics<'_>, &T) -> R + Sync) -> Vec<R> {
+        if items.len() < 2 {
+            return items.iter().map(|item| f(self, item)).collect();
+        }
+        let snapshot = Snapshot { db: self.db.fork(), program: self.program };
+        if !self.db.recorder().is_recording() {
+            return items.par_iter().map_with(snapshot, |snapshot, item| f(snapshot.semantics(), item)).collect();
+        }
+        let record = |snapshot: &mut Snapshot, item| snapshot.semantics().record(|| f(snapshot.semantics(), item));
+        let (results, reads): (Vec<_>, Vec<_>) = items.par_iter().map_with(snapshot, record).unzip();
+        reads.iter().for_each(|reads| self.db.recorder().replay(reads));
+        results
     }
 
-    pub fn par_map_owned<T: Send, R: Send>(&self, items: Vec<T>, f: impl Fn(Semantics<'_>, T) -> R + Sync) -> Vec<R> {
-        if items.len() < 2 {
-            return items.into_iter().map(|item| f(self.semantics(), item)).collect();
-        }
-        items.into_par_iter().map_with(self.clone(), |snapshot, item| f(snapshot.semantics(), item)).collect()
+    /// For code that takes a snapshot. What it reads counts as read by the caller.
+    pub fn with_snapshot<T>(self, work: impl FnOnce(&Snapshot) -> T) -> T {
+        let snapshot = Snapshot { db: self.db.fork(), program: self.program };
+        let (result, reads) = snapshot.semantics().record(|| work(&snapshot));
+        self.db.recorder().replay(&reads);
+        result
     }
 }

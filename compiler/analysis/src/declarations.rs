@@ -9,6 +9,7 @@ mod functions;
 mod types;
 
 use beskid_diagnostics::{Code, codes};
+use beskid_query_macro::query;
 use beskid_syntax::ast::{self, View};
 use beskid_syntax::{Node, NodeId, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -19,7 +20,7 @@ pub(crate) use constants::{Constant, constant};
 use crate::db::Db;
 use crate::names::{Name, Resolver, Target, Usage};
 use crate::{
-    Bound, Def, DefKind, Finding, Generics, ItemTree, NodeRef, Program, Semantics, Sight, Signature, Ty, TyKind,
+    Bound, Def, DefKind, Fact, Finding, Generics, ItemTree, NodeRef, Program, Semantics, Sight, Signature, Ty, TyKind,
     TypeInfo, Unit,
 };
 
@@ -29,8 +30,7 @@ pub struct Declarations {
     types: FxHashMap<Def, TypeInfo>,
     /// The `impl` and `extend type` blocks, in order.
     pub(crate) blocks: Vec<Def>,
-    /// Each declaration that carries a declared attribute, with the attribute.
-    pub marks: Vec<Mark>,
+    marks: Vec<Mark>,
     /// What the identifiers of the skeleton refer to, in order of node.
     pub references: Vec<(NodeId, Target)>,
     /// The `[Component]` types.
@@ -43,7 +43,7 @@ pub struct Declarations {
     pub(crate) contract_values: Vec<(NodeRef, Ty)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize)]
 pub struct Mark {
     pub declaration: Def,
     pub attribute: Def,
@@ -57,7 +57,7 @@ pub struct SlotUse {
     pub slot: Symbol,
 }
 
-#[salsa::tracked]
+#[query]
 fn declarations(db: &dyn Db, program: Program, key: Symbol) -> Declarations {
     let semantics = Semantics { db, program };
     let Some(unit) = semantics.unit(key) else { return Declarations::default() };
@@ -130,13 +130,28 @@ impl<'db> Semantics<'db> {
 
     /// Of a function, method, requirement or test of this program.
     pub fn signature(self, def: Def) -> &'db Signature {
-        &self.declarations(def.unit).signatures[&def]
+        self.find_signature(def).expect("a function of the program has a signature")
+    }
+
+    pub(crate) fn find_signature(self, def: Def) -> Option<&'db Signature> {
+        self.read(Fact::Signature(def), || self.declarations(def.unit).signatures.get(&def))
     }
 
     /// Of a record, enum, contract or block of this program.
     pub fn type_info(self, def: Def) -> &'db TypeInfo {
-        let written = self.written_type_info(def);
-        if written.has_added_fields { self.type_info_with_added_fields(def) } else { written }
+        self.find_type_info(def).expect("a type of the program is described")
+    }
+
+    pub(crate) fn find_type_info(self, def: Def) -> Option<&'db TypeInfo> {
+        self.read(Fact::TypeInfo(def), || {
+            let written = self.declarations(def.unit).types.get(&def)?;
+            Some(if written.has_added_fields { self.type_info_with_added_fields(def) } else { written })
+        })
+    }
+
+    /// Each declaration of a unit that carries a declared attribute, with the attribute.
+    pub fn marks(self, unit_key: Symbol) -> &'db [Mark] {
+        self.read(Fact::Marks(unit_key), || &self.declarations(unit_key).marks)
     }
 
     /// As [`Semantics::type_info`], without the fields that mods add.

@@ -51,7 +51,7 @@ impl Semantics<'_> {
 
     /// In the order in which they are written.
     pub fn test_defs(self, package: Symbol) -> Vec<Def> {
-        let units = self.user_units().filter(|&unit| self.header(unit).package.id == package);
+        let units = self.units_of_package(package).iter().copied();
         units
             .flat_map(|unit| &self.item_tree(unit).items)
             .map(|item| item.def)

@@ -1,113 +1,166 @@
-//! The only searches over all units of a program that name resolution makes: which units hold a module, which
-//! re-export, which came from one mod invocation, and which extend a type.
+//! Finds the units of a program by a [`Selector`], and loads only the segments that have any.
 //!
-//! Each answer is a query of its own, so a change to the program reaches only the lookups whose answer it changes.
+//! These are the only ways to a program's units and settings, and each notes what was read. Each answer is a salsa
+//! query of its own, so a change to the program reaches only the lookups whose answer it changes.
 
+mod tables;
+
+use std::collections::BTreeSet;
+
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
+pub(crate) use self::tables::{Index, PlacedSegment};
 use crate::db::Db;
 use crate::members::Head;
-use crate::{Def, DefKind, Module, Package, Program, Semantics, Unit};
+use crate::selector::Selector;
+use crate::{Def, Fact, Module, Package, Program, ProgramSettings, Segment, Semantics, Unit};
 
-#[derive(Default, PartialEq)]
-struct Index {
-    modules: FxHashMap<Module, ModuleEntry>,
-    re_exporting: FxHashMap<Package, Vec<Unit>>,
-    by_invocation: FxHashMap<Symbol, Vec<Unit>>,
-}
-
-#[derive(Default, PartialEq)]
-struct ModuleEntry {
-    units: Vec<Unit>,
-    packages: Vec<Package>,
-    children: Vec<Module>,
+#[salsa::tracked]
+fn select(db: &dyn Db, program: Program, selector: Selector) -> Vec<Unit> {
+    program.index(db).select(db, selector).map(|(unit, _)| unit).collect()
 }
 
 #[salsa::tracked]
-fn index(db: &dyn Db, program: Program) -> Index {
-    let semantics = Semantics { db, program };
-    let (mut index, mut placed) = (Index::default(), FxHashSet::default());
-    for &unit in program.units(db) {
-        let header = unit.header(db);
-        let mut modules = vec![header.module];
-        // Files of `sdk/` are not parsed until something in them is wanted.
-        if !header.package.is_sdk {
-            let items = semantics.item_tree(unit);
-            modules =
-                [items.module].into_iter().chain(items.inline_modules.iter().map(|inline| inline.module)).collect();
-            if items.imports.iter().any(|import| import.is_public) {
-                index.re_exporting.entry(header.package).or_default().push(unit);
-            }
-        }
-        for module in modules {
-            for outer in module.and_ancestors().take_while(|&outer| placed.insert((outer, header.package))) {
-                index.add_package(outer, header.package);
-            }
-            let units = &mut index.modules.entry(module).or_default().units;
-            if units.last() != Some(&unit) {
-                units.push(unit);
-            }
-        }
-        if let Some(invocation) = header.invocation {
-            index.by_invocation.entry(invocation).or_default().push(unit);
-        }
+fn packages_with(db: &dyn Db, program: Program, selector: Selector) -> Vec<Package> {
+    program.index(db).packages_with(selector)
+}
+
+#[salsa::tracked]
+fn modules_below(db: &dyn Db, program: Program, outer: Module) -> Vec<Module> {
+    let units = program.index(db).select(db, Selector::Below(outer));
+    let mut modules = BTreeSet::new();
+    for module in units.flat_map(|(_, summary)| &summary.modules).filter(|&&module| outer.encloses(module)) {
+        // Whatever is around a module that is there already is there too.
+        module.and_ancestors().take_while(|&module| module != outer && modules.insert(module)).count();
     }
-    index
-}
-
-impl Index {
-    fn add_package(&mut self, module: Module, package: Package) {
-        let packages = &mut self.modules.entry(module).or_default().packages;
-        packages.push(package);
-        if let (1, Some(parent)) = (packages.len(), module.parent()) {
-            self.modules.entry(parent).or_default().children.push(module);
-        }
-    }
+    modules.into_iter().collect()
 }
 
 #[salsa::tracked]
-fn units_in(db: &dyn Db, program: Program, module: Module) -> Vec<Unit> {
-    index(db, program).modules.get(&module).map(|entry| entry.units.clone()).unwrap_or_default()
+fn sdk_units(db: &dyn Db, program: Program) -> Vec<Unit> {
+    program.index(db).sdk_units(db)
 }
 
-#[salsa::tracked]
+#[query]
 fn packages_with_module(db: &dyn Db, program: Program, module: Module) -> Vec<Package> {
-    index(db, program).modules.get(&module).map(|entry| entry.packages.clone()).unwrap_or_default()
+    let semantics = Semantics { db, program };
+    let mut packages = semantics.packages_with(Selector::Module(module)).to_vec();
+    for &package in semantics.packages_with(Selector::Below(module)) {
+        if !packages.contains(&package) {
+            packages.push(package);
+        }
+    }
+    packages
 }
 
-#[salsa::tracked]
-fn units_re_exporting(db: &dyn Db, program: Program, package: Package) -> Vec<Unit> {
-    index(db, program).re_exporting.get(&package).cloned().unwrap_or_default()
-}
-
-#[salsa::tracked]
-fn units_of_invocation(db: &dyn Db, program: Program, invocation: Symbol) -> Vec<Unit> {
-    index(db, program).by_invocation.get(&invocation).cloned().unwrap_or_default()
-}
-
-#[salsa::tracked]
-fn blocks_by_head(db: &dyn Db, program: Program) -> FxHashMap<Head, Vec<Def>> {
+#[query]
+fn blocks_by_head(db: &dyn Db, program: Program, selector: Selector) -> FxHashMap<Head, Vec<Def>> {
     let semantics = Semantics { db, program };
     let mut blocks: FxHashMap<Head, Vec<Def>> = FxHashMap::default();
-    for unit in semantics.user_units() {
-        // Resolving a unit's signatures is wasted if it has no block.
-        if semantics.item_tree(unit).items.iter().any(|item| item.def.kind == DefKind::Impl) {
-            for &block in &semantics.declarations(unit.header(db).key).blocks {
-                if let Some(head) = Head::of(semantics.type_info(block).ty) {
-                    blocks.entry(head).or_default().push(block);
-                }
+    for &unit in semantics.select(selector) {
+        for &block in &semantics.declarations(unit.header(db).key).blocks {
+            if let Some(head) = Head::of(semantics.type_info(block).ty) {
+                blocks.entry(head).or_default().push(block);
             }
         }
     }
     blocks
 }
 
-/// All lists are in the order of the program.
+/// A name, and all that it may be imported under anywhere in the program.
+#[query]
+fn aliases(db: &dyn Db, program: Program, name: Symbol) -> BTreeSet<Symbol> {
+    let semantics = Semantics { db, program };
+    let (mut names, mut pending) = (BTreeSet::from([name]), vec![name]);
+    while let Some(name) = pending.pop() {
+        let units = semantics.select(Selector::Aliasing(name)).iter();
+        let imports = units.flat_map(|&unit| &semantics.item_tree(unit).imports);
+        let aliases = imports.filter(|import| import.path.last() == Some(&name)).filter_map(|import| import.alias);
+        pending.extend(aliases.filter(|&alias| names.insert(alias)));
+    }
+    names
+}
+
+/// All lists of units are in the order of the program.
 impl<'db> Semantics<'db> {
+    pub fn program_name(self) -> &'db str {
+        self.program.name(self.db)
+    }
+
+    /// For the engine, which keeps track of them itself. This is not recorded.
+    pub fn segments(self) -> impl Iterator<Item = &'db Segment> {
+        self.program.index(self.db).segments()
+    }
+
+    pub(crate) fn settings(self) -> &'db ProgramSettings {
+        self.note(Fact::Settings);
+        self.program.settings(self.db)
+    }
+
+    pub(crate) fn attribute_modules(self, package: Symbol) -> &'db [Module] {
+        self.note(Fact::AttributeModules(package));
+        self.program.settings(self.db).attribute_modules.get(&package).map_or(&[], Vec::as_slice)
+    }
+
+    pub(crate) fn select(self, selector: Selector) -> &'db [Unit] {
+        self.note(Fact::Units(selector));
+        select(self.db, self.program, selector)
+    }
+
+    /// The packages that have such units, in the order of their ids. No segment is loaded for this.
+    pub(crate) fn packages_with(self, selector: Selector) -> &'db [Package] {
+        self.note(Fact::Packages(selector));
+        packages_with(self.db, self.program, selector)
+    }
+
+    /// All modules below one, in order. Only for suggestions and completion.
+    pub(crate) fn modules_below(self, module: Module) -> &'db [Module] {
+        self.note(Fact::ModulesBelow(module));
+        modules_below(self.db, self.program, module)
+    }
+
+    pub(crate) fn sdk_units(self) -> &'db [Unit] {
+        sdk_units(self.db, self.program)
+    }
+
+    pub fn unit(self, key: Symbol) -> Option<Unit> {
+        let unit = select(self.db, self.program, Selector::Key(key)).first().copied();
+        if self.db.recorder().is_recording() && !unit.is_some_and(|unit| self.header(unit).package.is_sdk) {
+            self.note(Fact::Units(Selector::Key(key)));
+        }
+        unit
+    }
+
+    /// Loads the summaries of the whole program, so it is not for the work that an edit causes.
+    pub fn units(self) -> &'db [Unit] {
+        self.select(Selector::All)
+    }
+
+    /// As [`Semantics::units`], without `sdk/`.
+    pub fn user_units(self) -> impl Iterator<Item = Unit> + use<'db> {
+        self.units().iter().copied().filter(move |&unit| !self.header(unit).package.is_sdk)
+    }
+
+    /// The packages outside `sdk/` that have units. A mod is one if it declares attributes.
+    pub fn user_packages(self) -> impl Iterator<Item = Symbol> {
+        self.packages_with(Selector::All).iter().filter(|package| !package.is_sdk).map(|package| package.id)
+    }
+
+    /// The files of a package, and what was generated for it.
+    pub fn units_of_package(self, package: Symbol) -> &'db [Unit] {
+        self.select(Selector::Package(package))
+    }
+
+    /// Those units of a package in which a declaration has an attribute.
+    pub fn units_with_attributes(self, package: Symbol) -> &'db [Unit] {
+        self.select(Selector::Marking(package))
+    }
+
     /// The files, the files with a `mod` block and the generated units that make up a module.
     pub(crate) fn units_in(self, module: Module) -> &'db [Unit] {
-        units_in(self.db, self.program, module)
+        self.select(Selector::Module(module))
     }
 
     /// The packages that have a unit in this module or below it.
@@ -117,25 +170,46 @@ impl<'db> Semantics<'db> {
 
     /// The units of a package outside `sdk/` that have a `pub use` or a `pub mod`.
     pub(crate) fn units_re_exporting(self, package: Package) -> &'db [Unit] {
-        units_re_exporting(self.db, self.program, package)
+        self.select(Selector::ReExporting(package.id))
     }
 
     pub(crate) fn units_of_invocation(self, invocation: Symbol) -> &'db [Unit] {
-        units_of_invocation(self.db, self.program, invocation)
-    }
-
-    /// The `impl` and `extend type` blocks outside `sdk/` for a type.
-    pub(crate) fn blocks_outside_sdk(self, head: Head) -> &'db [Def] {
-        blocks_by_head(self.db, self.program).get(&head).map_or(&[], Vec::as_slice)
+        self.select(Selector::Invocation(invocation))
     }
 
     /// Only for suggestions and completion.
-    pub(crate) fn child_modules(self, module: Module) -> &'db [Module] {
-        index(self.db, self.program).modules.get(&module).map_or(&[], |entry| &entry.children)
+    pub(crate) fn child_modules(self, module: Module) -> Vec<Module> {
+        self.modules_below(module).iter().copied().filter(|child| child.parent() == Some(module)).collect()
     }
 
-    /// Only for suggestions. They have no order.
-    pub(crate) fn all_modules(self) -> impl Iterator<Item = Module> + use<'db> {
-        index(self.db, self.program).modules.keys().copied()
+    /// The `impl` and `extend type` blocks outside `sdk/` for a type, in the order of the program.
+    pub(crate) fn blocks_outside_sdk(self, head: Head) -> Vec<Def> {
+        let selectors = match head {
+            Head::Array | Head::Primitive(_) => vec![Selector::Extending(None, Symbol::default())],
+            Head::Def(def) => {
+                let by_name =
+                    aliases(self.db, self.program, def.name).iter().map(|&name| Selector::Extending(None, name));
+                by_name.chain([Selector::Extending(Some(def.module), def.name)]).collect()
+            }
+        };
+        let lists =
+            selectors.into_iter().filter_map(|selector| blocks_by_head(self.db, self.program, selector).get(&head));
+        let lists: Vec<_> = lists.collect();
+        let mut blocks: Vec<_> = lists.iter().copied().flatten().copied().collect();
+        if lists.len() > 1 {
+            // A unit that two selectors find is in both lists with all of its blocks.
+            let mut seen = rustc_hash::FxHashSet::default();
+            blocks.retain(|&block| seen.insert(block));
+            self.sort_by_unit(&mut blocks, |block| block.unit);
+        }
+        blocks
+    }
+
+    /// Puts what several selectors found into the order of the program. The sort is stable.
+    pub(crate) fn sort_by_unit<T>(self, items: &mut [T], key: impl Fn(&T) -> Symbol) {
+        // Two units change places only if the packages or the mods do.
+        self.settings();
+        let index = self.program.index(self.db);
+        items.sort_by_cached_key(|item| index.position(key(item)));
     }
 }

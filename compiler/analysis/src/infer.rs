@@ -29,6 +29,7 @@ mod variables;
 mod wrappers;
 
 use beskid_diagnostics::{Code, codes};
+use beskid_query_macro::query;
 use beskid_syntax::ast::{self, Expression, View};
 use beskid_syntax::{Node, NodeId, Symbol};
 
@@ -56,7 +57,7 @@ pub struct CheckedBody {
     pub(crate) contract_values: Vec<(NodeRef, Ty)>,
 }
 
-#[salsa::tracked]
+#[query]
 fn checked_body(db: &dyn Db, program: Program, def: Def) -> CheckedBody {
     let semantics = Semantics { db, program };
     let check = |sight| Checker::new(semantics, def, sight).function();
@@ -64,7 +65,7 @@ fn checked_body(db: &dyn Db, program: Program, def: Def) -> CheckedBody {
 }
 
 /// The body with the arguments of mods' macros checked as they are written, in place of the expansions.
-#[salsa::tracked]
+#[query]
 fn unexpanded_body(db: &dyn Db, program: Program, def: Def) -> CheckedBody {
     let mut checker = Checker::new(Semantics { db, program }, def, Sight::of(def.package));
     checker.expansions.ignores_mods = true;

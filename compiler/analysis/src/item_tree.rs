@@ -8,7 +8,6 @@ use beskid_syntax::ast::{self, View};
 use beskid_syntax::{Hygiene, Kind, Node, NodeId, Symbol, Tree, TreeBuilder};
 use rustc_hash::FxHashMap;
 
-use crate::db::Db;
 use crate::finding::Report;
 use crate::ids::Ids;
 use crate::{
@@ -81,59 +80,49 @@ struct Cut {
 }
 
 #[derive(PartialEq)]
-struct Outline {
-    items: Arc<ItemTree>,
+pub(crate) struct Outline {
+    pub(crate) items: Arc<ItemTree>,
     cuts: Vec<Cut>,
 }
 
-#[salsa::tracked]
-fn outline(db: &dyn Db, unit: Unit) -> Outline {
-    let header = unit.header(db);
-    let root = crate::source::tree(db, unit).root();
-    let mut outliner = Outliner {
-        header,
-        builder: TreeBuilder::default(),
-        cuts: Vec::new(),
-        items: Vec::new(),
-        by_id: FxHashMap::default(),
-        inline_modules: Vec::new(),
-        imports: Vec::new(),
-        findings: Vec::new(),
-        named_itself: false,
-        ids: Ids::new(header, root),
-    };
-    let declared = root.list(0).next().and_then(declared_module).filter(|_| header.invocation.is_none());
-    let module = declared.unwrap_or(header.module);
-    match header.change {
-        // An expansion declares nothing: it is checked as a part of the body that holds the call.
-        Some(Change { kind: ChangeKind::Expansion, .. }) => outliner.builder.copy(root),
-        _ => outliner.copy(root, module, None),
+impl Outline {
+    pub(crate) fn new(header: UnitHeader, root: Node<'_>) -> Outline {
+        let mut outliner = Outliner {
+            header,
+            builder: TreeBuilder::default(),
+            cuts: Vec::new(),
+            items: Vec::new(),
+            by_id: FxHashMap::default(),
+            inline_modules: Vec::new(),
+            imports: Vec::new(),
+            findings: Vec::new(),
+            named_itself: false,
+            ids: Ids::new(header, root),
+        };
+        let declared = root.list(0).next().and_then(declared_module).filter(|_| header.invocation.is_none());
+        let module = declared.unwrap_or(header.module);
+        match header.change {
+            // An expansion declares nothing: it is checked as a part of the body that holds the call.
+            Some(Change { kind: ChangeKind::Expansion, .. }) => outliner.builder.copy(root),
+            _ => outliner.copy(root, module, None),
+        }
+        let Outliner { builder, cuts, items, by_id, inline_modules, imports, findings, .. } = outliner;
+        let items = ItemTree { skeleton: builder.finish(), module, items, by_id, inline_modules, imports, findings };
+        Outline { items: Arc::new(items), cuts }
     }
-    let Outliner { builder, cuts, items, by_id, inline_modules, imports, findings, .. } = outliner;
-    let items = ItemTree { skeleton: builder.finish(), module, items, by_id, inline_modules, imports, findings };
-    Outline { items: Arc::new(items), cuts }
 }
 
-#[salsa::tracked]
-fn item_tree(db: &dyn Db, unit: Unit) -> Arc<ItemTree> {
-    outline(db, unit).items.clone()
-}
-
-impl<'db> Semantics<'db> {
-    pub fn item_tree(self, unit: Unit) -> &'db ItemTree {
-        item_tree(self.db, unit)
-    }
-
+impl Semantics<'_> {
     /// The id in the whole tree of a node of the skeleton. A body's placeholder gives the body.
     pub fn in_whole_tree(self, unit: Unit, node: NodeId) -> NodeId {
-        let cuts = &outline(self.db, unit).cuts;
+        let cuts = &self.outline(unit).cuts;
         let before = cuts[..cuts.partition_point(|cut| cut.in_skeleton < node)].last();
         before.map_or(node, |cut| NodeId(cut.end.0 + (node.0 - cut.in_skeleton.0 - 1)))
     }
 
     /// The id in the skeleton of a node of the whole tree. A node in a body gives the body's placeholder.
     pub fn in_skeleton(self, unit: Unit, node: NodeId) -> NodeId {
-        let cuts = &outline(self.db, unit).cuts;
+        let cuts = &self.outline(unit).cuts;
         let (before, after) = cuts.split_at(cuts.partition_point(|cut| cut.end <= node));
         let shifted = before.last().map_or(node, |cut| NodeId(cut.in_skeleton.0 + 1 + (node.0 - cut.end.0)));
         after.first().map_or(shifted, |cut| shifted.min(cut.in_skeleton))

@@ -1,7 +1,7 @@
 //! Names, types and typed bodies, as salsa queries.
 //!
 //! A [`Database`] holds units, which are source files or trees that mods made, and programs, which are lists of
-//! units. [`Semantics`] answers questions about one program. The queries build on each other in this order:
+//! units in [`Segment`]s. [`Semantics`] answers questions about one program. The queries build on each other in this order:
 //!
 //! 1. `source`: a unit's tree, without positions.
 //! 2. `item_tree`: its skeleton, without bodies.
@@ -10,18 +10,20 @@
 //! 5. `infer`: one body, checked and lowered to [`ir`].
 //! 6. `check`: all that is wrong with a unit.
 //!
+//! Queries are written with `#[query]`, which records the [`Fact`]s that they read: see `reads`.
+//!
 //! Internal to the toolchain: this API may change in any release.
 
 mod changes;
 mod check;
 mod conformance;
+mod content;
 mod db;
 mod declarations;
 mod def;
-mod dependencies;
 mod entry_points;
+mod fact;
 mod finding;
-mod fingerprint;
 mod generation;
 mod groups;
 mod ids;
@@ -36,8 +38,11 @@ mod names;
 mod node_queries;
 mod origin;
 mod packages;
+mod reads;
 mod reflection;
 mod registrations;
+mod segment;
+mod selector;
 mod semantics;
 mod signature;
 mod source;
@@ -46,16 +51,16 @@ mod ty;
 mod unhygiene;
 
 pub use changes::{Change, ChangeKind, Changes, unnamed_parameter};
-pub use check::Verdict;
+pub use check::{Unused, Verdict};
 pub use conformance::Dispatch;
-pub use db::{AttributeScope, Database, GeneratedCode, Program, Snapshot, Unit, UnitHeader};
+pub use content::{Content, HashedTree, ParsedFile};
+pub use db::{Database, Program, ProgramSettings, Snapshot, Unit, UnitHeader, is_cancellation};
 pub use declarations::{Declarations, Mark, SlotUse, named};
 pub use def::{Def, DefData, DefKind, Module, Package};
-pub use dependencies::{Dependencies, Interfaces};
 pub use entry_points::Test;
+pub use fact::{Answer, Fact};
 pub use finding::{Finding, NodeRef};
-pub use generation::Generation;
-pub use groups::Groups;
+pub use generation::{GeneratedCode, Generation};
 pub use infer::CheckedBody;
 pub use ir::Instance;
 pub use item_tree::{Item, ItemTree, def_kind};
@@ -63,10 +68,12 @@ pub use mod_macros::ModMacroCall;
 pub use names::{Namespace, Resolver, Target};
 pub use origin::{Anchor, Lines, Maker, Origin, Origins};
 pub use packages::{PackageGraph, Sight};
+pub use reads::Reads;
 pub use reflection::Reflection;
 pub use registrations::{Component, Registered};
+pub use segment::{Segment, SegmentIndex};
+pub use selector::{UnitSummary, changed_subjects};
 pub use semantics::Semantics;
 pub use signature::{Binder, Bound, DefaultValue, Field, Generics, Parameter, Signature, TypeInfo, Variant};
-pub use source::{HashedTree, ParsedFile};
 pub use ty::{FloatTy, IntTy, Ty, TyKind};
 pub use unhygiene::Respellings;

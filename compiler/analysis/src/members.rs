@@ -3,13 +3,14 @@
 //! Any package may extend any type, so each question says whose blocks count: a library must not see what its users
 //! add to its types.
 
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::db::Db;
 use crate::names::Part;
-use crate::{Def, DefKind, Instance, Namespace, Program, Semantics, Sight, Ty, TyKind};
+use crate::{Def, DefKind, Fact, Instance, Namespace, Program, Semantics, Sight, Ty, TyKind};
 
 /// A type without its arguments: what blocks are filed under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -42,7 +43,7 @@ struct Members {
 }
 
 /// With `only_sdk`, the answer is the same for every program.
-#[salsa::tracked]
+#[query]
 fn members(db: &dyn Db, program: Program, head: Head, only_sdk: bool) -> Members {
     let semantics = Semantics { db, program };
     let mut members = Members::default();
@@ -52,7 +53,7 @@ fn members(db: &dyn Db, program: Program, head: Head, only_sdk: bool) -> Members
     }
     // Blocks outside `sdk/` count even for its types: a program may give `List<T>` a method.
     if !only_sdk {
-        let mut blocks = semantics.blocks_outside_sdk(head).to_vec();
+        let mut blocks = semantics.blocks_outside_sdk(head);
         // The program has all generated code after all files, also that of a library after the files of its users.
         blocks.sort_by_cached_key(|block| semantics.count_dependencies(block.package));
         members.holders.extend(blocks);
@@ -68,27 +69,39 @@ fn members(db: &dyn Db, program: Program, head: Head, only_sdk: bool) -> Members
 }
 
 impl<'db> Semantics<'db> {
-    fn members(self, sight: Sight, ty: Ty) -> Option<&'db Members> {
-        Head::of(ty).map(|head| members(self.db, self.program, head, sight.package.is_sdk))
+    /// Some of the members of a type, without those that are out of sight.
+    fn in_sight(self, sight: Sight, head: Head, choose: impl FnOnce(&Members) -> Option<&Vec<Def>>) -> Vec<Def> {
+        let defs = choose(members(self.db, self.program, head, sight.package.is_sdk));
+        defs.into_iter().flatten().copied().filter(|def| self.sees(sight, def.package)).collect()
     }
 
-    fn in_sight(self, sight: Sight, defs: Option<&'db Vec<Def>>) -> impl Iterator<Item = Def> + use<'db> {
-        defs.into_iter().flatten().copied().filter(move |def| self.sees(sight, def.package))
+    pub(crate) fn methods_of(self, sight: Sight, head: Head, name: Symbol) -> Vec<Def> {
+        self.read(Fact::Methods(sight, head, name), || self.in_sight(sight, head, |members| members.methods.get(&name)))
+    }
+
+    pub(crate) fn conforming_of(self, sight: Sight, head: Head) -> Vec<Def> {
+        self.read(Fact::ConformingHolders(sight, head), || {
+            self.in_sight(sight, head, |members| Some(&members.conforming))
+        })
+    }
+
+    pub(crate) fn holders_of(self, sight: Sight, head: Head) -> Vec<Def> {
+        self.read(Fact::Holders(sight, head), || self.in_sight(sight, head, |members| Some(&members.holders)))
     }
 
     /// The methods of this name in all blocks for the head of `ty`, whether or not they apply to its type arguments.
-    pub(crate) fn methods(self, sight: Sight, ty: Ty, name: Symbol) -> impl Iterator<Item = Def> + use<'db> {
-        self.in_sight(sight, self.members(sight, ty).and_then(|members| members.methods.get(&name)))
+    pub(crate) fn methods(self, sight: Sight, ty: Ty, name: Symbol) -> impl Iterator<Item = Def> + use<> {
+        Head::of(ty).map(|head| self.methods_of(sight, head, name)).into_iter().flatten()
     }
 
     /// Those of the type's own declaration and its blocks that list a contract.
-    pub(crate) fn conforming_holders(self, sight: Sight, ty: Ty) -> impl Iterator<Item = Def> + use<'db> {
-        self.in_sight(sight, self.members(sight, ty).map(|members| &members.conforming))
+    pub(crate) fn conforming_holders(self, sight: Sight, ty: Ty) -> impl Iterator<Item = Def> + use<> {
+        Head::of(ty).map(|head| self.conforming_of(sight, head)).into_iter().flatten()
     }
 
     /// As [`Semantics::holders`], without those that are out of sight.
-    pub fn holders_in_sight(self, sight: Sight, ty: Ty) -> impl Iterator<Item = Def> + use<'db> {
-        self.in_sight(sight, self.members(sight, ty).map(|members| &members.holders))
+    pub fn holders_in_sight(self, sight: Sight, ty: Ty) -> impl Iterator<Item = Def> + use<> {
+        Head::of(ty).map(|head| self.holders_of(sight, head)).into_iter().flatten()
     }
 
     /// The function of this name that stands beside the declaration of `ty`, in its module and package.
@@ -106,7 +119,11 @@ impl<'db> Semantics<'db> {
 
     /// The declarations that give `ty` methods or contracts: its own, then its blocks in all packages.
     pub fn holders(self, ty: Ty) -> &'db [Def] {
-        self.members(Sight::whole_program(), ty).map_or(&[], |members| &members.holders)
+        let holders = |head| {
+            let fact = Fact::Holders(Sight::whole_program(), head);
+            self.read(fact, || &members(self.db, self.program, head, false).holders[..])
+        };
+        Head::of(ty).map_or(&[], holders)
     }
 
     /// The methods called `name` whose block applies to `ty`, which may have holes. The type arguments that `ty`

@@ -7,10 +7,12 @@
 
 mod walk;
 
+use beskid_query_macro::query;
 use beskid_syntax::{Kind, Node, NodeId, Symbol, Tree};
 use rustc_hash::FxHashMap;
 
 use crate::db::Db;
+use crate::selector::Selector;
 use crate::{Change, ChangeKind, Def, DefKind, Module, NodeRef, Program, Semantics, Unit};
 
 /// How deep calls of macros may nest, whoever provides them.
@@ -72,13 +74,13 @@ impl Calls {
     }
 }
 
-#[salsa::tracked]
+#[query]
 fn calls(db: &dyn Db, program: Program, caller: Def) -> Calls {
     walk::calls(Semantics { db, program }, caller)
 }
 
 /// By the id of the call.
-#[salsa::tracked]
+#[query]
 fn expansions_in(db: &dyn Db, program: Program, module: Module) -> FxHashMap<Symbol, Unit> {
     let semantics = Semantics { db, program };
     let mut expansions = FxHashMap::default();
@@ -109,9 +111,8 @@ impl Def {
 
 impl<'db> Semantics<'db> {
     /// The only units of a package that can lead to a call of a mod's macro.
-    pub fn units_with_macro_calls(self, package: Symbol) -> Vec<Unit> {
-        let own = self.user_units().filter(|&unit| self.header(unit).package.id == package);
-        own.filter(|&unit| has_macro_call(self.tree(unit).root())).collect()
+    pub fn units_with_macro_calls(self, package: Symbol) -> &'db [Unit] {
+        self.select(Selector::CallingMacros(package))
     }
 
     /// The calls of mods' macros that the bodies of a unit lead to, as far as expansions are known.

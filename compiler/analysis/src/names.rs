@@ -28,6 +28,7 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use expanding::Expanding;
 pub(crate) use imports::Importer;
+pub(crate) use lookup::Viewpoint;
 pub(crate) use modules::Part;
 pub(crate) use releases::Release;
 pub(crate) use resolver::{Name, Selected, Usage, keep_older};

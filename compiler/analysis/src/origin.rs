@@ -8,8 +8,7 @@ use beskid_syntax::{Category, Kind, Node, NodeId, Symbol};
 use serde::{Deserialize, Serialize};
 
 use crate::declarations::{named, string_argument};
-use crate::source::ParsedFile;
-use crate::{Def, Finding, NodeRef, Semantics, Unit};
+use crate::{Def, Finding, NodeRef, ParsedFile, Semantics, Unit};
 
 /// How many generations of splicing are followed back.
 const MAX_ORIGIN_STEPS: usize = 64;
@@ -47,7 +46,7 @@ pub struct Origin {
 }
 
 /// The invocation that made some code.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Maker {
     pub type_id: Symbol,
     /// The declaration that it worked on.
@@ -67,7 +66,7 @@ impl fmt::Display for Maker {
 }
 
 /// Both in order of node.
-#[derive(Debug, Default, PartialEq, Eq)]
+#[derive(Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Origins {
     pub nodes: Arc<[Origin]>,
     /// The roots of what mods made.
@@ -149,21 +148,10 @@ impl<'db> Semantics<'db> {
         self.target_span(unit).map(|(file, span)| (&*file.path, file.lines.position(&file.text, span.start)))
     }
 
-    /// The unit that holds the target of a generated unit, if that is a source file.
-    pub fn written_target(self, generated: Unit) -> Option<Unit> {
-        let (_, maker) = self.origins(self.unrewritten(generated)).makers.first()?;
-        let target = self.def_by_id(maker.target?.as_str()).filter(|def| def.invocation.is_none())?;
-        Some(self.unrewritten(self.unit_of(target)))
-    }
-
     fn target_span(self, generated: Unit) -> Option<(&'db ParsedFile, Span)> {
         let (_, maker) = self.origins(self.unrewritten(generated)).makers.first()?;
         let (unit, target) = self.anchored(maker.anchor?)?;
         self.written_span(unit, named(self.tree(unit).node(target)).id())
-    }
-
-    pub fn origins(self, unit: Unit) -> &'db Origins {
-        unit.origins(self.db)
     }
 
     /// The invocation that made a node of a unit's whole tree, if one did.
@@ -216,15 +204,14 @@ impl<'db> Semantics<'db> {
 
     /// The node, then what it stands for in each earlier generation.
     fn lineage(self, unit: Unit, node: NodeId) -> impl Iterator<Item = (Unit, NodeId)> + use<'db> {
-        let back = move |&(unit, node): &(Unit, NodeId)| {
-            self.text(unit).is_none().then(|| self.step_back(unit, node)).flatten()
-        };
+        let back =
+            move |&(unit, node): &(Unit, NodeId)| (!self.has_text(unit)).then(|| self.step_back(unit, node)).flatten();
         std::iter::successors(Some((unit, node)), back).take(MAX_ORIGIN_STEPS)
     }
 
     /// The node of a source file that stands for a node of a unit's whole tree.
     pub(crate) fn written_node(self, unit: Unit, node: NodeId) -> Option<(Unit, NodeId)> {
-        self.lineage(unit, node).last().filter(|&(unit, _)| self.text(unit).is_some())
+        self.lineage(unit, node).last().filter(|&(unit, _)| self.has_text(unit))
     }
 
     /// The text that stands for a node of a unit's whole tree.

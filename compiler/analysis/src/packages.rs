@@ -9,6 +9,7 @@
 use std::collections::BTreeMap;
 
 use beskid_diagnostics::codes;
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -47,9 +48,9 @@ struct Reach {
     is_whole_program: bool,
 }
 
-#[salsa::tracked]
+#[query]
 fn reach(db: &dyn Db, program: Program, package: Symbol) -> Reach {
-    let graph = program.packages(db);
+    let graph = &Semantics { db, program }.settings().packages;
     let (mut ids, mut pending) = (FxHashSet::default(), vec![package]);
     while let Some(next) = pending.pop() {
         if ids.insert(next) {

@@ -7,7 +7,7 @@ use crate::declarations::SlotUse;
 use crate::finding::Report;
 use crate::{Def, DefKind, Finding, Instance, Module, Namespace, Semantics, Ty, Verdict};
 
-const CONTRACTS: &str = "Beskid.Compiler.Collect";
+pub(crate) const CONTRACTS: &str = "Beskid.Compiler.Collect";
 const ENTRIES: &str = "Beskid.Compiler.Entry";
 
 /// A type that the host can make and call.
@@ -29,7 +29,7 @@ pub struct Component {
 
 impl Semantics<'_> {
     fn types_of(self, package: Symbol) -> impl Iterator<Item = Def> {
-        let units = self.user_units().filter(move |&unit| self.header(unit).package.id == package);
+        let units = self.units_of_package(package).iter().copied();
         units
             .flat_map(move |unit| &self.item_tree(unit).items)
             .map(|item| item.def)

@@ -5,7 +5,6 @@
 //! crate, lists them all by subject.
 
 use beskid_syntax::{Node, Symbol};
-use rustc_hash::FxHashMap;
 
 use crate::db::Db;
 use crate::item_tree::Item;
@@ -17,31 +16,7 @@ pub struct Semantics<'db> {
     pub(crate) program: Program,
 }
 
-#[salsa::tracked]
-fn units_by_key(db: &dyn Db, program: Program) -> FxHashMap<Symbol, Unit> {
-    program.units(db).iter().map(|&unit| (unit.header(db).key, unit)).collect()
-}
-
-/// Keeps a new unit from invalidating what was derived from all others.
-#[salsa::tracked(returns(copy))]
-fn unit_by_key(db: &dyn Db, program: Program, key: Symbol) -> Option<Unit> {
-    units_by_key(db, program).get(&key).copied()
-}
-
 impl<'db> Semantics<'db> {
-    pub fn units(self) -> &'db [Unit] {
-        self.program.units(self.db)
-    }
-
-    /// The units outside `sdk/`.
-    pub fn user_units(self) -> impl Iterator<Item = Unit> + use<'db> {
-        self.units().iter().copied().filter(move |&unit| !self.header(unit).package.is_sdk)
-    }
-
-    pub fn unit(self, key: Symbol) -> Option<Unit> {
-        unit_by_key(self.db, self.program, key)
-    }
-
     pub fn header(self, unit: Unit) -> UnitHeader {
         unit.header(self.db)
     }

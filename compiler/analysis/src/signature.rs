@@ -1,12 +1,16 @@
 //! What declarations promise, with their types resolved.
+//!
+//! These are serialized for their digests, by which work that read them is cached. The nodes in them are left out, since
+//! they move with every item before them, and whoever follows one reads the skeleton as well.
 
 use beskid_syntax::{NodeId, Symbol};
+use serde::Serialize;
 
 use crate::ir::{CallerInfo, Literal};
 use crate::{Def, Ty, TyKind};
 
 /// A name as it binds: what a quote declares is apart from what anyone else does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub struct Binder {
     pub name: Symbol,
     /// The mod invocation whose quote holds the name.
@@ -14,7 +18,7 @@ pub struct Binder {
 }
 
 /// The type parameters in scope, the owner's first. A contract's first one is `This`.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
 pub struct Generics {
     pub parameters: Vec<Binder>,
     /// How many of them belong to the owner.
@@ -30,14 +34,14 @@ impl Generics {
 }
 
 /// `where subject: contract`.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 pub struct Bound {
     pub subject: Ty,
     pub contract: Ty,
 }
 
 /// Of a function, method, requirement or test.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Signature {
     pub generics: Generics,
     /// The type that a method belongs to; `This` for a requirement.
@@ -77,7 +81,7 @@ impl Signature {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Parameter {
     pub name: Symbol,
     pub ty: Ty,
@@ -85,14 +89,14 @@ pub struct Parameter {
     pub default: Option<DefaultValue>,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub enum DefaultValue {
     /// Of the parameter's type.
     Literal(Literal),
     Caller(CallerInfo),
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Field {
     pub name: Symbol,
     pub ty: Ty,
@@ -102,19 +106,21 @@ pub struct Field {
     /// The key of the unit that declares it, which is not that of its record if a mod added it.
     pub unit: Symbol,
     /// In the skeleton of its unit.
+    #[serde(skip)]
     pub(crate) node: NodeId,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct Variant {
     pub name: Symbol,
     pub fields: Vec<Field>,
     /// In the skeleton of its unit.
+    #[serde(skip)]
     pub(crate) node: NodeId,
 }
 
 /// A record, enum, contract, or `impl` or `extend type` block. What its kind cannot have is empty.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 pub struct TypeInfo {
     pub generics: Generics,
     /// The type itself with its parameters; for a block, its target.

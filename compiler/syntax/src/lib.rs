@@ -41,6 +41,6 @@ pub use malformed::Malformed;
 pub use printer::{Options, Printed, print, print_with};
 pub use proceed::proceed_marker;
 pub use schema::{Arity, Class, Detail, Shape, Slot, TYPE_PARAMETER_KIND};
-pub use symbol::Symbol;
+pub use symbol::{Symbol, sharing_symbols};
 pub use tree::{Hygiene, Node, NodeId, Tree, TreeBuilder};
 pub use validate::validate;

@@ -1,13 +1,13 @@
 //! Interned text: names, and the values of literals.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
 use std::fmt;
 use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::{FxBuildHasher, FxHashMap};
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 /// Text that compares and hashes as one word, and lives as long as the process.
 ///
@@ -111,14 +111,65 @@ impl fmt::Debug for Symbol {
     }
 }
 
+/// The symbols that have been spelled out so far, while [`sharing_symbols`] runs.
+#[derive(Default)]
+struct Spelled {
+    written: FxHashMap<Symbol, u32>,
+    read: Vec<Symbol>,
+}
+
+thread_local! {
+    static SPELLED: RefCell<Option<Spelled>> = const { RefCell::new(None) };
+}
+
+/// While `code` serializes or deserializes one value, a symbol is spelled out only where it first occurs, and is a
+/// number from then on. What is stored about a program names the same few files and modules again and again.
+pub fn sharing_symbols<T>(code: impl FnOnce() -> T) -> T {
+    struct Restore(Option<Spelled>);
+
+    impl Drop for Restore {
+        fn drop(&mut self) {
+            SPELLED.set(self.0.take());
+        }
+    }
+
+    let _restore = Restore(SPELLED.replace(Some(Spelled::default())));
+    code()
+}
+
+#[derive(Serialize, Deserialize)]
+enum Shared<'a> {
+    First(&'a str),
+    Again(u32),
+}
+
 impl Serialize for Symbol {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.as_str())
+        let shared = SPELLED.with_borrow_mut(|spelled| {
+            let written = &mut spelled.as_mut()?.written;
+            let next = written.len() as u32;
+            let number = *written.entry(*self).or_insert(next);
+            Some(if number == next { Shared::First(self.as_str()) } else { Shared::Again(number) })
+        });
+        match shared {
+            Some(shared) => shared.serialize(serializer),
+            None => serializer.serialize_str(self.as_str()),
+        }
     }
 }
 
 impl<'de> Deserialize<'de> for Symbol {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Symbol, D::Error> {
-        String::deserialize(deserializer).map(|text| Symbol::new(&text))
+        SPELLED.with_borrow_mut(|spelled| {
+            let Some(Spelled { read, .. }) = spelled else {
+                return String::deserialize(deserializer).map(|text| Symbol::new(&text));
+            };
+            match Shared::deserialize(deserializer)? {
+                Shared::First(text) => Ok(*read.push_mut(Symbol::new(text))),
+                Shared::Again(number) => {
+                    read.get(number as usize).copied().ok_or_else(|| de::Error::custom("unknown symbol"))
+                }
+            }
+        })
     }
 }

@@ -97,7 +97,16 @@ impl Writer<'_> {
 /// Reads exactly one tree from bytes of any origin. The result is canonical and within the depth limit, but only
 /// [`crate::validate`] says whether it is a program.
 pub fn decode(bytes: &[u8]) -> Result<Tree, Malformed> {
-    let mut reader = Decoder { bytes, ..Decoder::default() };
+    decode_within(bytes, MAX_DEPTH)
+}
+
+/// Reads what this compiler has encoded itself. That may be deeper than the limit, as a file around a mod's item is.
+pub fn decode_own(bytes: &[u8]) -> Tree {
+    decode_within(bytes, usize::MAX).expect("an encoded tree can be decoded")
+}
+
+fn decode_within(bytes: &[u8], max_depth: usize) -> Result<Tree, Malformed> {
+    let mut reader = Decoder { bytes, max_depth, ..Decoder::default() };
     match reader.tree() {
         Ok(()) => Ok(Tree::from_parts(reader.cells, reader.hygienes)),
         Err(problem) => Err(Malformed { node: NodeId(reader.cells.len() as u32), problem }),
@@ -107,6 +116,7 @@ pub fn decode(bytes: &[u8]) -> Result<Tree, Malformed> {
 #[derive(Default)]
 struct Decoder<'a> {
     bytes: &'a [u8],
+    max_depth: usize,
     cells: Vec<Cell>,
     texts: Vec<Symbol>,
     hygienes: Vec<Hygiene>,
@@ -153,7 +163,7 @@ impl Decoder<'_> {
 
     fn node(&mut self, open: &mut Vec<Open>) -> Result<(), Problem> {
         let (kind, doc_comment) = self.kind_and_doc_comment()?;
-        if open.len() >= MAX_DEPTH {
+        if open.len() >= self.max_depth {
             return Err(Problem::TooDeep);
         }
         if let Some(parent) = open.last_mut() {

@@ -98,7 +98,14 @@ fn merge_all(
         let dependency = implied_dependency(plan, bundle)?;
         problems.extend(add(&mut draft, plan, bundle, &dependency, pipeline).err().unwrap_or_default());
     }
-    if problems.is_empty() { Ok(draft.finish(plan)) } else { Err(problems) }
+    if !problems.is_empty() {
+        return Err(problems);
+    }
+    let merged = draft.finish(plan);
+    let packages = merged.packages.iter().chain(merged.mods.iter().map(|planned| planned.package()));
+    let in_use: Vec<_> = packages.map(|package| merged.absolute(&package.directory)).collect();
+    Store::new(&merged.workspace_root).prune_bundles(&in_use);
+    Ok(merged)
 }
 
 /// An installed bundle stands for a dependency of the root that allows nothing.

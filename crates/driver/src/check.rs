@@ -1,17 +1,17 @@
 //! The phases from `parse` to `lower.ready`, in their order.
 
-use std::sync::PoisonError;
+use std::sync::{Arc, PoisonError};
 
 use beskid_analysis::{Database, Def, Generation, Snapshot};
 use beskid_diagnostics::{Diagnostic, codes};
+use beskid_engine::Engine;
 use beskid_mod_host::load::LoadedMod;
 use beskid_mod_host::{Fix, Host, Interrupt, Rewritten, Stopped, Suggestion};
 use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::CompilePlan;
 
-use crate::Compilation;
-use crate::compiler::Memory;
 use crate::gate::{Gate, GateOutcome, Purpose};
+use crate::{Compilation, settings};
 
 /// A program that is ready to be lowered.
 pub struct Checked {
@@ -22,8 +22,7 @@ pub struct Checked {
     pub suggestions: Vec<Suggestion>,
     pub mods: Vec<LoadedMod>,
     pub main: Option<Def>,
-    /// For each group of `generation`: a hash of all that checking it could see.
-    pub(crate) group_hashes: Vec<blake3::Hash>,
+    pub(crate) engine: Arc<Engine>,
 }
 
 /// How far a check got.
@@ -40,12 +39,13 @@ pub struct Attempt {
 impl Compilation<'_> {
     pub fn check(&mut self, purpose: Purpose) -> Option<Checked> {
         let attempt = self.attempt(purpose);
-        self.ready(attempt)
-    }
-
-    pub(crate) fn ready(&self, attempt: Attempt) -> Option<Checked> {
         let checked = attempt.checked.filter(|_| attempt.is_clean)?;
         self.pipeline.phase(Phase::LowerReady, || Some(checked))
+    }
+
+    /// As [`Compilation::check`], for those who want only the diagnostics.
+    pub fn verify(&mut self) -> Option<()> {
+        self.check(Purpose::Check).map(drop)
     }
 
     /// As [`Compilation::check`], for those who have a use for a program with errors.
@@ -54,7 +54,7 @@ impl Compilation<'_> {
         loaded.map(|(sources, mods)| self.run_mods_and_gate(purpose, sources, mods)).unwrap_or_default()
     }
 
-    pub(crate) fn load_mods(&self) -> Option<Vec<LoadedMod>> {
+    fn load_mods(&self) -> Option<Vec<LoadedMod>> {
         if self.plan.mods.is_empty() {
             return Some(Vec::new());
         }
@@ -64,16 +64,22 @@ impl Compilation<'_> {
         self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.load(self.plan)))
     }
 
-    pub(crate) fn run_mods_and_gate(&mut self, purpose: Purpose, sources: Generation, mods: Vec<LoadedMod>) -> Attempt {
-        let Memory { database, results, verdicts, generated } = &mut *self.memory;
-        let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
-        let gate = Gate::new(self.plan, purpose, verdicts, &self.build.cache);
+    fn engine(&self, mods: &[LoadedMod]) -> Arc<Engine> {
+        let engine = Arc::new(Engine::new(self.build.storage.clone(), settings::digest(self.plan, mods)));
+        self.build.engines.lock().unwrap_or_else(PoisonError::into_inner).push(engine.clone());
+        engine
+    }
+
+    fn run_mods_and_gate(&mut self, purpose: Purpose, sources: Generation, mods: Vec<LoadedMod>) -> Attempt {
         let (plan, pipeline, interrupt) = (self.plan, self.pipeline, &self.build.invoker.interrupt);
+        let engine = &self.engine(&mods);
+        let host = Host::new(plan, &mods, self.build.invoker, engine, pipeline);
+        let (database, gate) = (&mut self.memory.database, Gate { plan, purpose, engine });
         let mut front = FrontEnd { plan, database, gate, pipeline, interrupt, diagnostics: Vec::new(), latest: None };
-        let without_mods = mods.is_empty().then_some(sources.program);
-        let outcome = front.run(Some(&mut host).filter(|_| !mods.is_empty()), sources);
+        let without_mods = mods.is_empty().then(|| sources.clone());
+        let outcome = front.run(Some(&host).filter(|_| !mods.is_empty()), sources);
         let FrontEnd { mut diagnostics, latest, .. } = front;
-        *generated = latest.as_ref().map(|it| it.program).or(without_mods);
+        self.memory.generated = latest.clone().or(without_mods);
         self.build.consulted.lock().unwrap_or_else(PoisonError::into_inner).append(&mut host.finish());
 
         diagnostics.sort();
@@ -86,14 +92,14 @@ impl Compilation<'_> {
     /// Where [`Compilation::check`] would stop at syntax errors, runs the generators on what could be parsed, for
     /// [`crate::Compiler::generated_code`]. Nothing that they report is worth showing.
     pub fn generate_despite_syntax_errors(&mut self) -> Option<()> {
-        if self.parse().is_some() {
+        let (sources, errors) = self.sources();
+        if errors.is_empty() {
             return None;
         }
-        let (sources, mods) = (self.sources(), self.load_mods()?);
-        let Memory { database, results, generated, .. } = &mut *self.memory;
-        let mut host = Host::new(self.plan, &mods, self.build.invoker, results, &self.build.cache, self.pipeline);
-        let (generation, _) = host.generate(database, &sources).ok()?;
-        *generated = Some(generation.program);
+        let mods = self.load_mods()?;
+        let engine = self.engine(&mods);
+        let host = Host::new(self.plan, &mods, self.build.invoker, &engine, self.pipeline);
+        self.memory.generated = Some(host.generate(&mut self.memory.database, &sources).ok()?.0);
         Some(())
     }
 
@@ -101,11 +107,8 @@ impl Compilation<'_> {
     ///
     /// The result takes the place of `checked.generation`, which must not be used afterwards.
     pub fn rewrite(&mut self, checked: &Checked, fixes: &[Fix]) -> Option<Rewritten> {
-        let Memory { database, results, .. } = &mut *self.memory;
-        let mut host =
-            Host::resume(self.plan, &checked.mods, self.build.invoker, results, &self.build.cache, self.pipeline);
-        let rewritten = host.rewrite(database, &checked.analyzed, fixes);
-        host.finish();
+        let host = Host::new(self.plan, &checked.mods, self.build.invoker, &checked.engine, self.pipeline);
+        let rewritten = host.rewrite(&mut self.memory.database, &checked.analyzed, fixes);
         self.reported(rewritten.map_err(|Stopped(errors)| errors))
     }
 
@@ -126,9 +129,9 @@ struct FrontEnd<'a> {
 }
 
 impl FrontEnd<'_> {
-    fn run(&mut self, mut host: Option<&mut Host<'_>>, sources: Generation) -> Result<Checked, Stopped> {
+    fn run(&mut self, host: Option<&Host<'_>>, sources: Generation) -> Result<Checked, Stopped> {
         let mut analyzed = sources;
-        if let Some(host) = &mut host {
+        if let Some(host) = host {
             let reported;
             (analyzed, reported) = host.generate(self.database, &analyzed)?;
             self.latest = Some(analyzed.clone());
@@ -165,18 +168,11 @@ impl FrontEnd<'_> {
                 self.pipeline.phase(Phase::SemanticSnapshot, || ());
             }
         }
-        Ok(Checked {
-            generation,
-            analyzed,
-            suggestions,
-            mods: Vec::new(),
-            main,
-            group_hashes: std::mem::take(&mut self.gate.group_hashes),
-        })
+        Ok(Checked { generation, analyzed, suggestions, mods: Vec::new(), main, engine: self.gate.engine.clone() })
     }
 
-    fn pass_gate(&mut self, generation: &Generation) -> GateOutcome {
-        self.pipeline.phase(Phase::Semantic, || self.gate.check(&self.database.snapshot(generation.program)))
+    fn pass_gate(&self, generation: &Generation) -> GateOutcome {
+        self.pipeline.phase(Phase::Semantic, || self.gate.check(self.database.snapshot(generation.program).semantics()))
     }
 
     /// A warning that the user has raised fails the build, but the later phases still have their say.

@@ -4,17 +4,17 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use beskid_analysis::{Database, GeneratedCode, Program};
+use beskid_analysis::{Database, GeneratedCode, Generation};
 use beskid_diagnostics::Diagnostic;
+use beskid_engine::{Engine, Storage};
+use beskid_mod_host::Interrupt;
 use beskid_mod_host::invoker::NativeContractInvoker;
 use beskid_mod_host::load::Loader;
-use beskid_mod_host::{Interrupt, Results};
 use beskid_pipeline::{Event, Phase, Pipeline, Texts};
 use beskid_project::{CompilePlan, Files};
-use beskid_store::{Cache, Store};
+use beskid_store::Store;
 
 use crate::COMPILER_VERSION;
-use crate::gate::Verdicts;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -28,23 +28,25 @@ pub struct Settings {
 pub struct Compiler {
     settings: Settings,
     invoker: NativeContractInvoker,
-    memory: Memory,
+    /// The cache of the workspace that was built last, with its packs open.
+    storage: Option<(PathBuf, Storage)>,
+    pub(crate) memory: Memory,
     consulted: BTreeSet<PathBuf>,
 }
 
 #[derive(Default)]
 pub(crate) struct Memory {
     pub(crate) database: Database,
-    pub(crate) results: Results,
-    pub(crate) verdicts: Verdicts,
     /// The last generation of this compilation, if it got that far.
-    pub(crate) generated: Option<Program>,
+    pub(crate) generated: Option<Generation>,
 }
 
 /// Shared by a compilation and the builds of its mods.
 pub(crate) struct Build<'a> {
     pub(crate) store: Store,
-    pub(crate) cache: Cache,
+    pub(crate) storage: Storage,
+    /// One for each compilation that has got as far as its mods. They are saved when the build ends.
+    pub(crate) engines: Mutex<Vec<Arc<Engine>>>,
     pub(crate) invoker: &'a NativeContractInvoker,
     pub(crate) files: &'a Files,
     pub(crate) pipeline: Pipeline<'a>,
@@ -66,21 +68,26 @@ impl Compiler {
     pub fn new(settings: Settings) -> Compiler {
         // Unlike the executable's path, this is the same program even after an upgrade has replaced the file.
         let invoker = NativeContractInvoker::new("/proc/self/exe".into(), settings.no_sandbox);
-        Compiler { settings, invoker, memory: Memory::default(), consulted: BTreeSet::new() }
+        Compiler { settings, invoker, storage: None, memory: Memory::default(), consulted: BTreeSet::new() }
     }
 
-    pub fn compile<T>(
+    /// One attempt at [`Compiler::compile`]. With `is_retry`, nothing is assumed to be in the cache.
+    pub(crate) fn compile_once<T>(
         &mut self,
         plan: &Arc<CompilePlan>,
         files: &Files,
         pipeline: Pipeline<'_>,
+        is_retry: bool,
         work: impl FnOnce(&mut Compilation<'_>) -> Option<T>,
     ) -> Option<T> {
         self.memory.generated = None;
+        self.memory.database.collect_garbage();
         self.consulted.clear();
         let store = Store::new(&plan.workspace_root);
+        let storage = self.storage(&store);
         let build = Build {
-            cache: store.cache(COMPILER_VERSION),
+            storage: if is_retry { storage.without_assumptions() } else { storage },
+            engines: Mutex::default(),
             store,
             invoker: &self.invoker,
             files,
@@ -99,7 +106,19 @@ impl Compiler {
         });
         self.consulted.append(&mut loader.into_consulted());
         self.consulted.append(&mut build.consulted.lock().unwrap_or_else(PoisonError::into_inner));
+        build.save();
         result
+    }
+
+    fn storage(&mut self, store: &Store) -> Storage {
+        if let Some((_, storage)) = self.storage.as_ref().filter(|(root, _)| root == store.workspace_root()) {
+            storage.cache().refresh();
+            return storage.clone();
+        }
+        // What the database has yet to load is in the other cache.
+        self.memory = Memory::default();
+        let storage = Storage::new(Arc::new(store.cache(COMPILER_VERSION)));
+        self.storage.insert((store.workspace_root().to_owned(), storage)).1.clone()
     }
 
     /// For the `mod` commands, which work on artifacts and compile no program. Reports the errors of `work`.
@@ -108,7 +127,7 @@ impl Compiler {
         plan: &Arc<CompilePlan>,
         files: &Files,
         pipeline: Pipeline<'_>,
-        work: impl FnOnce(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
+        mut work: impl FnMut(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
     ) -> Option<T> {
         self.compile(plan, files, pipeline, |compilation| {
             compilation.reported(pipeline.phase(Phase::ModLoad, || work(compilation.loader)))
@@ -127,12 +146,23 @@ impl Compiler {
 
     /// What the mods added in the last compilation. Returns `None` if they did not finish.
     pub fn generated_code(&self) -> Option<GeneratedCode> {
-        Some(self.memory.database.generated_code(self.memory.generated?))
+        self.memory.generated.as_ref().map(Generation::generated_code)
     }
 
     /// Stops the workers. Freeing the rest is left to the end of the process, which is far quicker at it.
     pub fn shut_down(self) {
         std::mem::forget(self.memory);
+    }
+}
+
+impl Build<'_> {
+    fn save(&self) {
+        let engines = self.engines.lock().unwrap_or_else(PoisonError::into_inner);
+        engines.iter().for_each(|engine| engine.save());
+        self.storage.cache().commit(|| engines.iter().flat_map(|engine| engine.entries()).collect());
+        if !engines.is_empty() {
+            self.files.save_stamps();
+        }
     }
 }
 

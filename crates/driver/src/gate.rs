@@ -1,37 +1,28 @@
-//! The semantic gate: files are checked in parallel, and only those whose verdict is not already known.
+//! The semantic gate: all that is wrong with a program.
+//!
+//! Each group of units is checked by a subtask, and each package by a task that sums its groups up. So a package that
+//! an edit does not affect costs one lookup. What no single group shows is worked out from those sums.
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
-use beskid_analysis::{Def, Dependencies, Finding, Semantics, Snapshot, Unit, Verdict};
+use beskid_analysis::{Def, Finding, Semantics, Unused, Verdict};
 use beskid_diagnostics::Diagnostic;
+use beskid_digest::Digest;
+use beskid_engine::{Engine, Task, Tasks};
 use beskid_project::{CompilePlan, PackageKind, TargetKind};
-use beskid_store::Cache;
 use beskid_syntax::Symbol;
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::threads::working_on;
 
 /// What the program is checked for, which decides where it starts.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 pub enum Purpose {
     Check,
     Build,
     Test,
-}
-
-/// What is known about a group's trees.
-#[derive(Serialize, Deserialize)]
-struct CachedVerdict {
-    verdict: Verdict,
-    dependencies: Dependencies,
-}
-
-/// What the current build and the one before knew, by the hash of a group's trees.
-#[derive(Default)]
-pub(crate) struct Verdicts {
-    current: FxHashMap<[u8; 32], Arc<CachedVerdict>>,
-    previous: FxHashMap<[u8; 32], Arc<CachedVerdict>>,
 }
 
 pub(crate) struct GateOutcome {
@@ -42,78 +33,152 @@ pub(crate) struct GateOutcome {
 }
 
 pub(crate) struct Gate<'a> {
-    plan: &'a CompilePlan,
-    purpose: Purpose,
-    verdicts: &'a mut Verdicts,
-    cache: &'a Cache,
-    /// For each group of the program that was checked last: a hash of its trees and of the interfaces they depend on.
-    pub(crate) group_hashes: Vec<blake3::Hash>,
+    pub(crate) plan: &'a CompilePlan,
+    pub(crate) purpose: Purpose,
+    pub(crate) engine: &'a Arc<Engine>,
 }
 
-/// Covers the trees of a file and of the code that was generated into it.
-fn trees_hash(semantics: Semantics<'_>, group: &[Unit]) -> [u8; 32] {
-    let mut bytes = b"trees ".to_vec();
-    bytes.extend(semantics.header(group[0]).key.as_str().bytes());
-    bytes.extend(group.iter().flat_map(|&unit| *semantics.hashed_tree(unit).hash().as_bytes()));
-    blake3::hash(&bytes).into()
+/// A finding with its place in a file, so that reporting it again needs no tree.
+#[derive(Serialize, Deserialize)]
+struct Placed {
+    diagnostic: Diagnostic,
+    /// The package of the code that it is about.
+    package: Option<Symbol>,
+    is_fatal: bool,
+    is_merge_conflict: bool,
 }
 
-impl<'a> Gate<'a> {
-    pub(crate) fn new(
-        plan: &'a CompilePlan,
-        purpose: Purpose,
-        verdicts: &'a mut Verdicts,
-        cache: &'a Cache,
-    ) -> Gate<'a> {
-        // A build that stopped short of the gate does not count as the one before.
-        if !verdicts.current.is_empty() {
-            verdicts.previous = std::mem::take(&mut verdicts.current);
-        }
-        Gate { plan, purpose, verdicts, cache, group_hashes: Vec::new() }
+impl Placed {
+    fn all(semantics: Semantics<'_>, findings: &[Finding]) -> Vec<Placed> {
+        let place = |finding: &Finding| {
+            Some(Placed {
+                diagnostic: semantics.diagnostic(finding)?,
+                package: semantics.unit(finding.place.unit).map(|unit| semantics.header(unit).package.id),
+                is_fatal: finding.is_fatal(),
+                is_merge_conflict: finding.is_merge_conflict,
+            })
+        };
+        findings.iter().filter_map(place).collect()
+    }
+}
+
+/// What checking one group, or all groups of a package, has found.
+#[derive(Default, Serialize, Deserialize)]
+struct Report {
+    findings: Vec<Placed>,
+    /// Each with the warning to give if no other group uses it either.
+    unused: Vec<(Unused, Diagnostic)>,
+    /// What the checks of the whole program need to know.
+    verdict: Verdict,
+}
+
+#[derive(Debug, Serialize)]
+struct CheckGroup(Symbol);
+
+impl Task for CheckGroup {
+    type Output = Report;
+}
+
+#[derive(Debug, Serialize)]
+struct CheckPackage(Symbol);
+
+impl Task for CheckPackage {
+    type Output = Report;
+}
+
+#[derive(Debug, Serialize)]
+struct FindMain(Purpose);
+
+impl Task for FindMain {
+    type Output = (Option<Def>, Vec<Placed>);
+}
+
+#[derive(Debug, Serialize)]
+struct CheckProgram(Purpose);
+
+impl Task for CheckProgram {
+    type Output = Vec<Placed>;
+}
+
+fn check_group(semantics: Semantics<'_>, leader: Symbol) -> Report {
+    let group = semantics.group(leader);
+    let keys: Vec<_> = group.iter().map(|&unit| semantics.header(unit).key).collect();
+    let mut verdict = Verdict::default();
+    keys.iter().for_each(|&key| verdict.merge(working_on(key, || semantics.verdict(key))));
+    verdict.normalize();
+    let findings = Placed::all(semantics, &verdict.findings);
+    let mut unused = Vec::new();
+    if !verdict.findings.iter().any(Finding::is_fatal) {
+        let place = |(what, finding): (Unused, Finding)| Some((what, semantics.diagnostic(&finding)?));
+        unused.extend(semantics.unused(group, &verdict).into_iter().filter_map(place));
+    }
+    let keys = FxHashSet::from_iter(keys);
+    verdict.reduce(|key| keys.contains(&key));
+    Report { findings, unused, verdict }
+}
+
+fn check_package(tasks: &Tasks, semantics: Semantics<'_>, package: Symbol) -> Report {
+    let reports = semantics.par_map(&semantics.leaders(package), |semantics, &leader| {
+        let check = || Ok::<_, Infallible>(check_group(semantics, leader));
+        let Ok(report) = tasks.try_reuse(semantics, &CheckGroup(leader), || semantics.group_digest(leader), check);
+        report
+    });
+    let mut all = Report::default();
+    for Report { findings, unused, verdict } in reports {
+        all.findings.extend(findings);
+        all.unused.extend(unused);
+        all.verdict.merge(&verdict);
+    }
+    all.verdict.normalize();
+    all
+}
+
+impl Gate<'_> {
+    pub(crate) fn check(&self, semantics: Semantics<'_>) -> GateOutcome {
+        self.engine.with_tasks(semantics, |tasks| self.check_with(tasks, semantics))
     }
 
-    pub(crate) fn check(&mut self, snapshot: &Snapshot) -> GateOutcome {
-        let semantics = snapshot.semantics();
-        let verdict = self.verdict(snapshot);
-        let mut findings = verdict.findings.clone();
-        let main = self.main(semantics).and_then(|main| main.map_err(|finding| findings.push(finding)).ok());
-        if !findings.iter().any(Finding::is_fatal) {
-            findings.extend(self.whole_program(semantics, &verdict, main));
-        }
-        findings.retain(|finding| finding.is_error() || self.is_the_users(semantics, finding));
-        let (conflicts, others): (Vec<_>, Vec<_>) = findings.into_iter().partition(|finding| finding.is_merge_conflict);
-        let placed =
-            |findings: Vec<Finding>| findings.iter().filter_map(|finding| semantics.diagnostic(finding)).collect();
-        GateOutcome { main, merge_conflicts: placed(conflicts), diagnostics: placed(others) }
-    }
-
-    fn verdict(&mut self, snapshot: &Snapshot) -> Verdict {
-        let groups = &snapshot.semantics().groups().all;
-        snapshot.par_map(groups, |semantics, group| semantics.summarize(group));
-        let interfaces = snapshot.semantics().interfaces();
-        let (Verdicts { current, previous }, cache) = (&*self.verdicts, self.cache);
-        let verdicts = snapshot.par_map(groups, |semantics, group| {
-            let key = trees_hash(semantics, group);
-            let holds = |known: &Arc<CachedVerdict>| interfaces.satisfy(&known.dependencies);
-            let in_memory = current.get(&key).or(previous.get(&key)).cloned().filter(holds);
-            let known = in_memory.or_else(|| cache.load(&key).map(Arc::new).filter(holds)).unwrap_or_else(|| {
-                let mut verdict = Verdict::default();
-                for key in group.iter().map(|&unit| semantics.header(unit).key) {
-                    verdict.merge(working_on(key, || semantics.verdict(key)));
-                }
-                verdict.normalize();
-                let known = CachedVerdict { dependencies: semantics.dependencies(group, &verdict), verdict };
-                cache.save(&key, &known);
-                Arc::new(known)
-            });
-            (key, known)
+    fn check_with(&self, tasks: &Tasks, semantics: Semantics<'_>) -> GateOutcome {
+        let (root, packages) = (Symbol::new(&self.plan.root().id), Vec::from_iter(semantics.user_packages()));
+        let reports = semantics.par_map(&packages, |semantics, &package| {
+            tasks.run(semantics, package, &CheckPackage(package), || check_package(tasks, semantics, package))
         });
-        let mut whole = Verdict::default();
-        verdicts.iter().for_each(|(_, known)| whole.merge(&known.verdict));
-        let hashes = verdicts.iter().map(|(trees, known)| blake3::keyed_hash(trees, known.dependencies.hash()));
-        self.group_hashes = hashes.collect();
-        self.verdicts.current.extend(verdicts);
-        whole
+        let (main, mut findings) = tasks.run(semantics, root, &FindMain(self.purpose), || match self.main(semantics) {
+            Some(Err(finding)) => (None, Placed::all(semantics, &[finding])),
+            found => (found.and_then(Result::ok), Vec::new()),
+        });
+        let (mut verdict, mut unused) = (Verdict::default(), Vec::new());
+        for (package, report) in packages.into_iter().zip(reports) {
+            findings.extend(report.findings);
+            verdict.merge(&report.verdict);
+            if package == root {
+                unused = report.unused;
+            }
+        }
+
+        let mut outcome = GateOutcome { main, merge_conflicts: Vec::new(), diagnostics: Vec::new() };
+        if !findings.iter().any(|finding| finding.is_fatal) {
+            verdict.normalize();
+            let check = || Ok::<_, Infallible>(Placed::all(semantics, &self.whole_program(semantics, &verdict, main)));
+            let Ok(more) =
+                tasks.try_run(semantics, root, &CheckProgram(self.purpose), Digest::of(&(&verdict, main)), check);
+            findings.extend(more);
+            let used = verdict.used();
+            unused.retain(|(what, _)| !used.contains(what) && Some(*what) != main.map(Unused::Item));
+            outcome
+                .diagnostics
+                .extend(unused.into_iter().map(|(_, warning)| warning).filter(|_| self.plan.root().is_the_users()));
+        }
+        // Nobody can act on a warning in code that was fetched or came with the compiler.
+        let users = self.plan.packages.iter().filter(|package| package.is_the_users());
+        let users: FxHashSet<_> = users.map(|package| Some(Symbol::new(&package.id))).collect();
+        for Placed { diagnostic, package, is_merge_conflict, .. } in findings {
+            if diagnostic.is_error() || users.contains(&package) {
+                if is_merge_conflict { &mut outcome.merge_conflicts } else { &mut outcome.diagnostics }
+                    .push(diagnostic);
+            }
+        }
+        outcome
     }
 
     /// Finds the entry point. Returns `None` for a target that needs no `Main`.
@@ -132,25 +197,16 @@ impl<'a> Gate<'a> {
     /// What no single file shows, and what only makes sense to say of a program without errors.
     fn whole_program(&self, semantics: Semantics<'_>, verdict: &Verdict, main: Option<Def>) -> Vec<Finding> {
         let root = Symbol::new(&self.plan.root().id);
-        let mut findings = semantics.unused(root, verdict, main);
         let is_mod = self.plan.root().kind == PackageKind::Mod;
-        findings.extend(if is_mod {
-            semantics.registrations(root).1
-        } else {
-            semantics.misplaced_mod_types(root, verdict)
-        });
-        let mut roots = Vec::from_iter(main);
-        if self.purpose == Purpose::Test || !is_mod {
-            roots.extend(semantics.test_defs(root));
+        let mut findings =
+            if is_mod { semantics.registrations(root).1 } else { semantics.misplaced_mod_types(root, verdict) };
+        if verdict.calls_host() {
+            let mut roots = Vec::from_iter(main);
+            if self.purpose == Purpose::Test || !is_mod {
+                roots.extend(semantics.test_defs(root));
+            }
+            findings.extend(semantics.reached_host_services(&roots, verdict));
         }
-        findings.extend(semantics.reached_host_services(&roots, verdict));
         findings
-    }
-
-    /// Nobody can act on a warning in code that was fetched or came with the compiler.
-    fn is_the_users(&self, semantics: Semantics<'_>, finding: &Finding) -> bool {
-        let package = semantics.unit(finding.place.unit).map(|unit| semantics.header(unit).package.id);
-        let package = self.plan.packages.iter().find(|planned| package.is_some_and(|id| id == planned.id.as_str()));
-        package.is_some_and(|package| package.is_the_users())
     }
 }

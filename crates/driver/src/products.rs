@@ -1,14 +1,19 @@
 //! What a build leaves behind: an executable or an object file.
 
-use std::io;
+use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
 use beskid_analysis::{Def, Instance};
 use beskid_codegen::{Options, Root, Target};
 use beskid_diagnostics::{Diagnostic, codes};
+use beskid_digest::Digest;
+use beskid_engine::Key;
 use beskid_pipeline::Phase;
 use beskid_project::{CompilePlan, TargetKind, text};
-use beskid_store::folder_name;
+use beskid_store::{Stamp, folder_name};
+use beskid_syntax::Symbol;
+use rayon::prelude::*;
+use serde::Serialize;
 use tempfile::TempDir;
 
 use crate::objects::own_functions;
@@ -90,18 +95,15 @@ impl Compilation<'_> {
         self.reported(checked.main.map(|main| Root::Main(Instance::new(main, []))).ok_or_else(missing))
     }
 
-    /// Checks the program, and returns its objects.
-    fn program(&mut self, profile: Profile) -> Option<Vec<Vec<u8>>> {
-        let encoded = self.check_and_make(Purpose::Build, &format!("{profile:?}"), |compilation, checked| {
-            let root = compilation.main_root(checked)?;
-            postcard::to_stdvec(&compilation.objects(checked, root, profile.options(Target::HOST))?).ok()
-        })?;
-        postcard::from_bytes(&encoded).ok()
+    /// Checks the program, and returns the keys of its objects.
+    fn program(&mut self, profile: Profile) -> Option<Vec<Digest>> {
+        let checked = self.check(Purpose::Build)?;
+        self.objects(&checked, self.main_root(&checked)?, profile.options(Target::HOST))
     }
 
     pub fn build_executable(&mut self, profile: Profile, output: &Path) -> Option<()> {
         let objects = self.program(profile)?;
-        self.link(&objects, output, |linked| linked.install(output))
+        self.link(&objects, output, false).map(drop)
     }
 
     /// All of the program in one object, which leaves the runtime's symbols undefined.
@@ -110,10 +112,8 @@ impl Compilation<'_> {
         let semantics = snapshot.semantics();
         let roots = Vec::from_iter(checked.main.map(|main| Root::Main(Instance::new(main, []))));
         let instances: Vec<_> = self.pipeline.phase(Phase::Lower, || {
-            let own = semantics
-                .user_units()
-                .filter(|&unit| roots.is_empty() && semantics.header(unit).package.id == self.plan.root().id.as_str());
-            own.flat_map(|unit| own_functions(semantics, unit)).collect()
+            let own = semantics.units_of_package(Symbol::new(&self.plan.root().id)).iter().filter(|_| roots.is_empty());
+            own.flat_map(|&unit| own_functions(semantics, unit)).collect()
         });
         let bytes = self.whole_object(&snapshot, &instances, &roots, profile.options(target))?;
         self.reported(text::write_new(output, &bytes).map_err(|error| [*error]))
@@ -121,42 +121,54 @@ impl Compilation<'_> {
 
     pub fn executable_to_run(&mut self, profile: Profile) -> Option<Executable> {
         let objects = self.program(profile)?;
-        self.runnable(&objects, &profile.default_output(self.plan, Product::Executable))
+        self.link(&objects, &profile.default_output(self.plan, Product::Executable), true)
     }
 
     /// Builds one executable that holds all of `tests`. It runs the test whose index is its argument.
     pub fn test_executable(&self, checked: &Checked, tests: &[Def], profile: Profile) -> Option<Executable> {
         let root = Root::Tests(tests.iter().map(|&def| Instance::new(def, [])).collect());
         let objects = self.objects(checked, root, profile.options(Target::HOST))?;
-        self.runnable(&objects, &profile.default_output(self.plan, Product::Tests))
+        self.link(&objects, &profile.default_output(self.plan, Product::Tests), true)
     }
 
-    /// Puts an executable at `path`, or else in a temporary folder.
-    fn runnable(&self, objects: &[Vec<u8>], path: &Path) -> Option<Executable> {
-        self.link(objects, path, |linked| {
-            if linked.install(path).is_ok() {
-                return Ok(Executable { path: path.to_owned(), scratch: None });
+    /// Links the objects to `path`, unless the file there was linked from these very objects. If that fails and the
+    /// executable is only `to_run`, it goes into a temporary folder.
+    fn link(&self, objects: &[Digest], path: &Path, to_run: bool) -> Option<Executable> {
+        let _phase = self.pipeline.enter(Phase::AotLink);
+        let storage = &self.build.storage;
+        let key = LinkedTo(std::path::absolute(path).unwrap_or_default().into_os_string().into_vec());
+        let inputs = Digest::of(objects);
+        let state = || Some((inputs, Stamp::of(&path.metadata().ok()?)));
+        if state().is_some_and(|state| storage.load(&key) == Some(state)) {
+            tracing::debug!(?path, "the executable is up to date");
+            return Some(Executable { path: path.to_owned(), scratch: None });
+        }
+        let objects: Vec<_> = objects.par_iter().map(|&object| storage.require_bytes(object)).collect();
+        let linked = beskid_linker::link(objects.iter().map(Vec::as_slice));
+        let linked = self.reported(
+            linked.map_err(|error| [Diagnostic::new(codes::E9002, format!("cannot link the program: {error}"))]),
+        )?;
+        let install = || match linked.install(path) {
+            Ok(()) => {
+                state().inspect(|state| storage.save(&key, state));
+                Ok(Executable { path: path.to_owned(), scratch: None })
             }
-            let scratch = tempfile::tempdir()?;
-            let path = scratch.path().join("program");
-            linked.install(&path)?;
-            Ok(Executable { path, scratch: Some(scratch) })
-        })
+            Err(_) if to_run => {
+                let scratch = tempfile::tempdir()?;
+                let path = scratch.path().join("program");
+                linked.install(&path)?;
+                Ok(Executable { path, scratch: Some(scratch) })
+            }
+            Err(error) => Err(error),
+        };
+        self.reported(install().map_err(|error| [*text::unwritable(path, &error)]))
     }
+}
 
-    /// Links the objects, and has `install` write the result. If that fails, the message names `output`.
-    fn link<T>(
-        &self,
-        objects: &[Vec<u8>],
-        output: &Path,
-        install: impl FnOnce(&beskid_linker::Executable<'_>) -> io::Result<T>,
-    ) -> Option<T> {
-        let installed = self.pipeline.phase(Phase::AotLink, || {
-            let linked = beskid_linker::link(objects.iter().map(Vec::as_slice)).map_err(|error| {
-                Box::new(Diagnostic::new(codes::E9002, format!("cannot link the program: {error}")))
-            })?;
-            install(&linked).map_err(|error| text::unwritable(output, &error))
-        });
-        self.reported(installed.map_err(|error| [*error]))
-    }
+/// For the path of an executable: the digest of the objects that it was linked from, and the stamp that it then had.
+#[derive(Serialize)]
+struct LinkedTo(Vec<u8>);
+
+impl Key for LinkedTo {
+    type Value = (Digest, Stamp);
 }

@@ -1,35 +1,80 @@
-//! Generation 0: the plan's source files as trees, from the cache where their text was parsed before.
+//! Generation 0: the plan's source files, as one segment for each package.
+//!
+//! A package whose files all have the texts of an earlier build costs one digest. In any other, only the files that are
+//! new are parsed.
 
 use std::sync::Arc;
 
-use beskid_analysis::{Generation, HashedTree, Module, Package, PackageGraph, UnitHeader};
+use beskid_analysis::{Content, Generation, Module, Package, PackageGraph, ProgramSettings, Segment, UnitHeader};
+use beskid_diagnostics::Diagnostic;
+use beskid_digest::Digest;
+use beskid_engine::Storage;
 use beskid_pipeline::Phase;
-use beskid_project::PackageKind;
+use beskid_project::{PackageKind, SourceText};
 use beskid_syntax::Symbol;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
 
 use crate::Compilation;
-use crate::threads::working_on;
 
-/// A smaller file is parsed sooner than its entry is read.
-const MIN_CACHED_BYTES: usize = 2048;
+struct Source {
+    header: UnitHeader,
+    text: SourceText,
+}
 
-fn tree_key(text: &str) -> Option<[u8; 32]> {
-    (text.len() >= MIN_CACHED_BYTES)
-        .then(|| blake3::Hasher::new().update(b"tree ").update(text.as_bytes()).finalize().into())
+impl beskid_engine::SourceFile for Source {
+    fn header(&self) -> UnitHeader {
+        self.header
+    }
+
+    fn digest(&self) -> Digest {
+        self.text.digest()
+    }
+
+    fn text(&self) -> Option<Arc<str>> {
+        self.text.verified().cloned()
+    }
 }
 
 /// The header and the text of each source file of these packages.
-pub fn source_texts(packages: &[Arc<beskid_project::Package>]) -> impl Iterator<Item = (UnitHeader, &Arc<str>)> {
+pub fn source_texts(packages: &[Arc<beskid_project::Package>]) -> impl Iterator<Item = (UnitHeader, &SourceText)> {
     packages.iter().flat_map(|planned| {
-        let is_sdk = planned.kind == PackageKind::Sdk;
-        let package = Package { id: Symbol::new(&planned.id), is_sdk, is_toolchain: is_sdk || planned.is_embedded() };
+        let package = analyzed(planned);
         planned.sources.iter().map(move |source| {
             let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
             (UnitHeader { key, module, package, invocation: None, change: None }, &source.text)
         })
     })
+}
+
+fn analyzed(planned: &beskid_project::Package) -> Package {
+    let is_sdk = planned.kind == PackageKind::Sdk;
+    Package { id: Symbol::new(&planned.id), is_sdk, is_toolchain: is_sdk || planned.is_embedded() }
+}
+
+/// The texts of `sdk/` are covered by the compiler's version.
+fn segment_id(package: &beskid_project::Package) -> Digest {
+    let sources = package.sources.iter().filter(|_| package.kind != PackageKind::Sdk);
+    let sources: Vec<_> = sources.map(|source| (&source.path, &source.module, source.text.digest())).collect();
+    Digest::of(&(analyzed(package), sources))
+}
+
+fn segment(
+    storage: &Storage,
+    name: String,
+    id: Digest,
+    package: &Arc<beskid_project::Package>,
+) -> (Segment, Vec<Diagnostic>) {
+    let package = [package.clone()];
+    if package[0].kind != PackageKind::Sdk {
+        let source = |(header, text): (UnitHeader, &SourceText)| Source { header, text: text.clone() };
+        return storage.source_segment(name, id, move || source_texts(&package).map(source).collect());
+    }
+    let unit = |(header, text): (UnitHeader, &SourceText)| {
+        let text = text.shared().clone();
+        let content = Content::source(header, Digest::default(), move || text.clone(), || None);
+        (content.summary(), content)
+    };
+    (Segment::with_id(name, id, source_texts(&package).map(unit).collect()), Vec::new())
 }
 
 fn package_graph(packages: &[Arc<beskid_project::Package>]) -> PackageGraph {
@@ -43,50 +88,30 @@ impl Compilation<'_> {
     /// Nothing else runs on a program with syntax errors, since all it could add would be echoes.
     pub(crate) fn parse(&mut self) -> Option<Generation> {
         let parsing = self.pipeline.enter(Phase::Parse);
-        let (sources, unseen) = self.sources_and_unseen();
-        let (snapshot, cache) = (self.snapshot(&sources), &self.build.cache);
-        let units: Vec<_> = snapshot.semantics().user_units().collect();
-        let errors = snapshot.par_map(&units, |semantics, &unit| {
-            let key = semantics.header(unit).key;
-            let errors = working_on(key, || semantics.syntax_errors(unit));
-            if let Some(entry) = unseen.get(&key).filter(|_| errors.is_empty()) {
-                cache.save(entry, semantics.hashed_tree(unit));
-            }
-            errors.to_vec()
-        });
-        self.report(errors.into_iter().flatten()).then_some(())?;
+        let (sources, errors) = self.sources();
+        self.report(errors).then_some(())?;
         drop(parsing);
-        // Macros are gathered here, with all other items. A call is expanded where its body is checked.
-        self.pipeline.phase(Phase::MacroExpand, || {
-            snapshot.par_map(&units, |semantics, &unit| semantics.item_tree(unit).module)
+        // Macros were gathered with all other items, as the files were summarized. A call is expanded where its body
+        // is checked.
+        self.pipeline.phase(Phase::MacroExpand, || Some(sources))
+    }
+
+    /// The program of the sources alone, and its syntax errors.
+    pub(crate) fn sources(&mut self) -> (Generation, Vec<Diagnostic>) {
+        let (database, storage) = (&mut self.memory.database, &self.build.storage);
+        let planned = self.plan.packages.iter().map(|package| {
+            let kind = if package.kind == PackageKind::Sdk { "library" } else { "package" };
+            let (name, id) = (format!("the sources of the {kind} {}", package.id), segment_id(package));
+            let known = database.segment(&name, id).filter(|segment| !segment.has_syntax_errors());
+            (package, name, id, known)
         });
-        Some(sources)
-    }
-
-    /// Parses each file only when something in it is wanted.
-    pub(crate) fn sources(&mut self) -> Generation {
-        self.sources_and_unseen().0
-    }
-
-    /// Also gives the files whose text is new to both the database and the cache, each with its key in the cache.
-    fn sources_and_unseen(&mut self) -> (Generation, FxHashMap<Symbol, [u8; 32]>) {
-        let (database, cache) = (&mut self.memory.database, &self.build.cache);
-        let is_new = |header: UnitHeader, text| !header.package.is_sdk && !database.has_source(header, text);
-        let files = source_texts(&self.plan.packages).map(|(header, text)| (header, text, is_new(header, text)));
-        let files: Vec<_> = files.collect();
-        let look_up = |&(_, text, is_new): &(_, &Arc<str>, bool)| {
-            let key = is_new.then(|| tree_key(text)).flatten();
-            (key, key.and_then(|key| cache.load::<HashedTree>(&key)))
+        let obtain = |(package, name, id, known): (_, _, _, Option<Segment>)| {
+            known.map_or_else(|| segment(storage, name, id, package), |known| (known, Vec::new()))
         };
-        let cached: Vec<_> = files.par_iter().map(look_up).collect();
-
-        let (mut units, mut unseen) = (Vec::new(), FxHashMap::default());
-        for ((header, text, _), (key, tree)) in files.into_iter().zip(cached) {
-            unseen.extend(key.filter(|_| tree.is_none()).map(|key| (header.key, key)));
-            units.push(database.source(header, text.clone(), tree));
-        }
+        let (segments, errors): (Vec<_>, Vec<_>) = Vec::from_iter(planned).into_par_iter().map(obtain).unzip();
         let target = self.plan.target.as_ref().map_or("", |target| &target.name);
         let name = format!("{} {target}", self.plan.root().id);
-        (Generation::of_sources(database, name, units, package_graph(&self.plan.packages)), unseen)
+        let settings = ProgramSettings { packages: package_graph(&self.plan.packages), ..ProgramSettings::default() };
+        (Generation::of_sources(database, name, segments, settings), errors.concat())
     }
 }

@@ -10,7 +10,7 @@ pub const COMPILER_VERSION: &str = concat!(env!("CARGO_PKG_VERSION"), "+", env!(
 
 #[cfg(test)]
 mod tests {
-    use beskid_analysis::{Database, Module, Package, Unit, UnitHeader};
+    use beskid_analysis::{Database, GeneratedCode, Generation, Module, Package, Snapshot, UnitHeader};
     use beskid_syntax::Symbol;
 
     use super::TOOLCHAIN;
@@ -21,8 +21,8 @@ mod tests {
     const LIBRARIES: [&str; 5] =
         ["sdk/corelib", "sdk/compiler-sdk", "mods/derive", "mods/naming", "mods/serialization"];
 
-    fn units_of(database: &mut Database, packages: &[&str]) -> Vec<Unit> {
-        let mut units = Vec::new();
+    fn program_of(packages: &[&str]) -> Snapshot {
+        let mut texts = Vec::new();
         for (path, text) in TOOLCHAIN.files {
             let Some((package, _)) = path.split_once("/Src/").filter(|(package, _)| packages.contains(package)) else {
                 continue;
@@ -30,18 +30,17 @@ mod tests {
             let module = Module::new(&beskid_project::sources::module_path(&format!("{package}/Src"), path, ".bd"));
             let package = Package { id: Symbol::new(package), is_sdk: path.starts_with("sdk/"), is_toolchain: true };
             let header = UnitHeader { key: Symbol::new(path), module, package, invocation: None, change: None };
-            units.push(database.source(header, (*text).into(), None));
+            texts.push((header, (*text).into()));
         }
-        units
+        let mut database = Database::default();
+        let generation = Generation::of_texts(&mut database, "libraries", &texts, &GeneratedCode::default());
+        database.snapshot(generation.program)
     }
 
     /// With `BESKID_RECORD_NAMES` set, this also lists the names that are new as one more release.
     #[test]
     fn all_released_names_are_still_there() {
-        let mut database = Database::default();
-        let units = units_of(&mut database, &LIBRARIES);
-        let program = database.program("libraries", units, Vec::new());
-        let mut unlisted = database.snapshot(program).semantics().library_names();
+        let mut unlisted = program_of(&LIBRARIES).semantics().library_names();
         let mut listing = std::fs::read_to_string(RELEASED_NAMES).unwrap();
         let mut gone = Vec::new();
         for (module, names) in
@@ -68,13 +67,10 @@ mod tests {
     /// A build checks only what it reaches of `sdk/`, and reports nothing about it.
     #[test]
     fn all_of_the_sdk_checks_without_a_warning() {
-        let mut database = Database::default();
-        let units = units_of(&mut database, &LIBRARIES[..2]);
-        let program = database.program("sdk", units.clone(), Vec::new());
-        let snapshot = database.snapshot(program);
+        let snapshot = program_of(&LIBRARIES[..2]);
         let semantics = snapshot.semantics();
         let mut problems = Vec::new();
-        for unit in units {
+        for &unit in semantics.units() {
             let file = semantics.parsed(unit).unwrap();
             let findings = &semantics.verdict(semantics.header(unit).key).findings;
             for found in findings.iter().filter_map(|finding| semantics.diagnostic(finding)).chain(file.errors.clone())

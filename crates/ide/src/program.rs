@@ -5,11 +5,11 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Database, GeneratedCode, Semantics, Snapshot, Target, Unit, UnitHeader};
+use beskid_analysis::{Database, GeneratedCode, Generation, Semantics, Snapshot, Target, Unit, UnitHeader};
 use beskid_diagnostics::Span;
 use beskid_driver::source_texts;
 use beskid_pipeline::Texts;
-use beskid_project::CompilePlan;
+use beskid_project::{CompilePlan, SourceText};
 use beskid_syntax::{Kind, NodeId, Symbol};
 
 use crate::UnitText;
@@ -24,9 +24,9 @@ pub struct EditorProgram {
 impl EditorProgram {
     /// `plan` may be older than `texts`, as it is while a manifest is broken.
     pub fn set_sources(&mut self, plan: &CompilePlan, texts: &dyn Texts) {
-        let current = |(header, text): (UnitHeader, &Arc<str>)| {
+        let current = |(header, text): (UnitHeader, &SourceText)| {
             let newer = (!header.package.is_sdk).then(|| texts.text(header.key.as_str())).flatten();
-            (header, newer.unwrap_or_else(|| text.clone()))
+            (header, newer.unwrap_or_else(|| text.shared().clone()))
         };
         self.sources = source_texts(&plan.packages).map(current).collect();
     }
@@ -42,13 +42,13 @@ impl EditorProgram {
 
     /// With `edited` as the text of the file with that key.
     pub(crate) fn snapshot(&mut self, edited: Option<(Symbol, &Arc<str>)>) -> Snapshot {
-        let unit = |(header, text): (UnitHeader, &Arc<str>)| {
-            let edited = edited.filter(|&(key, _)| key == header.key);
-            self.database.source(header, edited.map_or(text, |(_, text)| text).clone(), None)
+        let current = |(header, text): &(UnitHeader, Arc<str>)| {
+            (*header, edited.filter(|&(key, _)| key == header.key).map_or(text, |(_, text)| text).clone())
         };
-        let sources = self.sources.iter().map(|(header, text)| (*header, text)).map(unit).collect();
-        let program = self.database.program_with("editor", sources, &self.generated);
-        self.database.snapshot(program)
+        let texts: Vec<_> = self.sources.iter().map(current).collect();
+        self.database.collect_garbage();
+        let generation = Generation::of_texts(&mut self.database, "editor", &texts, &self.generated);
+        self.database.snapshot(generation.program)
     }
 
     pub fn unit_text(&mut self, key: Symbol) -> Option<UnitText> {

@@ -68,6 +68,10 @@ impl Findings {
 struct Collector(Mutex<Findings>);
 
 impl PipelineObserver for Collector {
+    fn wants_invocations(&self) -> bool {
+        Event::are_logged()
+    }
+
     fn event(&self, event: Event<'_>) {
         if let Event::Diagnostic { diagnostic, texts } = event {
             self.0.lock().unwrap_or_else(PoisonError::into_inner).add(diagnostic, texts);

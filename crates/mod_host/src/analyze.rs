@@ -6,8 +6,9 @@ use beskid_mod_abi::Contract;
 use beskid_mod_abi::protocol::{self, FixMode, Request};
 use beskid_pipeline::Phase;
 use beskid_syntax::{Class, NodeId, Symbol};
+use serde::{Deserialize, Serialize};
 
-use crate::calls::{Call, View};
+use crate::calls::{Call, Found, Summary};
 use crate::job::Job;
 use crate::output::{CheckedOutput, damaged};
 use crate::reads::{ProgramReader, Stage};
@@ -41,56 +42,94 @@ pub struct Suggestion {
     pub diagnostic: Diagnostic,
 }
 
+/// A [`Fix`] apart from any database.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct StoredFix {
+    unit: Symbol,
+    node: NodeId,
+    rewriter: usize,
+}
+
+/// What one call found, or all calls of a job.
+#[derive(Default, Serialize, Deserialize)]
+struct Findings {
+    diagnostics: Vec<Diagnostic>,
+    always: Vec<StoredFix>,
+    /// Each with its title, and the diagnostic that it puts right.
+    suggestions: Vec<(Result<StoredFix, String>, String, Diagnostic)>,
+}
+
+impl Summary for Findings {}
+
 impl<'a> Host<'a> {
-    pub fn analyze(&mut self, database: &Database, generation: &Generation) -> Result<Analysis, Stopped> {
+    pub fn analyze(&self, database: &Database, generation: &Generation) -> Result<Analysis, Stopped> {
         let _phase = self.pipeline.enter(Phase::ModAnalyze);
-        let mut analysis = Analysis::default();
-        let analyzers = self.jobs_of(|contract| contract == Contract::Analyzer);
-        if analyzers.is_empty() {
-            return Ok(analysis);
-        }
-        let view =
-            View::new(database.snapshot(generation.program), Stage { generation: generation.number, is_checked: true });
-        let semantics = view.snapshot.semantics();
-        let collected = self.collect(&view, |contract| contract == Contract::Analyzer)?;
-        for (_, job) in analyzers {
-            let files = files(semantics, &job, self.targets(&job, &collected));
-            let calls: Vec<_> =
-                files.into_iter().map(|file| Call::new(&job, Request::Analyze { file }, Some(file))).collect();
-            for (call, record) in calls.iter().zip(self.call(&view, &job, &calls)?) {
-                let CheckedOutput::Analysis { diagnostics, fixes } = &record.output else { continue };
-                let reader = self.reader(semantics, view.stage, &job, call);
-                let mut diagnostics: Vec<_> =
-                    diagnostics.iter().chain(&record.reported).map(|found| reader.diagnostic(call, found)).collect();
-                let mut suggested = Vec::new();
-                for written in fixes {
-                    // A worker may name a subtree that it never read, and so one that has changed since.
-                    let located = reader.locate(written.node);
-                    let (unit, node) = located.ok_or_else(|| report::failure(&reader, call, &damaged("a fix")))?;
-                    let fix = self.admit(&reader, written, unit, node);
-                    match &written.mode {
-                        FixMode::Always => {
-                            analysis.always.push(fix.map_err(|refusal| semantics.locate(*refusal, unit, node))?)
-                        }
-                        FixMode::Suggest { diagnostic, title } if semantics.text(unit).is_some() => {
-                            suggested.push((fix.map_err(|refusal| refusal.message), title, *diagnostic as usize))
-                        }
-                        FixMode::Suggest { .. } => {}
-                    }
-                }
-                for &(_, title, index) in suggested.iter().filter(|(fix, ..)| fix.is_ok()) {
-                    if let Some(Some(diagnostic)) = diagnostics.get_mut(index) {
-                        diagnostic.help.get_or_insert_with(|| format!("`beskid fix` can {title}"));
-                    }
-                }
-                let suggestion = |(fix, title, index): (Result<Fix, String>, &String, usize)| {
-                    Some(Suggestion { fix, title: title.clone(), diagnostic: diagnostics.get(index)?.clone()? })
-                };
-                analysis.suggestions.extend(suggested.into_iter().filter_map(suggestion));
-                analysis.diagnostics.extend(diagnostics.into_iter().flatten());
+        let snapshot = database.snapshot(generation.program);
+        let (semantics, stage) = (snapshot.semantics(), Stage { generation: generation.number, is_checked: true });
+        let collected = self.collect(semantics, stage)?;
+        let jobs: Vec<_> = self.jobs_of(&[Contract::Analyzer]).map(|job| (job, collected.targets(job))).collect();
+        let outputs = self.run_jobs(semantics, stage, &jobs, |running, semantics, targets| {
+            let job = running.world.job;
+            let files = files(semantics, job, targets.load(self.engine.storage())).into_iter();
+            let calls: Vec<_> = files.map(|file| Call::new(job, Request::Analyze { file }, Some(file))).collect();
+            let mut all = Findings::default();
+            for findings in running.call(semantics, &calls, |reader, call, found| self.findings(reader, call, found))? {
+                all.diagnostics.extend(findings.diagnostics);
+                all.always.extend(findings.always);
+                all.suggestions.extend(findings.suggestions);
             }
+            Ok(all)
+        })?;
+
+        let fix = |StoredFix { unit, node, rewriter }| Fix {
+            unit: semantics.unit(unit).expect("a fix names a unit of the program"),
+            node,
+            rewriter,
+        };
+        let mut analysis = Analysis::default();
+        for output in outputs {
+            let Findings { diagnostics, always, suggestions } = output.summary;
+            analysis.diagnostics.extend(diagnostics.into_iter().chain(output.diagnostics));
+            analysis.always.extend(always.into_iter().map(fix));
+            let suggestion = |(stored, title, diagnostic): (Result<_, _>, _, _)| Suggestion {
+                fix: stored.map(fix),
+                title,
+                diagnostic,
+            };
+            analysis.suggestions.extend(suggestions.into_iter().map(suggestion));
         }
         Ok(analysis)
+    }
+
+    fn findings(&self, reader: &ProgramReader<'_>, call: &Call, found: &Found) -> Result<Findings, Stopped> {
+        let (semantics, mut findings) = (reader.semantics, Findings::default());
+        let CheckedOutput::Analysis { diagnostics, fixes } = &found.record.output else { return Ok(findings) };
+        let mut diagnostics: Vec<_> = diagnostics.iter().map(|found| reader.diagnostic(call, found)).collect();
+        let mut suggested = Vec::new();
+        for written in fixes {
+            // A worker may name a subtree that it never read, and so one that has changed since.
+            let (unit, node) =
+                reader.locate(written.node).ok_or_else(|| report::failure(reader, call, &damaged("a fix")))?;
+            let stored = |fix: Fix| StoredFix { unit: semantics.header(unit).key, node, rewriter: fix.rewriter };
+            let fix = self.admit(reader, written, unit, node).map(stored);
+            match &written.mode {
+                FixMode::Always => findings.always.push(fix.map_err(|refusal| semantics.locate(*refusal, unit, node))?),
+                FixMode::Suggest { diagnostic, title } if semantics.has_text(unit) => {
+                    suggested.push((fix.map_err(|refusal| refusal.message), title, *diagnostic as usize))
+                }
+                FixMode::Suggest { .. } => {}
+            }
+        }
+        for &(_, title, index) in suggested.iter().filter(|(fix, ..)| fix.is_ok()) {
+            if let Some(Some(diagnostic)) = diagnostics.get_mut(index) {
+                diagnostic.help.get_or_insert_with(|| format!("`beskid fix` can {title}"));
+            }
+        }
+        let suggestion =
+            |(fix, title, index): (_, &String, usize)| Some((fix, title.clone(), diagnostics.get(index)?.clone()?));
+        findings.suggestions.extend(suggested.into_iter().filter_map(suggestion));
+        findings.diagnostics.extend(diagnostics.into_iter().flatten());
+        Ok(findings)
     }
 
     /// Checks that a fix names a Rewriter of the same mod, and a node that the Rewriter takes. A fix that applies in
@@ -137,15 +176,14 @@ impl<'a> Host<'a> {
 
 /// The files of the job's package that hold one of `targets`, or all of them.
 fn files(semantics: Semantics<'_>, job: &Job<'_>, targets: Option<Vec<Symbol>>) -> Vec<Symbol> {
-    let groups = semantics.groups();
-    let holding = |id: Symbol| Some(groups.holding(semantics.def_by_id(id.as_str())?.unit)?[0]);
-    let leaders: Vec<Unit> = match targets {
-        Some(targets) => targets.into_iter().filter_map(holding).collect(),
-        None => groups.all.iter().map(|group| group[0]).collect(),
+    let holding = |id: Symbol| {
+        let def = semantics.def_by_id(id.as_str()).filter(|def| def.package.id == job.package_id)?;
+        Some(semantics.leader(semantics.unit_of(def)))
     };
-    let headers = leaders.into_iter().map(|unit| semantics.header(unit));
-    let mut files: Vec<_> =
-        headers.filter(|header| header.package.id == job.package_id).map(|header| header.key).collect();
+    let mut files = match targets {
+        Some(targets) => targets.into_iter().filter_map(holding).collect(),
+        None => semantics.leaders(job.package_id),
+    };
     files.sort();
     files.dedup();
     files

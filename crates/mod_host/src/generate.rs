@@ -1,238 +1,223 @@
 //! `mod.collect`, `mod.generate` and `syntax.generation`, round after round until the program stays the same.
+//!
+//! What one job makes in one round is one segment of the next generation. So a round in which a job is up to date
+//! neither loads nor looks at anything that the job generated.
 
 mod headers;
 mod macros;
+mod units;
 
 use std::sync::Arc;
 
-use beskid_analysis::{
-    Anchor, AttributeScope, ChangeKind, Database, Generation, Module, Origins, Semantics, Unit, UnitHeader,
-};
-use beskid_diagnostics::{Diagnostic, Severity, codes};
+use beskid_analysis::{Database, Generation, Module, Segment, Semantics};
+use beskid_diagnostics::{Diagnostic, codes};
+use beskid_digest::Digest;
 use beskid_mod_abi::Contract;
-use beskid_mod_abi::protocol::{Read, Request};
+use beskid_mod_abi::protocol::Request;
 use beskid_pipeline::Phase;
-use beskid_syntax::{NodeId, Symbol};
+use beskid_syntax::Symbol;
+use rustc_hash::FxHashMap;
 
-use crate::calls::{Call, View};
+use self::macros::Calls;
+use self::units::{Emitted, JobEmitted, Made};
+use crate::calls::{Call, RunningJob};
+use crate::collect::{Collected, Targets};
 use crate::job::{Job, attribute_module};
-use crate::output::{CheckedOutput, ModuleOutput};
 use crate::reads::Stage;
-use crate::results::CallRecord;
-use crate::{Host, Stopped, report};
+use crate::{Host, Stopped};
 
-/// A call of this round, and what it gave.
-struct CompletedCall {
-    /// An index into the host's jobs.
-    job: usize,
-    call: Call,
-    /// One for each of its outputs.
-    headers: Vec<UnitHeader>,
-    record: Arc<CallRecord>,
+/// One round of calls, on one generation.
+#[derive(Clone, Copy)]
+struct Step<'s> {
+    stage: Stage,
+    /// Tells its segments from those of the other rounds.
+    name: &'s str,
+    made: &'s Made,
 }
 
-impl CompletedCall {
-    fn outputs(&self) -> impl Iterator<Item = (&UnitHeader, &ModuleOutput)> {
-        self.headers.iter().zip(outputs_of(&self.record))
+impl Step<'_> {
+    fn segment_name(self, job: &Job<'_>) -> String {
+        format!("{} {} for {} from {}", job.registration.type_id, job.contract().name(), job.package_id, self.name)
     }
 }
 
-fn outputs_of(record: &CallRecord) -> &[ModuleOutput] {
-    if let CheckedOutput::Items(outputs) = &record.output { outputs } else { &[] }
+/// What the generators made in one round.
+#[derive(Default)]
+struct Round<'h> {
+    /// The jobs that made any unit, in schedule order.
+    outputs: Vec<(&'h Job<'h>, JobEmitted)>,
+    diagnostics: Vec<Diagnostic>,
 }
-
-/// What the Collectors of one step found.
-pub(crate) struct Collected(Vec<CompletedCall>);
 
 impl<'a> Host<'a> {
     /// The last generation, and what the mods reported on the way to it.
     pub fn generate(
-        &mut self,
+        &self,
         database: &mut Database,
         sources: &Generation,
     ) -> Result<(Generation, Vec<Diagnostic>), Stopped> {
-        let collecting = self.pipeline.enter(Phase::ModCollect);
-        let (base, mut diagnostics) = self.declare_attributes(database, sources)?;
-        let mut collecting = Some(collecting);
-        let (mut current, mut merged) = (base.clone(), Vec::new());
+        let made = Made::default();
+        let mut collecting = Some(self.pipeline.enter(Phase::ModCollect));
+        let (base, mut diagnostics) = self.declare_attributes(database, sources, &made)?;
+        let (mut current, mut merged) = (base.clone(), Round::default());
         let mut rounds_changed = vec![0; self.plan.mods.len()];
         loop {
             let collecting = collecting.take().unwrap_or_else(|| self.pipeline.enter(Phase::ModCollect));
-            let view =
-                View::new(database.snapshot(current.program), Stage { generation: current.number, is_checked: false });
-            let collected =
-                self.collect(&view, |contract| matches!(contract, Contract::Generator | Contract::GrammarGenerator))?;
+            let snapshot = database.snapshot(current.program);
+            let stage = Stage { generation: current.number, is_checked: false };
+            let step = Step { stage, name: &format!("generation {}", current.number), made: &made };
+            let collected = self.collect(snapshot.semantics(), stage)?;
             drop(collecting);
             let latest = self.pipeline.phase(Phase::ModGenerate, || {
-                let mut latest = self.run_generators(&view, &collected)?;
-                latest.extend(self.run_expanders(&view, |_| true)?);
+                let mut latest = self.run_generators(snapshot.semantics(), step, &collected)?;
+                let expanded = self.run_expanders(snapshot.semantics(), step, Calls::All)?;
+                latest.outputs.extend(expanded.outputs);
+                latest.diagnostics.extend(expanded.diagnostics);
                 Ok::<_, Stopped>(latest)
             })?;
+            drop(snapshot);
 
             let _merging = self.pipeline.enter(Phase::SyntaxGeneration);
-            if !self.count_changes(view.snapshot.semantics(), &merged, &latest, &mut rounds_changed)? {
-                diagnostics.extend(self.reported(&view, collected.0.iter().chain(&latest)));
-                drop(view);
-                // The trees are the same, but they may now stand for other nodes.
-                self.units(database, &latest);
+            let has_changed = self.count_changes(&merged, &latest, &mut rounds_changed)?;
+            if let Some(errors) =
+                latest.outputs.iter().find_map(|(_, output)| output.misplaced.clone()).filter(|_| has_changed)
+            {
+                return Err(Stopped(errors));
+            }
+            // Even if the trees are the same, they may now stand for other nodes.
+            let number = current.number + u32::from(has_changed);
+            let segments = [base.segments.clone(), self.segments(database, &current, &latest, step)].concat();
+            current = base.with(database, &format!("generation {number}"), segments);
+            current.number = number;
+            if !has_changed {
+                diagnostics.extend(collected.diagnostics.into_iter().chain(latest.diagnostics));
                 return Ok((current, diagnostics));
             }
-            self.check_destinations(view.snapshot.semantics(), &latest)?;
-            drop(view);
-            let (number, units) = (current.number + 1, [&base.units[..], &self.units(database, &latest)].concat());
-            current = Generation { number, ..base.with(database, &format!("generation {number}"), units) };
             merged = latest;
         }
     }
 
     fn declare_attributes(
-        &mut self,
+        &self,
         database: &mut Database,
         sources: &Generation,
+        made: &Made,
     ) -> Result<(Generation, Vec<Diagnostic>), Stopped> {
-        let view = View::new(database.snapshot(sources.program), Stage { generation: 0, is_checked: false });
-        let mut done = Vec::new();
-        for (index, job) in self.jobs_of(|contract| contract == Contract::AttributeGenerator) {
-            done.extend(self.run(
-                &view,
-                index,
-                vec![(Call::new(&job, Request::Attributes, None), job.attribute_module())],
-                &[],
-            )?);
-        }
-        let diagnostics = self.reported(&view, done.iter());
-        drop(view);
+        let step = Step { stage: Stage { generation: 0, is_checked: false }, name: "the sources", made };
+        let jobs: Vec<_> = self.jobs_of(&[Contract::AttributeGenerator]).map(|job| (job, ())).collect();
+        let round = self.run_round(database.snapshot(sources.program).semantics(), step, &jobs, |running, _, ()| {
+            (vec![Call::new(running.world.job, Request::Attributes, None)], Vec::new())
+        })?;
         let mut base = sources.clone();
+        let attribute_modules = &mut Arc::make_mut(&mut base.settings).attribute_modules;
         for planned in &self.plan.mods {
-            let packages = planned.acts_on.iter().map(|used| Symbol::new(&self.plan.packages[used.package].id));
-            base.attribute_scopes
-                .extend(packages.map(|package| AttributeScope { package, module: attribute_module(planned.id()) }));
-        }
-        let units = [&sources.units[..], &self.units(database, &done), &self.declare_macros(database)].concat();
-        Ok((base.with(database, "generation 0", units), diagnostics))
-    }
-
-    pub(crate) fn jobs_of(&self, wanted: impl Fn(Contract) -> bool) -> Vec<(usize, Job<'a>)> {
-        self.jobs.iter().cloned().enumerate().filter(|(_, job)| wanted(job.contract())).collect()
-    }
-
-    /// Each call comes with the module that its items land in unless it says otherwise. `collected_by` are the names of
-    /// the attributes by which the job's targets were found.
-    fn run(
-        &mut self,
-        view: &View,
-        job: usize,
-        calls: Vec<(Call, Module)>,
-        collected_by: &[Symbol],
-    ) -> Result<Vec<CompletedCall>, Stopped> {
-        let (calls, homes): (Vec<_>, Vec<_>) = calls.into_iter().unzip();
-        let records = self.call(view, &self.jobs[job].clone(), &calls)?;
-        let mut completed = Vec::with_capacity(calls.len());
-        for ((call, home), record) in calls.into_iter().zip(homes).zip(records) {
-            let reader = self.reader(view.snapshot.semantics(), view.stage, &self.jobs[job], &call);
-            let headers = headers::headers(&reader, outputs_of(&record), home, collected_by)
-                .map_err(|refusal| report::failure(&reader, &call, &refusal))?;
-            completed.push(CompletedCall { job, call, headers, record });
-        }
-        Ok(completed)
-    }
-
-    /// Runs the Collectors of each mod that has one of the `served` contracts.
-    pub(crate) fn collect(&mut self, view: &View, served: impl Fn(Contract) -> bool) -> Result<Collected, Stopped> {
-        let mut done = Vec::new();
-        for (index, job) in self.jobs_of(|contract| contract == Contract::Collector) {
-            // A mod of Collectors alone still has them run, once in each round, for what they report.
-            let mut beside = self.jobs.iter().filter(|other| other.is_beside(&job));
-            if !view.stage.is_checked || beside.any(|other| served(other.contract())) {
-                done.extend(self.run(
-                    view,
-                    index,
-                    vec![(Call::new(&job, Request::Collect, None), Module::default())],
-                    &[],
-                )?);
+            let module = attribute_module(planned.id());
+            for used in &planned.acts_on {
+                attribute_modules.entry(Symbol::new(&self.plan.packages[used.package].id)).or_default().push(module);
             }
         }
-        Ok(Collected(done))
+        let segments =
+            [sources.segments.clone(), self.segments(database, sources, &round, step), self.declare_macros()].concat();
+        Ok((base.with(database, "generation 0", segments), round.diagnostics))
     }
 
-    /// The calls of the Collectors that serve a job: its own type's if that is one, or else all of its mod's.
-    fn collectors<'c>(&self, job: &Job<'_>, collected: &'c Collected) -> Vec<&'c CompletedCall> {
-        let beside: Vec<_> = collected.0.iter().filter(|done| self.jobs[done.job].is_beside(job)).collect();
-        let own = beside.iter().find(|done| self.jobs[done.job].registration.type_id == job.registration.type_id);
-        own.map_or_else(|| beside.clone(), |&own| vec![own])
+    fn run_generators(
+        &self,
+        semantics: Semantics<'_>,
+        step: Step<'_>,
+        collected: &Collected<'a>,
+    ) -> Result<Round<'_>, Stopped> {
+        let generators = self.jobs_of(&[Contract::Generator, Contract::GrammarGenerator]);
+        let jobs: Vec<_> = generators.map(|job| (job, collected.targets(job))).collect();
+        self.run_round(semantics, step, &jobs, |running, semantics, targets| {
+            let collected_by = targets.collected_by();
+            running.given = Digest::of(&collected_by);
+            (self.generator_calls(running, semantics, targets), collected_by)
+        })
     }
 
-    /// The names of the attributes by which a job's Collectors looked for targets.
-    fn collected_by(&self, job: &Job<'_>, collected: &Collected) -> Vec<Symbol> {
-        let reads = self.collectors(job, collected).into_iter().flat_map(|done| &done.record.reads);
-        reads
-            .filter_map(|recorded| if let Read::WithAttribute(name) = recorded.read { Some(name) } else { None })
-            .collect()
-    }
-
-    /// The targets that a job's Collectors found. Returns `None` if the mod has no Collector.
-    pub(crate) fn targets(&self, job: &Job<'_>, collected: &Collected) -> Option<Vec<Symbol>> {
-        let collectors = self.collectors(job, collected);
-        let found = collectors
-            .iter()
-            .flat_map(|done| if let CheckedOutput::Targets(ids) = &done.record.output { &ids[..] } else { &[] });
-        let mut targets: Vec<_> = found.copied().collect();
-        if collectors.len() > 1 {
-            targets.sort();
-            targets.dedup();
-        }
-        (!collectors.is_empty()).then_some(targets)
-    }
-
-    fn run_generators(&mut self, view: &View, collected: &Collected) -> Result<Vec<CompletedCall>, Stopped> {
-        let mut done = Vec::new();
-        for (index, job) in
-            self.jobs_of(|contract| matches!(contract, Contract::Generator | Contract::GrammarGenerator))
-        {
-            let targets = self.targets(&job, collected);
-            let own_call = |semantics: Semantics<'_>, &id: &Symbol| {
-                let def = semantics.def_by_id(id.as_str()).filter(|def| def.package.id == job.package_id).ok_or(id)?;
-                Ok((Call::new(&job, Request::Generate { targets: vec![id] }, Some(id)), def.module))
-            };
-            let (mut calls, mut others) = (Vec::new(), Vec::new());
-            for call in view.snapshot.par_map(targets.as_deref().unwrap_or_default(), own_call) {
-                match call {
-                    Ok(call) => calls.push(call),
-                    Err(id) => others.push(id),
-                }
+    /// One call for each target that is a declaration of the job's package, and one for all the others together.
+    fn generator_calls(&self, running: &RunningJob<'_>, semantics: Semantics<'_>, targets: &Targets) -> Vec<Call> {
+        let (job, targets) = (running.world.job, targets.load(self.engine.storage()));
+        let own_call = |semantics: Semantics<'_>, &id: &Symbol| {
+            let call = Call::new(job, Request::Generate { targets: vec![id] }, Some(id));
+            // Asking the engine first spares loading the target's file.
+            let is_own = running.is_up_to_date::<Emitted>(semantics, &call) || own_module(semantics, job, id).is_some();
+            if is_own { Ok(call) } else { Err(id) }
+        };
+        let (mut calls, mut others) = (Vec::new(), Vec::new());
+        for call in semantics.par_map(targets.as_deref().unwrap_or_default(), own_call) {
+            match call {
+                Ok(call) => calls.push(call),
+                Err(id) => others.push(id),
             }
-            if targets.is_none() || !others.is_empty() {
-                let home = self.entry_module(view.snapshot.semantics(), &job);
-                calls.push((Call::new(&job, Request::Generate { targets: others }, None), home));
-            }
-            done.extend(self.run(view, index, calls, &self.collected_by(&job, collected))?);
         }
-        Ok(done)
+        if targets.is_none() || !others.is_empty() {
+            calls.push(Call::new(job, Request::Generate { targets: others }, None));
+        }
+        calls
     }
 
-    /// The plan goes by the entry file's place, but the file may name another module.
-    fn entry_module(&self, semantics: Semantics<'_>, job: &Job<'_>) -> Module {
-        let entry = job.package.sources.iter().find(|source| source.module == job.package.entry_module);
-        let unit = entry.and_then(|source| semantics.unit(Symbol::new(&source.path)));
-        unit.map_or_else(|| Module::new(&job.package.entry_module), |unit| semantics.item_tree(unit).module)
+    /// `calls` gives the calls of a job, and the names of the attributes by which its targets were found.
+    fn run_round<'h, I: serde::Serialize + Sync>(
+        &'h self,
+        semantics: Semantics<'_>,
+        step: Step<'_>,
+        jobs: &[(&'h Job<'a>, I)],
+        calls: impl Fn(&mut RunningJob<'_>, Semantics<'_>, &I) -> (Vec<Call>, Vec<Symbol>) + Sync,
+    ) -> Result<Round<'h>, Stopped> {
+        let storage = self.engine.storage();
+        let outputs = self.run_jobs(semantics, step.stage, jobs, |running, semantics, inputs| {
+            let (calls, collected_by) = calls(running, semantics, inputs);
+            let emitted = running.call(semantics, &calls, |reader, call, found| {
+                step.made.of_call(storage, reader, call, found, &collected_by)
+            })?;
+            Ok(step.made.of_job(storage, step.segment_name(running.world.job), emitted))
+        })?;
+        let mut round = Round::default();
+        for (&(job, _), output) in jobs.iter().zip(outputs) {
+            round.outputs.extend(output.summary.map(|emitted| (job, emitted)));
+            round.diagnostics.extend(output.diagnostics);
+        }
+        Ok(round)
+    }
+
+    /// The segments for what a round made from `before`. Those that it made again stay the very same.
+    fn segments(&self, database: &Database, before: &Generation, round: &Round<'_>, step: Step<'_>) -> Vec<Segment> {
+        let unchanged: FxHashMap<Digest, &Segment> =
+            before.segments.iter().map(|segment| (segment.id(), segment)).collect();
+        let segment = |(job, JobEmitted { segment: id, .. }): &(&Job<'_>, JobEmitted)| {
+            unchanged.get(id).copied().cloned().unwrap_or_else(|| {
+                let name = step.segment_name(job);
+                let known = database.segment(&name, *id).or_else(|| step.made.segment(&name, *id));
+                known.unwrap_or_else(|| self.engine.storage().generated_segment(name, *id))
+            })
+        };
+        round.outputs.iter().map(segment).collect()
     }
 
     /// Whether this round changes the program.
     fn count_changes(
         &self,
-        semantics: Semantics<'_>,
-        merged: &[CompletedCall],
-        latest: &[CompletedCall],
+        merged: &Round<'_>,
+        latest: &Round<'_>,
         rounds_changed: &mut [u32],
     ) -> Result<bool, Stopped> {
-        let uncounted = macros::uncounted_calls(semantics, merged, latest);
+        let expanded = [merged, latest].map(|round| self.expanded_in(round));
+        let uncounted = macros::uncounted_calls(&expanded[0], &expanded[1]);
         let mut has_changed = !uncounted.is_empty();
         for (planned, rounds) in self.plan.mods.iter().zip(rounds_changed) {
-            let [before, after] = [merged, latest].map(|round| {
-                let own = round.iter().filter(|done| self.jobs[done.job].mod_id() == planned.id());
-                let counted = own.filter(|done| !uncounted.contains(&done.call.id));
-                counted.flat_map(CompletedCall::outputs).map(|(header, output)| (header, &output.tree))
-            });
+            let [before, after] = [(&merged.outputs[..], &expanded[0]), (&latest.outputs[..], &expanded[1])].map(
+                |(outputs, expanded)| {
+                    let generated = outputs
+                        .iter()
+                        .filter(|(job, output)| job.mod_id() == planned.id() && output.expanded.is_none());
+                    let expanded = expanded
+                        .iter()
+                        .filter(|(mod_id, call)| *mod_id == planned.id() && !uncounted.contains(&call.id));
+                    generated.map(|(_, output)| output.trees).chain(expanded.map(|(_, call)| call.trees))
+                },
+            );
             if before.eq(after) {
                 continue;
             }
@@ -253,59 +238,9 @@ impl<'a> Host<'a> {
         }
         Ok(has_changed)
     }
+}
 
-    /// A mod acts on the packages that depend on it, so it cannot put items into a module of any other.
-    fn check_destinations(&self, semantics: Semantics<'_>, round: &[CompletedCall]) -> Result<(), Stopped> {
-        for (done, module) in
-            round.iter().flat_map(|done| done.outputs().filter_map(move |(_, output)| Some((done, output.module?))))
-        {
-            let job = &self.jobs[done.job];
-            let owner = semantics.owner_of(module).map(|package| package.id);
-            let is_path = module.path().split('.').all(beskid_syntax::is_name);
-            let problem = match owner {
-                Some(owner) if owner != job.package_id => format!("which belongs to the package `{owner}`"),
-                None if !is_path => "which is not the path of a module".to_owned(),
-                _ => continue,
-            };
-            let error = Diagnostic::new(
-                codes::E1837,
-                format!("{} puts an item into {:?}, {problem}", report::actor(job), module.path()),
-            );
-            return Err(Stopped(vec![error.at(job.manifest()), report::rolled_back("the round", job.manifest())]));
-        }
-        Ok(())
-    }
-
-    fn units(&self, database: &mut Database, round: &[CompletedCall]) -> Vec<Unit> {
-        let mut units = Vec::new();
-        for done in round {
-            let (job, call) = (&self.jobs[done.job], &done.call);
-            for (header, output) in done.outputs() {
-                // What is wrong with generated code is shown at the macro call, the changed declaration or the target.
-                let anchor = match (header.change.filter(|change| change.kind != ChangeKind::Expansion), &call.request)
-                {
-                    (Some(change), _) => Some(Anchor::Declaration { id: change.target, offset: 0 }),
-                    (None, &Request::Expand { call }) => Some(Anchor::MacroCall { id: call, offset: 0 }),
-                    (None, _) => call.target.map(|id| Anchor::Declaration { id, offset: 0 }),
-                };
-                let makers = vec![(NodeId(0), job.maker(call.target, anchor))];
-                let origins = Origins { nodes: output.origins.clone(), makers };
-                units.push(database.generated(*header, output.tree.clone(), Arc::new(origins)));
-            }
-        }
-        units
-    }
-
-    fn reported<'d>(&self, view: &View, round: impl Iterator<Item = &'d CompletedCall>) -> Vec<Diagnostic> {
-        let mut diagnostics = Vec::new();
-        for done in round.filter(|done| !done.record.reported.is_empty()) {
-            let reader = self.reader(view.snapshot.semantics(), view.stage, &self.jobs[done.job], &done.call);
-            diagnostics
-                .extend(done.record.reported.iter().filter_map(|reported| reader.diagnostic(&done.call, reported)));
-            if done.record.reported.iter().any(|reported| reported.severity == Severity::Error) {
-                diagnostics.extend(reader.attribute_errors(&done.call));
-            }
-        }
-        diagnostics
-    }
+/// The module of a target that is a declaration of the job's package.
+fn own_module(semantics: Semantics<'_>, job: &Job<'_>, target: Symbol) -> Option<Module> {
+    semantics.def_by_id(target.as_str()).filter(|def| def.package.id == job.package_id).map(|def| def.module)
 }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use beskid_diagnostics::Diagnostic;
+use beskid_engine::Engine;
 use beskid_pipeline::Pipeline;
 use beskid_project::CompilePlan;
-use beskid_store::Cache;
 
-use crate::Results;
+use crate::calls::ThisBuild;
 use crate::invoker::ContractInvoker;
 use crate::job::Job;
 use crate::load::LoadedMod;
@@ -29,40 +29,31 @@ pub struct Host<'a> {
     /// In schedule order.
     pub(crate) jobs: Vec<Job<'a>>,
     pub(crate) invoker: &'a dyn ContractInvoker,
-    pub(crate) results: &'a mut Results,
-    pub(crate) cache: &'a Cache,
+    pub(crate) engine: &'a Engine,
     pub(crate) pipeline: Pipeline<'a>,
     pub(crate) consulted: Mutex<BTreeSet<PathBuf>>,
+    pub(crate) this_build: ThisBuild,
 }
 
 impl<'a> Host<'a> {
+    /// The settings of `engine` must cover the plan's manifests and [`crate::load::settings_digest`].
     pub fn new(
         plan: &'a CompilePlan,
         mods: &'a [LoadedMod],
         invoker: &'a dyn ContractInvoker,
-        results: &'a mut Results,
-        cache: &'a Cache,
+        engine: &'a Engine,
         pipeline: Pipeline<'a>,
     ) -> Host<'a> {
-        results.begin_build();
-        Host::resume(plan, mods, invoker, results, cache, pipeline)
+        let (consulted, this_build) = Default::default();
+        Host { plan, jobs: Job::all(plan, mods), invoker, engine, pipeline, consulted, this_build }
     }
 
-    /// For more work in a build whose host has finished.
-    pub fn resume(
-        plan: &'a CompilePlan,
-        mods: &'a [LoadedMod],
-        invoker: &'a dyn ContractInvoker,
-        results: &'a mut Results,
-        cache: &'a Cache,
-        pipeline: Pipeline<'a>,
-    ) -> Host<'a> {
-        Host { plan, jobs: Job::all(plan, mods), invoker, results, cache, pipeline, consulted: Mutex::default() }
-    }
-
-    /// Stores the new results, and gives the files and directories that mods read or looked for.
+    /// The files and directories that mods read or looked for.
     pub fn finish(self) -> BTreeSet<PathBuf> {
-        self.results.save(self.cache);
         self.consulted.into_inner().unwrap_or_else(PoisonError::into_inner)
     }
+}
+
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,31 +1,29 @@
 //! One registration of one mod, at work on one package.
 
-use std::sync::Arc;
-
 use beskid_analysis::{Anchor, Maker, Module};
 use beskid_diagnostics::Location;
+use beskid_digest::Digest;
 use beskid_mod_abi::Contract;
 use beskid_mod_abi::protocol::{Context, ModInfo};
 use beskid_project::{CompilePlan, ModUse, Package};
 use beskid_syntax::Symbol;
 
-use crate::load::{LoadedMod, LoadedRegistration, digest};
+use crate::load::{LoadedMod, LoadedRegistration};
 
-#[derive(Clone)]
 pub(crate) struct Job<'a> {
+    /// Its place in the schedule.
+    pub(crate) index: usize,
     pub(crate) loaded: &'a LoadedMod,
     pub(crate) registration: &'a LoadedRegistration,
     pub(crate) package: &'a Package,
     pub(crate) package_id: Symbol,
-    pub(crate) context: Arc<Context>,
-    /// Covers all that decides a result, other than its request and its reads.
-    pub(crate) key: [u8; 32],
-    stamps: Arc<[String]>,
+    used: &'a ModUse,
 }
 
 impl<'a> Job<'a> {
     /// By mod, then `typeId`, then package.
     pub(crate) fn all(plan: &'a CompilePlan, mods: &'a [LoadedMod]) -> Vec<Job<'a>> {
+        let package_ids: Vec<_> = plan.packages.iter().map(|package| Symbol::new(&package.id)).collect();
         let mut jobs = Vec::new();
         for loaded in mods {
             for registration in &loaded.registrations {
@@ -36,46 +34,39 @@ impl<'a> Job<'a> {
                 } else {
                     uses
                 };
-                jobs.extend(uses.iter().map(|used| Job::new(plan, loaded, registration, used)));
+                for used in uses {
+                    let (package, package_id) = (&*plan.packages[used.package], package_ids[used.package]);
+                    jobs.push(Job { index: jobs.len(), loaded, registration, package, package_id, used });
+                }
             }
         }
         jobs
     }
 
-    fn new(
-        plan: &'a CompilePlan,
-        loaded: &'a LoadedMod,
-        registration: &'a LoadedRegistration,
-        used: &ModUse,
-    ) -> Job<'a> {
-        let package = &*plan.packages[used.package];
+    /// What the mod is told without asking.
+    pub(crate) fn context(&self, plan: &CompilePlan) -> Context {
+        let (settings, components) =
+            (self.registration.settings(&self.used.options), self.registration.components.clone());
+        Context { settings, components, ..self.context_of_package(plan) }
+    }
+
+    fn context_of_package(&self, plan: &CompilePlan) -> Context {
         let acting =
-            plan.mods.iter().filter(|planned| planned.acts_on.iter().any(|other| other.package == used.package));
-        let told = Context {
-            package: package.id.clone(),
+            plan.mods.iter().filter(|planned| planned.acts_on.iter().any(|other| other.package == self.used.package));
+        Context {
+            package: self.package.id.clone(),
             target: plan.target.as_ref().map(|target| target.name.clone()).unwrap_or_default(),
             workspace: plan.workspace_name.clone(),
             mods: acting
                 .map(|planned| ModInfo { package: planned.id().to_owned(), version: planned.package().version.clone() })
                 .collect(),
             ..Context::default()
-        };
-        let key = digest(&("results", registration.fingerprint(&used.options), &told)).into();
-        let context = Context {
-            settings: registration.settings(&used.options),
-            components: registration.components.clone(),
-            ..told
-        };
-        let stamps = registration.stamps.iter().map(|(role, slots)| format!("{role} = {slots}")).collect();
-        Job {
-            loaded,
-            registration,
-            package,
-            package_id: Symbol::new(&package.id),
-            context: Arc::new(context),
-            key,
-            stamps,
         }
+    }
+
+    /// Covers all that decides a result, other than its request and its reads.
+    pub(crate) fn key(&self, plan: &CompilePlan) -> Digest {
+        Digest::of(&(self.registration.fingerprint(&self.used.options), self.context_of_package(plan)))
     }
 
     pub(crate) fn contract(&self) -> Contract {
@@ -116,7 +107,7 @@ impl<'a> Job<'a> {
         Maker {
             type_id: self.registration.type_id,
             target,
-            stamps: self.stamps.clone(),
+            stamps: self.registration.stamps.iter().map(|(role, slots)| format!("{role} = {slots}")).collect(),
             anchor,
             manifest: self.manifest(),
         }

@@ -2,12 +2,13 @@
 //!
 //! [`load`] turns a plan's mods into code that may run. A [`Host`] then takes a program through
 //! [`Host::generate`], and after the gate through [`Host::analyze`] and [`Host::rewrite`]. Every call goes through
-//! `calls`, which answers from [`Results`] where what the mod read is unchanged.
+//! `calls`, which asks the engine first, and runs the mod only if something that it read has changed.
 //!
 //! Internal to the toolchain: this API may change in any release.
 
 mod analyze;
 mod calls;
+mod collect;
 mod generate;
 mod host;
 mod interrupt;
@@ -17,12 +18,10 @@ pub mod load;
 mod output;
 mod reads;
 mod report;
-mod results;
 mod rewrite;
 mod sources;
 
 pub use analyze::{Analysis, Fix, Suggestion};
 pub use host::{Host, Stopped};
 pub use interrupt::Interrupt;
-pub use results::Results;
 pub use rewrite::Rewritten;

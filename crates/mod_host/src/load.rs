@@ -15,6 +15,7 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use beskid_diagnostics::Diagnostic;
+use beskid_digest::Digest;
 use beskid_mod_abi::protocol::{self, Settings};
 use beskid_mod_abi::{Component, Contract, HOST_TRIPLE, Registration};
 use beskid_pipeline::{Pipeline, Texts};
@@ -78,9 +79,20 @@ impl LoadedRegistration {
 
     /// Covers all that decides its results but its request and its reads: the artifact, the entry, the grant, the
     /// limits, the options, and the components that it reaches. It stands for `settings` and `components` in a key.
-    pub fn fingerprint(&self, options: &Options) -> [u8; 32] {
-        digest(&(self.fingerprint.as_bytes(), options)).into()
+    pub fn fingerprint(&self, options: &Options) -> Digest {
+        Digest::of(&(self.fingerprint.as_bytes(), options))
     }
+}
+
+/// Covers all that the jobs of these mods are told, and all that decides how their results are used.
+pub fn settings_digest(mods: &[LoadedMod]) -> Digest {
+    let of_mod = |LoadedMod { planned, registrations, .. }: &LoadedMod| {
+        let (package, uses) = (planned.package(), planned.acts_on.iter().map(|used| (used.package, &used.options)));
+        let registrations = registrations.iter().map(|it| (it.type_id, it.fingerprint.as_bytes(), &it.stamps));
+        let place = (&planned.dependency, &package.manifest, package.is_embedded());
+        Digest::of(&(&package.id, &package.version, place, Vec::from_iter(uses), Vec::from_iter(registrations)))
+    };
+    Digest::of(&Vec::from_iter(mods.iter().map(of_mod)))
 }
 
 /// Serves one compilation and the builds of its mods, so that no mod is built or reported twice.

@@ -1,4 +1,7 @@
 //! The one channel through which a mod learns anything. Each answer is checked against the mod's grant and recorded.
+//!
+//! An answer may come from the program, the manifests and [`Sources`]. The engine records which facts of the program it
+//! took, so a new kind of read is cached correctly without further work.
 
 mod semantic;
 mod subtrees;
@@ -8,21 +11,22 @@ use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 
-use beskid_analysis::{Def, Module, Namespace, Semantics, Unit};
+use beskid_analysis::{Def, Module, Namespace, Reads, Semantics, Unit};
+use beskid_digest::Digest;
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{Answer, Fault, NodeAddress, Position, Read, Resolution, SourceSpan, Subtree};
 use beskid_project::CompilePlan;
 use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashSet;
 
+use crate::calls::RecordedRead;
 use crate::job::Job;
-use crate::results::{Digest, RecordedRead, short};
 use crate::sources::Sources;
 
 /// Generated code may be the target of generators, whose code may be the target of others, for so many rounds.
 const MAX_LINEAGE: usize = 256;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, serde::Serialize)]
 pub(crate) struct Stage {
     pub(crate) generation: u32,
     pub(crate) is_checked: bool,
@@ -44,39 +48,44 @@ pub(crate) struct ProgramReader<'a> {
     pub(crate) invocation: Symbol,
 }
 
+/// What one call has asked so far, and the facts behind the answers.
 #[derive(Default)]
 pub(crate) struct Recorder {
     reads: Vec<RecordedRead>,
     seen: FxHashSet<Read>,
+    facts: Vec<Reads>,
 }
 
 impl Recorder {
     pub(crate) fn answer(&mut self, reader: &ProgramReader<'_>, read: &Read) -> Answer {
-        // An address means something only while its subtree stays the same.
-        if let Some(subtree) = address_in(read).map(|address| Read::Subtree(address.subtree))
-            && self.seen.insert(subtree.clone())
-        {
-            self.reads.push(RecordedRead {
-                answer: reader.digest(&subtree),
-                is_volatile: reader.is_volatile(&subtree),
-                read: subtree,
-            });
-        }
-        let answer = reader.answer(read);
-        if self.seen.insert(read.clone()) {
-            let digest = reader.digest_without_answer(read).unwrap_or_else(|| digest_of(&answer));
-            self.reads.push(RecordedRead { read: read.clone(), answer: digest, is_volatile: reader.is_volatile(read) });
-        }
+        let (answer, facts) = reader.semantics.record(|| {
+            // An address means something only while its subtree stays the same.
+            if let Some(subtree) = address_in(read).map(|address| Read::Subtree(address.subtree))
+                && self.seen.insert(subtree.clone())
+            {
+                self.reads.push(RecordedRead { answer: reader.digest(&subtree), read: subtree });
+            }
+            let answer = reader.answer(read);
+            if self.seen.insert(read.clone()) {
+                let digest = reader.digest_without_answer(read).unwrap_or_else(|| Digest::of(&answer));
+                self.reads.push(RecordedRead { read: read.clone(), answer: digest });
+            }
+            answer
+        });
+        self.facts.push(facts);
         answer
     }
 
-    pub(crate) fn finish(self) -> Vec<RecordedRead> {
-        self.reads
+    /// For the host's own work on behalf of the call.
+    pub(crate) fn recording<T>(&mut self, semantics: Semantics<'_>, work: impl FnOnce() -> T) -> T {
+        let (result, facts) = semantics.record(work);
+        self.facts.push(facts);
+        result
     }
-}
 
-fn digest_of(answer: &Answer) -> Digest {
-    short(blake3::hash(&postcard::to_stdvec(answer).expect("an answer is plain data")))
+    pub(crate) fn finish(self) -> (Vec<RecordedRead>, Vec<Reads>) {
+        (self.reads, self.facts)
+    }
 }
 
 fn address_in(read: &Read) -> Option<NodeAddress> {
@@ -99,38 +108,19 @@ impl<'a> ProgramReader<'a> {
     }
 
     pub(crate) fn sources(&self) -> Sources<'a> {
+        beskid_engine::read_untracked(self.semantics);
         Sources { plan: self.world.plan, package: self.world.job.package, consulted: self.world.consulted }
     }
 
     pub(crate) fn digest(&self, read: &Read) -> Digest {
-        self.digest_without_answer(read).unwrap_or_else(|| digest_of(&self.answer(read)))
+        self.digest_without_answer(read).unwrap_or_else(|| Digest::of(&self.answer(read)))
     }
 
     /// A whole file is large, and the hashes of its units say as much.
     fn digest_without_answer(&self, read: &Read) -> Option<Digest> {
         let Read::Subtree(Subtree::File(path)) = read else { return None };
-        let mut hasher = blake3::Hasher::new();
-        for unit in self.group_units(*path) {
-            hasher
-                .update(self.semantics.hashed_tree(unit).hash().as_bytes())
-                .update(self.semantics.interface_hash(unit).as_bytes());
-        }
-        Some(short(hasher.finalize()))
-    }
-
-    fn is_volatile(&self, read: &Read) -> bool {
-        match read {
-            Read::Subtree(subtree) => !matches!(subtree, Subtree::Declaration(_)),
-            // The locals around a macro call are no part of its subtree.
-            Read::Resolve(NodeAddress { subtree: Subtree::MacroCall(_), .. }) => true,
-            Read::WithAttribute(_) | Read::Attribute(_) | Read::HasAttribute { .. } | Read::Lookup(_) => false,
-            Read::Methods(_) | Read::Contracts(_) | Read::Resolve(_) | Read::TypeOf(_) | Read::CallTarget(_) => false,
-            Read::Type(_) => false,
-            Read::References(address) => !self.names_a_local(*address) || !matches!(address.subtree, Subtree::File(_)),
-            Read::IsVariable(_) => true,
-            Read::Parent(_) | Read::Span(_) | Read::DocComment(_) | Read::Generation | Read::IsGenerated(_) => true,
-            Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots | Read::IsModule(_) => true,
-        }
+        let unit = |unit| (self.semantics.header(unit), self.semantics.hashed_tree(unit).hash());
+        Some(Digest::of(&Vec::from_iter(self.group_units(*path).into_iter().map(unit))))
     }
 
     fn answer(&self, read: &Read) -> Answer {
@@ -155,10 +145,7 @@ impl<'a> ProgramReader<'a> {
             Read::HasAttribute { declaration, attribute } => {
                 let mark = self.def(declaration).zip(self.attribute(attribute));
                 Answer::Flag(mark.is_some_and(|(declaration, attribute)| {
-                    semantics
-                        .declarations(declaration.unit)
-                        .marks
-                        .contains(&beskid_analysis::Mark { declaration, attribute })
+                    semantics.marks(declaration.unit).contains(&beskid_analysis::Mark { declaration, attribute })
                 }))
             }
             Read::Lookup(path) => {
@@ -236,9 +223,8 @@ impl<'a> ProgramReader<'a> {
 
     fn with_attribute(&self, name: Symbol) -> Vec<Symbol> {
         let Some(attribute) = self.attribute(name) else { return Vec::new() };
-        let headers = self.semantics.user_units().map(|unit| self.semantics.header(unit));
-        let own = headers.filter(|header| header.package.id == self.world.job.package_id);
-        let marks = own.flat_map(|header| &self.semantics.declarations(header.key).marks);
+        let units = self.semantics.units_with_attributes(self.world.job.package_id).iter();
+        let marks = units.flat_map(|&unit| self.semantics.marks(self.semantics.header(unit).key));
         let marked = marks.filter(|mark| mark.attribute == attribute && self.sees_def(mark.declaration));
         let mut ids: Vec<_> = marked.map(|mark| mark.declaration.id).collect();
         ids.sort();

@@ -90,6 +90,16 @@ impl ProgramReader<'_> {
         is_whole.then(|| Span::new(start, end))
     }
 
+    /// What a call reported while it ran. An error before the gate may be the echo of a wrong attribute, which the gate
+    /// will not get to report.
+    pub(crate) fn reported(&self, call: &Call, reported: &[ModDiagnostic]) -> Vec<Diagnostic> {
+        let mut diagnostics: Vec<_> = reported.iter().filter_map(|reported| self.diagnostic(call, reported)).collect();
+        if !self.world.stage.is_checked && reported.iter().any(|reported| reported.severity == Severity::Error) {
+            diagnostics.extend(self.attribute_errors(call));
+        }
+        diagnostics
+    }
+
     /// Nothing, for a warning that is silenced where it stands.
     pub(crate) fn diagnostic(&self, call: &Call, reported: &ModDiagnostic) -> Option<Diagnostic> {
         let mut diagnostic =

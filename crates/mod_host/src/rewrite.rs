@@ -11,13 +11,20 @@ use beskid_mod_abi::protocol::{EmittedTree, Provenance, Request, Subtree};
 use beskid_syntax::{NodeId, Symbol};
 
 use self::draft::{Draft, OriginalNode, Replacement};
-use crate::calls::{Call, View};
+use crate::calls::{Call, Summary};
 use crate::output::CheckedOutput;
 use crate::reads::{ProgramReader, Stage};
 use crate::{Fix, Host, Stopped, report};
 
 /// The units that are being rewritten, by key.
 type Drafts = BTreeMap<Symbol, Draft>;
+
+/// A replacement, or the reason why the Rewriter declined.
+type Outcome = Result<EmittedTree, String>;
+
+impl Summary for Outcome {}
+
+impl Summary for Vec<Outcome> {}
 
 pub struct Rewritten {
     /// It has yet to pass the gate.
@@ -31,7 +38,7 @@ pub struct Rewritten {
 impl<'a> Host<'a> {
     /// `fixes` name nodes of `generation`, which has passed the gate.
     pub fn rewrite(
-        &mut self,
+        &self,
         database: &mut Database,
         generation: &Generation,
         fixes: &[Fix],
@@ -40,12 +47,9 @@ impl<'a> Host<'a> {
         let mut drafts = Drafts::new();
         let levels = self.levels(database.snapshot(generation.program).semantics(), fixes)?;
         for (depth, level) in levels.iter().enumerate() {
-            let view = View::new(
-                database.snapshot(rewritten.generation.program),
-                Stage { generation: generation.number, is_checked: true },
-            );
-            let replacements = self.run_rewriters(&view, &drafts, level, &mut rewritten)?;
-            let semantics = view.snapshot.semantics();
+            let snapshot = database.snapshot(rewritten.generation.program);
+            let (semantics, stage) = (snapshot.semantics(), Stage { generation: generation.number, is_checked: true });
+            let replacements = self.run_rewriters(semantics, stage, &drafts, level, &mut rewritten)?;
             for (key, replacements) in &replacements {
                 let original = semantics.unrewritten(semantics.unit(*key).expect("a fix names a unit of the program"));
                 let draft =
@@ -54,25 +58,12 @@ impl<'a> Host<'a> {
                     .replace(replacements)
                     .map_err(|(node, problem)| misfit(semantics, draft.original, node, &problem))?;
             }
-            drop(view);
-            let replaced: Vec<_> = drafts
-                .values()
-                .map(|draft| {
-                    (
-                        draft.original,
-                        database.rewritten(
-                            draft.original,
-                            HashedTree::new(draft.tree.clone()),
-                            Arc::new(draft.origins()),
-                        ),
-                    )
-                })
-                .collect();
-            let replaced: rustc_hash::FxHashMap<_, _> = replaced.into_iter().collect();
-            let units = generation.units.iter().map(|unit| *replaced.get(unit).unwrap_or(unit)).collect();
+            drop(snapshot);
+            let tree = |draft: &Draft| (HashedTree::new(draft.tree.clone()), Arc::new(draft.origins()));
+            let trees = drafts.iter().map(|(&key, draft)| (key, tree(draft))).collect();
             let stage = if depth + 1 == levels.len() { "rewritten".to_owned() } else { format!("rewriting {depth}") };
-            rewritten.generation =
-                Generation { number: generation.number + 1, ..generation.with(database, &stage, units) };
+            rewritten.generation = generation.rewritten(database, &stage, &trees);
+            rewritten.generation.number += 1;
         }
         if !fixes.is_empty() {
             self.expand_new_calls(database, &mut rewritten.generation, &mut rewritten.diagnostics)?;
@@ -117,18 +108,18 @@ impl<'a> Host<'a> {
     }
 
     fn run_rewriters(
-        &mut self,
-        view: &View,
+        &self,
+        semantics: Semantics<'_>,
+        stage: Stage,
         drafts: &Drafts,
         level: &[Fix],
         rewritten: &mut Rewritten,
     ) -> Result<BTreeMap<Symbol, Vec<Replacement>>, Stopped> {
-        let semantics = view.snapshot.semantics();
         let mut level = level.to_vec();
         level.sort_by_key(|fix| fix.rewriter);
         let mut replacements: BTreeMap<Symbol, Vec<Replacement>> = BTreeMap::new();
         for fixes in level.chunk_by(|left, right| left.rewriter == right.rewriter) {
-            let job = self.jobs[fixes[0].rewriter].clone();
+            let job = &self.jobs[fixes[0].rewriter];
             let now = |fix: &Fix| {
                 let key = semantics.header(fix.unit).key;
                 (
@@ -137,7 +128,8 @@ impl<'a> Host<'a> {
                     drafts.get(&key).map_or(fix.node, |draft| draft.moved(fix.node)),
                 )
             };
-            let locator = self.reader(semantics, view.stage, &job, &Call::new(&job, Request::Collect, None));
+            let world = self.world(job, stage);
+            let locator = ProgramReader::new(semantics, world, job.invocation_id(None));
             let call = |fix| {
                 let (key, unit, node) = now(fix);
                 // By its declaration, so that an edit elsewhere in the file reruns nothing.
@@ -149,15 +141,19 @@ impl<'a> Host<'a> {
                 Call { request: Request::Rewrite { node: address }, target: Some(name), id }
             };
             let calls: Vec<_> = fixes.iter().map(call).collect();
-            let records = self.call(view, &job, &calls)?;
-            for ((fix, call), record) in fixes.iter().zip(&calls).zip(records) {
-                let reader = self.reader(semantics, view.stage, &job, call);
-                rewritten
-                    .diagnostics
-                    .extend(record.reported.iter().filter_map(|reported| reader.diagnostic(call, reported)));
+            let mut outputs = self.run_jobs(semantics, stage, &[(job, &calls)], |running, semantics, calls| {
+                running.call(semantics, calls, |_, _, found| match &found.record.output {
+                    CheckedOutput::Rewritten(outcome) => Ok(outcome.clone()),
+                    _ => unreachable!("the invoker has checked that an output answers its request"),
+                })
+            })?;
+            let output = outputs.pop().expect("a job has an output");
+            rewritten.diagnostics.extend(output.diagnostics);
+            for ((fix, call), outcome) in fixes.iter().zip(&calls).zip(&output.summary) {
+                let reader = ProgramReader::new(semantics, world, call.id);
                 let (key, _, node) = now(fix);
-                match &record.output {
-                    CheckedOutput::Rewritten(Ok(fragment)) => {
+                match outcome {
+                    Ok(fragment) => {
                         let maker = job.maker(
                             semantics.enclosing(fix.unit, fix.node).map(|def| def.id),
                             Some(Anchor::Node { unit: key, node: fix.node }),
@@ -171,14 +167,13 @@ impl<'a> Host<'a> {
                             maker,
                         });
                     }
-                    CheckedOutput::Rewritten(Err(reason)) => {
+                    Err(reason) => {
                         let error = Diagnostic::new(
                             codes::E1839,
-                            format!("the rewrite was rolled back, since {} declined: {reason}", report::actor(&job)),
+                            format!("the rewrite was rolled back, since {} declined: {reason}", report::actor(job)),
                         );
                         rewritten.declined.push((*fix, semantics.locate(error, fix.unit, fix.node)));
                     }
-                    _ => {}
                 }
             }
         }

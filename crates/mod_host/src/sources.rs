@@ -93,7 +93,7 @@ impl Sources<'_> {
         let real = self.follow(&path, &self.real_roots())?;
         // The plan's text may be an editor's, which is not saved yet.
         if let Some(source) = self.package.sources.iter().find(|source| *source.path == path) {
-            return Ok((path, source.text.clone()));
+            return Ok((path, source.text.shared().clone()));
         }
         if let Some(text) = self.plan.overlay.get(&self.plan.absolute(&path)).or(self.plan.overlay.get(&real)) {
             return Ok((path, text::with_lf(text.trim_start_matches('\u{feff}')).into()));

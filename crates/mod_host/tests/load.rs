@@ -211,7 +211,7 @@ fn a_fingerprint_changes_with_what_the_registration_reaches_and_nothing_else() {
         [0, 1].map(|index| emit.registrations[index].fingerprint(&emit.planned.acts_on[0].options))
     };
     let before = fingerprints("", "", "one.X");
-    let changed = |after: [[u8; 32]; 2]| [after[0] != before[0], after[1] != before[1]];
+    let changed = |after: [beskid_digest::Digest; 2]| [after[0] != before[0], after[1] != before[1]];
 
     assert_eq!(changed(fingerprints("", "", "one.X")), [false, false]);
     assert_eq!(changed(fingerprints("", "", "two.X")), [true, false]);

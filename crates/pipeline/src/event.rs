@@ -49,6 +49,11 @@ pub enum Event<'a> {
 }
 
 impl Event<'_> {
+    /// Whether [`Event::log`] has any effect.
+    pub fn are_logged() -> bool {
+        tracing::enabled!(tracing::Level::DEBUG)
+    }
+
     /// Passes it on to `tracing`. The last observer of a chain calls this, so that each event is logged once. Phases
     /// are spans already.
     pub fn log(self) {

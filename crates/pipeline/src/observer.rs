@@ -7,11 +7,21 @@ use crate::{Event, Phase, PhaseState, Texts};
 /// Events may arrive from several threads at once.
 pub trait PipelineObserver: Sync {
     fn event(&self, event: Event<'_>);
+
+    /// Whether it must be told of every call of a mod. A large program has tens of thousands, and listing those that
+    /// are up to date takes longer than the rest of a small rebuild.
+    fn wants_invocations(&self) -> bool {
+        true
+    }
 }
 
 /// Watches nothing.
 impl PipelineObserver for () {
     fn event(&self, _: Event<'_>) {}
+
+    fn wants_invocations(&self) -> bool {
+        false
+    }
 }
 
 /// One compilation's end of the channel.
@@ -33,6 +43,10 @@ impl<'a> Pipeline<'a> {
 
     pub fn emit(self, event: Event<'_>) {
         self.observer.event(event);
+    }
+
+    pub fn wants_invocations(self) -> bool {
+        self.observer.wants_invocations()
     }
 
     pub fn report<'d>(self, diagnostics: impl IntoIterator<Item = &'d Diagnostic>, texts: &dyn Texts) {

@@ -3,12 +3,14 @@
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 use std::{fs, io};
 
 use beskid_pipeline::Texts;
+use beskid_store::{Stamp, Stamps, Store};
 
 use crate::text::{self, ReadError};
-use crate::{TOOLCHAIN_PREFIX, paths};
+use crate::{SourceText, TOOLCHAIN_PREFIX, paths};
 
 /// The files embedded in the compiler, each with a path such as `sdk/corelib/Src/Core/String.bd`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,7 +42,9 @@ pub struct Files {
     root: PathBuf,
     pub(crate) toolchain: Toolchain,
     overlay: Overlay,
-    texts: HashMap<Arc<str>, Arc<str>>,
+    texts: HashMap<Arc<str>, SourceText>,
+    /// For each source root whose stamps have changed, the new ones.
+    new_stamps: Vec<(String, Stamps)>,
     consulted: Vec<PathBuf>,
 }
 
@@ -89,9 +93,47 @@ impl Files {
             self.consulted.push(self.absolute(name));
         }
         if let Ok(text) | Err(ReadError::Encoding { lossy: text, .. }) = &read {
-            self.texts.insert(name.into(), Arc::clone(text));
+            self.texts.insert(name.into(), Arc::clone(text).into());
         }
         read
+    }
+
+    /// As [`Files::read`] for each source file of one root. A file that is as the last build found it is not opened.
+    pub(crate) fn read_sources(&mut self, root: &str, names: &[Arc<str>]) -> Vec<Result<SourceText, ReadError>> {
+        if root.starts_with(TOOLCHAIN_PREFIX) {
+            return names.iter().map(|name| self.read(name).map(SourceText::from)).collect();
+        }
+        let (known, now) = (Store::new(&self.root).stamps(root), SystemTime::now());
+        let (mut texts, mut stamps) = (Vec::with_capacity(names.len()), Vec::with_capacity(names.len()));
+        for name in names {
+            let path = self.absolute(name);
+            // The stamp is taken before the text, so an edit in between makes it outdated rather than wrong.
+            let metadata = (!self.overlay.contains_key(&path)).then(|| fs::metadata(&path).ok()).flatten();
+            let stamp = metadata.as_ref().map(Stamp::of).filter(|stamp| stamp.is_settled(now));
+            let text = match stamp.and_then(|stamp| known.digest(stamp)) {
+                Some(digest) => {
+                    let text = SourceText::unread(path.clone(), digest);
+                    self.consulted.push(path);
+                    self.texts.insert(name.clone(), text.clone());
+                    Ok(text)
+                }
+                None => self.read(name).map(SourceText::from),
+            };
+            stamps.extend(stamp.zip(text.as_ref().ok().map(SourceText::digest)));
+            texts.push(text);
+        }
+        let stamps = Stamps::new(stamps);
+        if stamps != known {
+            self.new_stamps.push((root.to_owned(), stamps));
+        }
+        texts
+    }
+
+    /// Spares the next build reading the files that were read for this one. Only a build does this, so that other
+    /// commands make no store.
+    pub fn save_stamps(&self) {
+        let store = Store::new(&self.root);
+        self.new_stamps.iter().for_each(|(root, stamps)| store.save_stamps(root, stamps));
     }
 
     fn load(&self, name: &str) -> Result<Arc<str>, ReadError> {
@@ -128,7 +170,7 @@ impl Files {
 impl Texts for Files {
     /// The text as it was read for the plan, or for any other file as it is now.
     fn text(&self, file: &str) -> Option<Arc<str>> {
-        self.texts.get(file).cloned().or_else(|| match self.load(file) {
+        self.texts.get(file).map(|text| text.shared().clone()).or_else(|| match self.load(file) {
             Ok(text) | Err(ReadError::Encoding { lossy: text, .. }) => Some(text),
             Err(_) => None,
         })

@@ -19,9 +19,11 @@ mod planner;
 mod resolve;
 mod root;
 mod severity;
+mod source_text;
 pub mod sources;
 pub mod text;
 
+pub use crate::source_text::SourceText;
 pub use changes::may_affect;
 pub use fetcher::{Fetched, Fetcher, RemoteDependency, RemoteSource, Site, WorkspaceRegistry};
 pub use files::{Files, Overlay, Toolchain};

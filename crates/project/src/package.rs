@@ -188,11 +188,11 @@ fn read_sources(
         Vec::new()
     });
     let generated = generated.iter().filter(|path| path.ends_with(".g.bd"));
-    let mut sources: Vec<_> = generated
+    let found = generated
         .map(|path| (path, sources::module_path(&generated_root, path, ".g.bd")))
         .chain(written.iter().map(|path| (path, sources::module_path(root, path, ".bd"))))
-        .map(|(path, module)| sources::read(files, path, module, diagnostics))
-        .collect();
+        .map(|(path, module)| (path.as_str().into(), module));
+    let mut sources = sources::read_all(files, root, found.collect(), diagnostics);
     sources.sort_by(|left, right| left.path.cmp(&right.path));
     sources
 }

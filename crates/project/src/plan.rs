@@ -7,7 +7,7 @@ use std::sync::Arc;
 use beskid_diagnostics::Location;
 use beskid_mod_abi::{Budget, Capabilities, Capability, Limits};
 
-use crate::{Overlay, SeverityPolicy};
+use crate::{Overlay, SeverityPolicy, SourceText};
 
 /// Unless it is a `PathBuf`, a path in a plan is relative to `workspace_root`, with `/` between its parts.
 #[derive(Clone, Debug)]
@@ -64,6 +64,17 @@ impl CompilePlan {
             denied: Vec::new(),
             dependency: root.manifest.clone(),
         })
+    }
+
+    /// The same plan with the texts that its files have now, after one has changed under a build.
+    pub fn reread(&self) -> CompilePlan {
+        let mut plan = self.clone();
+        for package in plan.packages.iter_mut().map(Arc::make_mut) {
+            package.content_hash.take();
+            package.sources.iter_mut().for_each(|source| source.text = source.text.reread());
+        }
+        plan.mods.iter_mut().for_each(|planned| planned.plan = Arc::new(planned.plan.reread()));
+        plan
     }
 
     /// Covers every manifest and source that goes into this build, by path and content. The SDK is left to the
@@ -149,7 +160,7 @@ impl Package {
     pub fn content_hash(&self) -> blake3::Hash {
         *self.content_hash.get_or_init(|| {
             let mut hasher = blake3::Hasher::new();
-            let sources = self.sources.iter().flat_map(|source| [&source.path, &source.text]);
+            let sources = self.sources.iter().flat_map(|source| [&source.path, source.text.shared()]);
             for part in std::iter::once(&self.manifest_text).chain(sources) {
                 hasher.update(&(part.len() as u64).to_le_bytes()).update(part.as_bytes());
             }
@@ -175,8 +186,7 @@ pub struct SourceFile {
     pub path: Arc<str>,
     /// The dotted module path that its place gives it. The parts need not be identifiers.
     pub module: String,
-    /// Decoded, without a byte-order mark, and with LF line ends.
-    pub text: Arc<str>,
+    pub text: SourceText,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -7,8 +7,8 @@ use beskid_diagnostics::{Diagnostic, Location, Span, codes};
 
 use crate::files::{EntryKind, Files};
 use crate::locate::ManifestKind;
-use crate::text::{describe, with_lf};
-use crate::{SourceFile, TOOLCHAIN_PREFIX, paths};
+use crate::text::{ReadError, describe, with_lf};
+use crate::{SourceFile, SourceText, TOOLCHAIN_PREFIX, paths};
 
 /// The names of the `.bd` files below `root`. Hidden entries and the directories of other projects are passed over.
 /// Only a failure to list `root` itself is an `Err`; the others go to `diagnostics`.
@@ -89,7 +89,25 @@ pub(crate) fn read(files: &mut Files, path: &str, module: String, diagnostics: &
         diagnostics.push(error.to_diagnostic(path));
         Arc::default()
     });
-    SourceFile { path: path.into(), module, text }
+    SourceFile { path: path.into(), module, text: text.into() }
+}
+
+/// As `read`, for the files of one source root, each with its module.
+pub(crate) fn read_all(
+    files: &mut Files,
+    root: &str,
+    found: Vec<(Arc<str>, String)>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<SourceFile> {
+    let (paths, modules): (Vec<_>, Vec<_>) = found.into_iter().unzip();
+    let texts = files.read_sources(root, &paths);
+    let source = |((path, module), text): ((Arc<str>, String), Result<SourceText, ReadError>)| {
+        let text = text
+            .map_err(|error| diagnostics.push(error.to_diagnostic(&path)))
+            .unwrap_or_else(|()| Arc::<str>::default().into());
+        SourceFile { path, module, text }
+    };
+    paths.into_iter().zip(modules).zip(texts).map(source).collect()
 }
 
 /// The sources below `root` in the toolchain, taken in one pass since every compilation needs the SDK's.

@@ -1,132 +1,229 @@
-//! Results that can be computed again: `cache/entries/<hash>`, each its bytes followed by their checksum.
+//! Results that can be computed again: a map from digests to bytes, kept as packs in `cache/entries/`.
+//!
+//! What a build puts is gathered in memory, and appears as one new pack when the build commits. Of two entries for one
+//! key, that of the newer pack counts. Every entry is sealed with a checksum of its key, its bytes and the compiler's
+//! version, so the cache may forget anything but never gives back what it was not given.
 
-use std::cmp::Reverse;
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+mod upkeep;
+
+use std::borrow::Cow;
+use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
-use std::time::{Duration, SystemTime};
+use std::sync::{Mutex, MutexGuard, PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use blake3::OUT_LEN;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
+use beskid_digest::Digest;
+use rustc_hash::FxHashSet;
 
 use crate::Store;
-use crate::staging::{Staging, entries, modified};
+use crate::pack::{Pack, PackBuilder};
+use crate::staging::{Staging, entries};
 
-/// Holds the format's version. It seeds every name and checksum, so an entry of another format cannot be mistaken.
-const FORMAT: &str = "beskid cache 1";
+/// Holds the format's version. It seeds every name and seal, so an entry of another format cannot be mistaken.
+const FORMAT: &str = "beskid cache 2";
 
 const DEFAULT_BOUND: u64 = 512 << 20;
 
-/// The unit in which disk space is spent and counted.
-const BLOCK: u64 = 4096;
+/// A pack is written as soon as it is this large, which bounds memory and saves the progress of a long build.
+const FULL_PACK: u64 = 32 << 20;
 
-/// An entry's modification time is its last use, to within this. Being exact would make every read a write.
-const USE_PRECISION: Duration = Duration::from_secs(60);
+/// How often the packs are listed again when another build merges some away in the meantime.
+const ATTEMPTS: usize = 4;
 
-/// A map from 32-byte keys to bytes that may forget anything, but never gives back what it was not given.
+#[derive(Debug)]
+struct NamedPack {
+    /// The name of its file, `VERSION-SEQUENCE-RANDOM`. It has none if the store could not be written.
+    name: Option<String>,
+    /// A newer pack has a higher number.
+    sequence: u64,
+    pack: Pack,
+}
+
+#[derive(Debug, Default)]
+struct Contents {
+    pending: PackBuilder,
+    /// The newest first.
+    packs: Vec<NamedPack>,
+}
+
+impl Contents {
+    /// The entries for a key, the newest first.
+    fn sealed(&self, key: Digest) -> impl Iterator<Item = Cow<'_, [u8]>> {
+        let packed = self.packs.iter().filter_map(move |named| named.pack.sealed(key));
+        self.pending.sealed(key).map(Cow::from).into_iter().chain(packed)
+    }
+}
+
 #[derive(Debug)]
 pub struct Cache {
-    entries: PathBuf,
-    /// Grows by one byte for each block written since the last eviction.
-    tally: PathBuf,
+    folder: PathBuf,
     staging: Staging,
-    seed: [u8; OUT_LEN],
+    seed: Digest,
     bound: u64,
+    contents: RwLock<Contents>,
+    /// The keys that were read or written since the last commit.
+    used: Mutex<FxHashSet<Digest>>,
 }
 
 impl Cache {
     pub(crate) fn new(store: &Store, compiler_version: &str) -> Cache {
-        let folder = store.folder().join("cache");
-        Cache {
-            entries: folder.join("entries"),
-            tally: folder.join("tally"),
+        let cache = Cache {
+            folder: store.folder().join("cache/entries"),
             staging: store.staging("cache"),
-            seed: blake3::derive_key(FORMAT, compiler_version.as_bytes()),
+            seed: Digest::of(&(FORMAT, compiler_version)),
             bound: DEFAULT_BOUND,
-        }
+            contents: RwLock::default(),
+            used: Mutex::default(),
+        };
+        cache.refresh();
+        cache
     }
 
-    /// Changes how many bytes the entries may take together.
+    /// Changes how many bytes the entries may take together, beyond which those that no build uses are evicted.
     pub fn with_bound(self, bound: u64) -> Cache {
         Cache { bound, ..self }
     }
 
-    /// An entry that is absent, damaged or from another version is `None`.
-    pub fn get(&self, key: &[u8; 32]) -> Option<Vec<u8>> {
-        let name = self.name(key);
-        let file = File::open(self.entries.join(name.to_string())).ok()?;
-        let metadata = file.metadata().ok().filter(|metadata| metadata.len() <= self.bound)?;
-        let mut bytes = Vec::with_capacity(metadata.len() as usize);
-        (&file).take(metadata.len()).read_to_end(&mut bytes).ok()?;
+    /// Takes in what other processes have committed or removed. A live process does this before each build.
+    pub fn refresh(&self) {
+        let packs = &mut self.write().packs;
+        for _ in 0..ATTEMPTS {
+            let names = entries(&self.folder).filter_map(|entry| entry.file_name().into_string().ok());
+            let mut listed: Vec<_> = names.filter_map(|name| Some((self.sequence_of(&name)?, name))).collect();
+            packs.retain(|open| open.name.as_ref().is_none_or(|open| listed.iter().any(|(_, name)| name == open)));
+            listed.retain(|(_, name)| packs.iter().all(|open| open.name.as_ref() != Some(name)));
+            let mut is_complete = true;
+            for (sequence, name) in listed {
+                match Pack::open(&self.folder.join(&name)) {
+                    Some(pack) => packs.push(NamedPack { name: Some(name), sequence, pack }),
+                    None => is_complete = false,
+                }
+            }
+            if is_complete {
+                break;
+            }
+        }
+        packs.sort_by(|left, right| (right.sequence, &right.name).cmp(&(left.sequence, &left.name)));
+    }
 
-        let (payload, checksum) = bytes.split_last_chunk::<OUT_LEN>()?;
-        if blake3::keyed_hash(name.as_bytes(), payload) != *checksum {
-            return None;
-        }
-        bytes.truncate(payload.len());
-        if metadata.modified().is_ok_and(|used| used.elapsed().is_ok_and(|age| age > USE_PRECISION)) {
-            file.set_modified(SystemTime::now()).ok();
-        }
+    /// An entry that is absent, damaged or from another version is `None`.
+    pub fn get(&self, key: Digest) -> Option<Vec<u8>> {
+        let mut bytes = self.read().sealed(key).find(|sealed| self.is_sound(key, sealed))?.into_owned();
+        bytes.truncate(bytes.len() - Digest::LEN);
+        self.used().insert(key);
         Some(bytes)
     }
 
-    /// Adds or replaces an entry, if it can: a cache that cannot be written only makes the next build slower.
-    pub fn put(&self, key: &[u8; 32], bytes: &[u8]) {
-        let size = disk_size((bytes.len() + OUT_LEN) as u64);
-        if size > self.size_after_eviction() {
-            return;
+    /// Adds or replaces an entry. Other processes see it after [`Cache::commit`].
+    pub fn put(&self, key: Digest, bytes: &[u8]) {
+        self.add(key, bytes, Digest::of_bytes(bytes));
+    }
+
+    /// Adds an entry whose key is the digest of its bytes, unless it is there already.
+    pub fn put_content(&self, bytes: &[u8]) -> Digest {
+        let key = Digest::of_bytes(bytes);
+        if self.get(key).is_none() {
+            self.add(key, bytes, key);
         }
-        let name = self.name(key);
-        let checksum = blake3::keyed_hash(name.as_bytes(), bytes);
-        if self.staging.write_file(&self.entries.join(name.to_string()), &[bytes, checksum.as_bytes()]).is_ok()
-            && self.count(size).unwrap_or(true)
-        {
-            self.evict();
+        key
+    }
+
+    /// Ends a build: makes what it put appear, if the store can be written, and keeps the store in shape.
+    ///
+    /// A build relies on many entries without reading them. `relied_on` lists those, and is called only if something
+    /// must be evicted. Neither they nor the entries that the build read or wrote are evicted, whatever the bound.
+    pub fn commit(&self, relied_on: impl FnOnce() -> Vec<Digest>) {
+        if self.flush(&mut self.write()) {
+            self.merge_small_packs();
+            self.keep_to_bound(relied_on);
         }
+        self.used().clear();
     }
 
-    /// [`Cache::get`] for a value that [`Cache::save`] wrote.
-    pub fn load<T: DeserializeOwned>(&self, key: &[u8; 32]) -> Option<T> {
-        postcard::from_bytes(&self.get(key)?).ok()
-    }
-
-    pub fn save<T: Serialize>(&self, key: &[u8; 32], value: &T) {
-        if let Ok(bytes) = postcard::to_stdvec(value) {
-            self.put(key, &bytes);
-        }
-    }
-
-    fn name(&self, key: &[u8; 32]) -> blake3::Hash {
-        blake3::keyed_hash(&self.seed, key)
-    }
-
-    fn size_after_eviction(&self) -> u64 {
-        self.bound - self.bound / 8
-    }
-
-    /// Notes a write, and says whether the room that the last eviction made is used up. Appending needs no lock.
-    fn count(&self, size: u64) -> io::Result<bool> {
-        let mut tally = File::options().create(true).append(true).open(&self.tally)?;
-        tally.write_all(&vec![b'.'; (size / BLOCK) as usize])?;
-        Ok(tally.metadata()?.len().saturating_mul(BLOCK) > self.bound - self.size_after_eviction())
-    }
-
-    fn evict(&self) {
-        let mut newest_first: Vec<_> = entries(&self.entries).collect();
-        newest_first.sort_by_cached_key(|entry| Reverse(modified(entry)));
-        let mut total = 0;
-        for entry in newest_first {
-            total += entry.metadata().map_or(0, |metadata| disk_size(metadata.len()));
-            if total > self.size_after_eviction() {
-                fs::remove_file(entry.path()).ok();
+    /// The entries for these keys as one sequence of bytes, which [`Cache::import`] reads in any folder or machine.
+    pub fn export(&self, keys: impl IntoIterator<Item = Digest>) -> Vec<u8> {
+        let (contents, mut pack) = (self.read(), PackBuilder::default());
+        let mut keys = Vec::from_iter(keys);
+        keys.sort_unstable();
+        keys.dedup();
+        for key in keys {
+            if let Some(sealed) = contents.sealed(key).find(|sealed| self.is_sound(key, sealed)) {
+                pack.add(key, &[&sealed]);
             }
         }
-        // Last, so that an eviction that is killed is made again.
-        fs::remove_file(&self.tally).ok();
+        pack.finish()
     }
-}
 
-fn disk_size(length: u64) -> u64 {
-    length.next_multiple_of(BLOCK)
+    /// Adds the sound entries of an export whose keys are not here yet, and says how many those were.
+    pub fn import(&self, exported: Vec<u8>) -> usize {
+        let (pack, mut count) = (Pack::from_bytes(exported), 0);
+        for key in pack.keys().filter(|&key| self.get(key).is_none()) {
+            if let Some(sealed) = pack.sealed(key).filter(|sealed| self.is_sound(key, sealed)) {
+                self.put(key, &sealed[..sealed.len() - Digest::LEN]);
+                count += 1;
+            }
+        }
+        count
+    }
+
+    fn add(&self, key: Digest, bytes: &[u8], content: Digest) {
+        let seal = self.seal(key, content);
+        self.used().insert(key);
+        let contents = &mut self.write();
+        contents.pending.add(key, &[bytes, &seal.0]);
+        if contents.pending.size() >= FULL_PACK {
+            self.flush(contents);
+        }
+    }
+
+    fn seal(&self, key: Digest, content: Digest) -> Digest {
+        Digest::of_bytes([self.seed.0, key.0, content.0].as_flattened())
+    }
+
+    fn is_sound(&self, key: Digest, sealed: &[u8]) -> bool {
+        sealed.split_last_chunk().is_some_and(|(bytes, seal)| self.seal(key, Digest::of_bytes(bytes)).0 == *seal)
+    }
+
+    /// Makes a pack of the pending entries, and says whether there were any.
+    fn flush(&self, contents: &mut Contents) -> bool {
+        let has_entries = contents.pending.size() > 0;
+        if has_entries {
+            let sequence = contents.packs.first().map_or(0, |newest| newest.sequence.saturating_add(1));
+            let pack = self.publish(std::mem::take(&mut contents.pending), sequence);
+            contents.packs.insert(0, pack);
+        }
+        has_entries
+    }
+
+    /// A pack that cannot be written stays in memory, where it still serves this process.
+    fn publish(&self, pack: PackBuilder, sequence: u64) -> NamedPack {
+        let bytes = pack.finish();
+        let name = format!("{}{sequence:012x}-{:016x}", self.name_prefix(), RandomState::new().hash_one(sequence));
+        let path = self.folder.join(&name);
+        match self.staging.write_file(&path, &[&bytes]).ok().and_then(|()| Pack::open(&path)) {
+            Some(pack) => NamedPack { name: Some(name), sequence, pack },
+            None => NamedPack { name: None, sequence, pack: Pack::from_bytes(bytes) },
+        }
+    }
+
+    fn name_prefix(&self) -> String {
+        format!("{:016x}-", self.seed.short())
+    }
+
+    /// `None` for a file that is not a pack of this compiler.
+    fn sequence_of(&self, name: &str) -> Option<u64> {
+        let (sequence, _) = name.strip_prefix(&self.name_prefix())?.split_once('-')?;
+        u64::from_str_radix(sequence, 16).ok()
+    }
+
+    fn read(&self) -> RwLockReadGuard<'_, Contents> {
+        self.contents.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn write(&self) -> RwLockWriteGuard<'_, Contents> {
+        self.contents.write().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn used(&self) -> MutexGuard<'_, FxHashSet<Digest>> {
+        self.used.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }

@@ -6,8 +6,11 @@
 //! Internal to the toolchain: this API may change in any release.
 
 mod artifacts;
+mod bundles;
 mod cache;
+mod pack;
 mod staging;
+mod stamps;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -15,6 +18,7 @@ use std::path::{Path, PathBuf};
 pub use artifacts::{ArtifactId, Artifacts, folder_name};
 pub use cache::Cache;
 use staging::Staging;
+pub use stamps::{Stamp, Stamps};
 
 /// The store's folder, relative to the workspace root.
 pub const FOLDER: &str = ".beskid";

@@ -3,7 +3,8 @@ use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, SystemTime};
 
-use beskid_store::{ArtifactId, Store, folder_name};
+use beskid_digest::Digest;
+use beskid_store::{ArtifactId, Cache, Stamp, Stamps, Store, folder_name};
 use tempfile::TempDir;
 
 const ID: ArtifactId<'_> = ArtifactId { package: "describe", key: "abc", triple: "x86_64-unknown-linux-gnu" };
@@ -111,60 +112,142 @@ fn what_a_killed_build_left_is_swept_once_it_is_old() {
     assert_eq!(list(&store, ".beskid/obj/tmp"), [recent]);
 }
 
+const PACKS: &str = ".beskid/cache/entries";
+
+fn key(number: u8) -> Digest {
+    Digest([number; Digest::LEN])
+}
+
+/// One build that puts one entry.
+fn commit(cache: &Cache, number: u8, bytes: &[u8]) {
+    cache.put(key(number), bytes);
+    cache.commit(Vec::new);
+}
+
+fn size_on_disk(store: &Store) -> u64 {
+    list(store, PACKS).iter().map(|pack| pack.metadata().unwrap().len()).sum()
+}
+
 #[test]
 fn the_cache_gives_back_only_what_this_version_put_under_this_key() {
     let (_workspace, store) = new_store();
     let cache = store.cache("1");
-    cache.save(&[1; 32], &("text", 7u32));
-    assert_eq!(store.cache("1").load(&[1; 32]), Some(("text".to_owned(), 7u32)));
-    assert_eq!(store.cache("2").get(&[1; 32]), None);
-    assert_eq!(cache.get(&[2; 32]), None);
+    commit(&cache, 1, b"text");
+    assert_eq!(store.cache("1").get(key(1)).unwrap(), b"text");
+    assert_eq!(store.cache("2").get(key(1)), None);
+    assert_eq!(cache.get(key(2)), None);
+    assert_eq!(store.cache("2").import(cache.export([key(1)])), 0);
 
-    cache.put(&[2; 32], b"");
-    assert_eq!(cache.get(&[2; 32]).unwrap(), b"");
-    let [a, b] = list(&store, ".beskid/cache/entries").try_into().unwrap();
-    let (first, second) = (fs::read(&a).unwrap(), fs::read(&b).unwrap());
-    fs::write(a, second).unwrap();
-    fs::write(b, first).unwrap();
-    assert_eq!((cache.get(&[1; 32]), cache.get(&[2; 32])), (None, None));
+    let pack = list(&store, PACKS).remove(0);
+    let mut bytes = fs::read(&pack).unwrap();
+    let row = bytes.windows(Digest::LEN).position(|window| window == key(1).0).unwrap();
+    bytes[row..][..Digest::LEN].copy_from_slice(&key(2).0);
+    fs::write(pack, bytes).unwrap();
+    let cache = store.cache("1");
+    assert_eq!((cache.get(key(1)), cache.get(key(2))), (None, None));
+
+    commit(&cache, 2, b"");
+    assert_eq!(cache.get(key(2)).unwrap(), b"");
 }
 
 #[test]
 fn every_cut_and_every_changed_byte_is_a_miss() {
     let (_workspace, store) = new_store();
-    let cache = store.cache("1");
-    cache.put(&[1; 32], b"some result");
-    let entry = list(&store, ".beskid/cache/entries").remove(0);
-    let whole = fs::read(&entry).unwrap();
+    commit(&store.cache("1"), 1, b"some result");
+    let pack = list(&store, PACKS).remove(0);
+    let whole = fs::read(&pack).unwrap();
     for offset in 0..whole.len() {
         let mut changed = whole.clone();
         changed[offset] ^= 1;
         for damaged in [&whole[..offset], &changed] {
-            fs::write(&entry, damaged).unwrap();
-            assert_eq!(cache.get(&[1; 32]), None);
+            fs::write(&pack, damaged).unwrap();
+            assert_eq!(store.cache("1").get(key(1)), None);
         }
     }
-    cache.put(&[1; 32], b"some result");
-    assert_eq!(cache.get(&[1; 32]).unwrap(), b"some result");
+    commit(&store.cache("1"), 1, b"some result");
+    assert_eq!(store.cache("1").get(key(1)).unwrap(), b"some result");
+}
+
+#[test]
+fn many_builds_leave_few_packs_and_the_newest_value_of_each_key() {
+    let (_workspace, store) = new_store();
+    let watching = store.cache("1");
+    for build in 0..100 {
+        commit(&store.cache("1"), build % 10, &[build]);
+        assert!(list(&store, PACKS).len() <= 8);
+    }
+    watching.refresh();
+    assert!((0..10).all(|number| watching.get(key(number)).unwrap() == [90 + number]));
 }
 
 #[test]
 fn the_cache_keeps_to_its_bound_and_drops_the_least_recently_used() {
+    const BOUND: u64 = 32 * 4096;
     let (_workspace, store) = new_store();
-    let cache = store.cache("1").with_bound(32 * 4096);
-    for key in 0..20 {
-        cache.put(&[key; 32], b"old");
+    commit(&store.cache("older"), 0, &[0; 4000]);
+    let cache = store.cache("1").with_bound(BOUND);
+    for number in 0..100 {
+        cache.put(key(number), &[number; 4000]);
+        assert!(number < 7 || cache.get(key(7)).is_some());
+        cache.commit(|| vec![key(3)]);
+        assert!(size_on_disk(&store) <= BOUND);
     }
-    list(&store, ".beskid/cache/entries").iter().for_each(|entry| age(entry, 1));
-    assert!(cache.get(&[7; 32]).is_some());
-    for key in 20..45 {
-        cache.put(&[key; 32], b"new");
-        assert!(list(&store, ".beskid/cache/entries").len() <= 32);
-    }
-    assert!([7].into_iter().chain(20..45).all(|key| cache.get(&[key; 32]).is_some()));
+    assert!([3, 7, 99].into_iter().all(|number| cache.get(key(number)).is_some()));
+    assert!((8..30).all(|number| cache.get(key(number)).is_none()));
+    assert_eq!(store.cache("older").get(key(0)), None);
+}
 
-    cache.put(&[99; 32], &[0; 32 * 4096]);
-    assert_eq!(cache.get(&[99; 32]), None);
+#[test]
+fn the_bound_never_evicts_what_the_current_build_uses() {
+    let (_workspace, store) = new_store();
+    let cache = store.cache("1").with_bound(4096);
+    for number in 0..40 {
+        cache.put(key(number), &[number; 40_000]);
+        cache.commit(|| vec![key(0), key(1)]);
+        let next = store.cache("1");
+        assert!([0, number.min(1), number].into_iter().all(|used| next.get(key(used)).is_some()));
+        assert!(size_on_disk(&store) < 7 * 41_000);
+    }
+}
+
+#[test]
+fn an_export_adds_to_another_cache_and_replaces_nothing() {
+    let [(_first, from), (_second, to)] = [new_store(), new_store()];
+    let (from, to) = (from.cache("1"), to.cache("1"));
+    (1..=3).for_each(|number| from.put(key(number), b"theirs"));
+    to.put(key(1), b"ours");
+    assert_eq!(to.import(from.export([key(1), key(2), key(9)])), 1);
+    assert_eq!([1, 2, 3].map(|number| to.get(key(number))), [Some(b"ours".to_vec()), Some(b"theirs".to_vec()), None]);
+    assert_eq!(to.import(b"not an export".to_vec()), 0);
+}
+
+#[test]
+fn a_stamp_settles_with_time_and_damaged_stamps_are_forgotten() {
+    let (workspace, store) = new_store();
+    let stamp = Stamp::of(&workspace.path().metadata().unwrap());
+    let written = workspace.path().metadata().unwrap().modified().unwrap();
+    assert!(!stamp.is_settled(written) && stamp.is_settled(written + Duration::from_secs(4)));
+
+    store.save_stamps("Src", &Stamps::new(vec![(stamp, key(1))]));
+    assert_eq!([store.stamps("Src").digest(stamp), store.stamps("Other").digest(stamp)], [Some(key(1)), None]);
+    let file = list(&store, ".beskid/cache/stamps").remove(0);
+    let mut bytes = fs::read(&file).unwrap();
+    let last_of_digest = bytes.len() - Digest::LEN - 1;
+    bytes[last_of_digest] ^= 1;
+    fs::write(file, bytes).unwrap();
+    assert_eq!(store.stamps("Src").digest(stamp), None);
+}
+
+#[test]
+fn old_bundles_are_pruned_but_never_one_in_use() {
+    let (workspace, store) = new_store();
+    let folder = |number: u64| workspace.path().join(format!(".beskid/bundles/b{number}"));
+    for number in 0..20 {
+        fs::create_dir_all(folder(number)).unwrap();
+        age(&folder(number), 100 - number);
+    }
+    store.prune_bundles(&[folder(0).join("packages/0")]);
+    assert_eq!(Vec::from_iter((0..20).filter(|&number| folder(number).exists())), [0, 12, 13, 14, 15, 16, 17, 18, 19]);
 }
 
 #[test]
@@ -172,9 +255,8 @@ fn a_store_that_cannot_be_written_is_empty() {
     let (workspace, store) = new_store();
     // Permissions would not stop root, but a file in the folder's place stops everyone.
     fs::write(workspace.path().join(".beskid"), "").unwrap();
-    let cache = store.cache("1");
-    cache.put(&[1; 32], b"lost");
-    assert_eq!(cache.get(&[1; 32]), None);
+    commit(&store.cache("1"), 1, b"lost");
+    assert_eq!(store.cache("1").get(key(1)), None);
     assert!(store.artifacts().publish(ID, &[("mod.o", b"")]).is_err());
     assert_eq!(read_object(&store, ID), None);
 }

@@ -35,7 +35,9 @@ pub fn expansion(compilation: &Compilation<'_>, generation: &Generation, name: O
     let semantics = snapshot.semantics();
     let is_touched =
         |&unit: &Unit| semantics.text(unit).is_none() && !semantics.header(unit).module.holds_mod_attributes();
-    let units: Vec<_> = semantics.groups().all.iter().flatten().copied().filter(is_touched).collect();
+    let leaders = semantics.user_units().map(|unit| (semantics.header(unit).key, semantics.leader(unit)));
+    let groups = leaders.filter(|(key, leader)| key == leader).flat_map(|(leader, _)| semantics.group(leader));
+    let units: Vec<_> = groups.copied().filter(is_touched).collect();
     let expanded = snapshot.par_map(&units, |semantics, &unit| match semantics.header(unit).invocation {
         Some(_) => generated(semantics, unit, name),
         None => rewritten(semantics, unit, name),

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Database, Generation, Module, Package, UnitHeader};
+use beskid_analysis::{Database, Generation};
 use beskid_diagnostics::{Diagnostic, Severity};
-use beskid_driver::{Compiler, Settings, TOOLCHAIN};
+use beskid_driver::{Compiler, Settings, TOOLCHAIN, source_texts};
+use beskid_engine::{Engine, Storage};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
 use beskid_mod_abi::protocol::{
     DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, NodeAddress, Origin, Outcome,
@@ -12,9 +13,9 @@ use beskid_mod_abi::protocol::{
 };
 use beskid_mod_host::invoker::{ContractInvoker, ScriptedContractInvoker, StubContractInvoker};
 use beskid_mod_host::load::LoadedMod;
-use beskid_mod_host::{Host, Results, Stopped};
+use beskid_mod_host::{Host, Stopped};
 use beskid_pipeline::Pipeline;
-use beskid_project::{CompilePlan, PackageKind};
+use beskid_project::CompilePlan;
 use beskid_store::Store;
 use beskid_syntax::{NodeId, Symbol, TreeBuilder};
 
@@ -61,23 +62,13 @@ impl Bench {
 
     /// Runs all that the host does, with nothing cached. Gives how many units were generated, or the errors.
     fn run(&self, invoker: &dyn ContractInvoker) -> Result<usize, Vec<Diagnostic>> {
-        let (mut database, mut units) = (Database::default(), Vec::new());
-        for planned in &self.plan.packages {
-            let is_sdk = planned.kind == PackageKind::Sdk;
-            let package = Package { id: Symbol::new(&planned.id), is_sdk, is_toolchain: is_sdk };
-            for source in &planned.sources {
-                let (key, module) = (Symbol::new(&source.path), Module::new(&source.module));
-                units.push(database.source(
-                    UnitHeader { key, module, package, invocation: None, change: None },
-                    source.text.clone(),
-                    None,
-                ));
-            }
-        }
-        let written = units.len();
-        let sources = Generation::of_sources(&mut database, "app".to_owned(), units, Default::default());
-        let (mut results, cache) = (Results::default(), Store::new(self.project.path("")).cache("unsaved"));
-        let mut host = Host::new(&self.plan, &self.mods, invoker, &mut results, &cache, Pipeline::new(&()));
+        let texts = source_texts(&self.plan.packages).map(|(header, text)| (header, text.shared().clone()));
+        let (mut database, texts) = (Database::default(), Vec::from_iter(texts));
+        let written = texts.len();
+        let sources = Generation::of_texts(&mut database, "app", &texts, &Default::default());
+        let cache = Store::new(self.project.path("")).cache("unsaved");
+        let engine = Engine::new(Storage::new(Arc::new(cache)), Default::default());
+        let host = Host::new(&self.plan, &self.mods, invoker, &engine, Pipeline::new(&()));
         let mut work = || {
             let (generation, _) = host.generate(&mut database, &sources)?;
             let analysis = host.analyze(&database, &generation)?;

@@ -9,7 +9,7 @@ use self::template::{Files, Template};
 use super::messages;
 use crate::support::{Outcome, Project, Random, seeds};
 
-const STEPS: usize = 12;
+const STEPS: usize = 8;
 const BUILD: &str = "build --output program";
 
 /// Writes what differs. The manifest comes last and is read first, so a run that sees it sees all the rest.
@@ -44,18 +44,23 @@ fn expansion(project: &Project) -> String {
 fn compare_after_edits(seed: u64) {
     let mut random = Random(seed);
     let mut template = Template::parse(include_str!("random_edits/project.txt"), &mut random);
-    let (warm, live, mut files) = (Project::new(&[]), Project::new(&[]), Files::new());
+    let ([clean, warm, live], mut files) = ([(); 3].map(|()| Project::new(&[])), Files::new());
+    let steps = std::env::var("BESKID_TEST_STEPS").map_or(STEPS, |count| count.parse().unwrap());
     let (mut watch, mut history, mut built) = (None, format!("seed {seed}"), 0);
-    // One seed in four is for optimized builds, whose keys are others.
-    let build = if seed % 4 == 3 { format!("{BUILD} --release") } else { BUILD.to_owned() };
-    for step in 0..STEPS {
+    // Every other seed is for optimized builds, whose functions depend on the bodies of others.
+    let build = if seed % 2 == 1 { format!("{BUILD} --release") } else { BUILD.to_owned() };
+    for step in 0..steps {
         // The warning about this unknown key tells which edit a run under `--watch` has seen.
-        let marker = format!("step{step}_");
+        // All markers are equally long, so that nothing else in the manifest moves and the live graphs stay in use.
+        let marker = format!("step{step:06}_");
         let old = std::mem::replace(&mut files, template.files());
         let mut marked = files.clone();
         marked.insert("app.bproj".to_owned(), files["app.bproj"].replace("step =", &format!("{marker} =")));
-        let clean = Project::new(&[]);
-        update(&clean, &Files::new(), &files);
+        // A clean build keeps only the compiled mods, which have tests of their own and would take most of the time.
+        for leftover in [".beskid/cache", "program"].into_iter().filter(|path| clean.exists(path)) {
+            clean.remove(leftover);
+        }
+        update(&clean, &old, &files);
         update(&warm, &old, &files);
         update(&live, &old, &marked);
 
@@ -64,13 +69,15 @@ fn compare_after_edits(seed: u64) {
             expected.status.code().is_some_and(|status| status < 2) && !expected.stdout.contains("E9001"),
             "{history}\n{expected}"
         );
-        let expanded = expansion(&clean);
-        assert!(!expected.status.success() || expanded.contains("PointDepth"), "{history}\n{expanded}");
+        // An `expand` in between brings a graph up to date, so most steps go without.
+        let expanded = step.is_multiple_of(4).then(|| expansion(&clean));
+        let is_whole = expanded.as_ref().is_none_or(|expanded| expanded.contains("PointDepth"));
+        assert!(!expected.status.success() || is_whole, "{history}\n{expanded:?}");
         let compare = |name: &str, project: &Project, outcome: Outcome| {
             let what = |part: &str| format!("{history}\nthe {part} of the {name} build:");
             assert_same_text(&what("messages"), &said(&expected), &said(&outcome));
             assert_eq!(outcome.status, expected.status, "{}", what("status"));
-            assert_same_text(&what("expansion"), &expanded, &expansion(project));
+            expanded.iter().for_each(|expanded| assert_same_text(&what("expansion"), expanded, &expansion(project)));
             assert!(
                 !expected.status.success() || project.bytes("program") == clean.bytes("program"),
                 "{} differs",
@@ -88,7 +95,7 @@ fn compare_after_edits(seed: u64) {
 #[test]
 fn a_warm_or_live_build_equals_a_clean_one() {
     // A seed spends much of its time waiting for processes, so a long run takes a few at once.
-    let seeds = Mutex::new(seeds(1));
+    let seeds = Mutex::new(seeds(3));
     let next = || seeds.lock().unwrap().next();
     thread::scope(|scope| {
         (0..3).for_each(|_| _ = scope.spawn(|| std::iter::from_fn(next).for_each(compare_after_edits)))

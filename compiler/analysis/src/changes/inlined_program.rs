@@ -4,7 +4,9 @@
 
 use std::sync::Arc;
 
-use crate::{Anchor, Database, HashedTree, Maker, Origins, Semantics, Snapshot, Unit};
+use rustc_hash::FxHashMap;
+
+use crate::{Anchor, Content, Database, Generation, HashedTree, Maker, Origins, Segment, Semantics, Snapshot, Unit};
 
 impl Snapshot {
     /// The same program, with each added field, implementation, wrapper and expansion in the unit that it changes.
@@ -19,25 +21,33 @@ impl Snapshot {
             (!semantics.header(unit).package.is_sdk).then(|| semantics.inline_changes(unit)).flatten()
         });
 
-        let mut database = Database::default();
-        let mut units = Vec::new();
-        for (unit, inlined) in kept.into_iter().zip(inlined) {
-            let (header, original) = (semantics.header(unit), semantics.unrewritten(unit));
-            let copy = match semantics.text(original) {
-                Some(text) => database.source(header, text.clone(), None),
-                None => {
-                    database.generated(header, semantics.hashed_tree(original).clone(), origins(semantics, original))
-                }
+        let mut trees = FxHashMap::default();
+        for (&unit, inlined) in kept.iter().zip(inlined) {
+            let rewritten = || {
+                (semantics.unrewritten(unit) != unit)
+                    .then(|| (semantics.hashed_tree(unit).clone(), origins(semantics, unit)))
             };
-            units.push(match inlined {
-                Some((tree, origins)) => database.rewritten(copy, HashedTree::new(Arc::new(tree)), Arc::new(origins)),
-                None if unit == original => copy,
-                None => database.rewritten(copy, semantics.hashed_tree(unit).clone(), origins(semantics, unit)),
-            });
+            let inlined = inlined.map(|(tree, origins)| (HashedTree::new(Arc::new(tree)), Arc::new(origins)));
+            trees.extend(inlined.or_else(rewritten).map(|tree| (semantics.header(unit).key, tree)));
         }
-        let program = database.program("inlined", units, semantics.program.attribute_scopes(semantics.db).clone());
-        database.set_packages(program, semantics.program.packages(semantics.db));
-        database.snapshot(program)
+        let copy = |&unit: &Unit| {
+            let (header, original) = (semantics.header(unit), semantics.unrewritten(unit));
+            let mut content = original.content(semantics.db).clone();
+            if !semantics.has_text(original) {
+                let copy = (semantics.hashed_tree(original).clone(), origins(semantics, original));
+                content = Content::generated(header, content.digest, move || copy.clone());
+            }
+            (content.summary(), content)
+        };
+        let packages = kept.chunk_by(|&left, &right| semantics.header(left).package == semantics.header(right).package);
+        let segments = packages
+            .enumerate()
+            .map(|(position, units)| Segment::new(position.to_string(), units.iter().map(copy).collect()));
+        let mut database = Database::default();
+        let copy =
+            Generation::of_sources(&mut database, "copy".to_owned(), segments.collect(), semantics.settings().clone());
+        let inlined = copy.rewritten(&mut database, "inlined", &trees);
+        database.snapshot(inlined.program)
     }
 }
 

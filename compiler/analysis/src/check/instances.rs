@@ -2,6 +2,7 @@
 //! granted, and growth without end.
 
 use beskid_diagnostics::codes;
+use beskid_query_macro::query;
 use beskid_syntax::NodeId;
 use rustc_hash::FxHashSet;
 
@@ -79,7 +80,7 @@ fn needs(semantics: Semantics<'_>, instance: &Instance) -> Needs {
     needs
 }
 
-#[salsa::tracked]
+#[query]
 fn needs_of_generic(db: &dyn Db, program: Program, instance: Instance) -> Needs {
     let semantics = Semantics { db, program };
     needs(semantics, &Instance { def: semantics.executed(instance.def), ..instance })

@@ -1,24 +1,33 @@
 //! Imports and private items that nothing uses.
 
 use beskid_diagnostics::codes;
-use beskid_syntax::Symbol;
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 
 use super::Verdict;
-use crate::finding::Report;
-use crate::{Def, DefKind, Finding, Semantics};
+use crate::{Def, DefKind, Finding, NodeRef, Semantics, Unit};
+
+/// An import or a private item that its own group does not use.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Unused {
+    Import(NodeRef),
+    Item(Def),
+}
+
+impl Verdict {
+    /// The imports and private items that these units use.
+    pub fn used(&self) -> FxHashSet<Unused> {
+        let imports = self.usage.imports.iter().copied().map(Unused::Import);
+        imports.chain(self.usage.private_items.iter().copied().map(Unused::Item)).collect()
+    }
+}
 
 impl Semantics<'_> {
-    /// In the written code of one package. `verdict` covers the whole program, and has no errors: code that does not
-    /// check may use more than it seems to.
-    pub fn unused(self, package: Symbol, verdict: &Verdict, entry: Option<Def>) -> Vec<Finding> {
-        let imports: FxHashSet<_> = verdict.usage.imports.iter().collect();
-        let used: FxHashSet<_> = verdict.usage.private_items.iter().chain(&entry).collect();
-        let mut findings = Vec::new();
-        for unit in self
-            .user_units()
-            .filter(|&unit| self.header(unit).package.id == package && self.header(unit).invocation.is_none())
-        {
+    /// What the written code of a group leaves unused, each with the warning to give if no other group uses it either.
+    /// `verdict` is the group's, and has no errors: code that does not check may use more than it seems to.
+    pub fn unused(self, group: &[Unit], verdict: &Verdict) -> Vec<(Unused, Finding)> {
+        let (used, mut unused) = (verdict.used(), Vec::new());
+        for &unit in group.iter().filter(|&&unit| self.header(unit).invocation.is_none()) {
             let items = self.item_tree(unit);
             // A macro's names are looked up where it is called, and a rewriter may have replaced a use.
             if self.unrewritten(unit) != unit
@@ -26,11 +35,14 @@ impl Semantics<'_> {
             {
                 continue;
             }
-            for import in items.imports.iter().filter(|import| !import.is_public && !imports.contains(&import.place)) {
+            for import in
+                items.imports.iter().filter(|import| !import.is_public && !used.contains(&Unused::Import(import.place)))
+            {
                 let path: Vec<_> = import.path.iter().map(|segment| segment.as_str()).collect();
-                findings.report(codes::W1503, import.place, format!("nothing uses the import of `{}`", path.join(".")));
+                let message = format!("nothing uses the import of `{}`", path.join("."));
+                unused.push((Unused::Import(import.place), Finding::new(codes::W1503, import.place, message)));
             }
-            for item in items.items.iter().filter(|item| !item.is_public && !used.contains(&item.def)) {
+            for item in items.items.iter().filter(|item| !item.is_public && !used.contains(&Unused::Item(item.def))) {
                 let def = item.def;
                 let is_candidate =
                     def.kind.is_type() || matches!(def.kind, DefKind::Function | DefKind::Const | DefKind::Macro);
@@ -39,15 +51,12 @@ impl Semantics<'_> {
                     || def.name == "Main"
                     || def.name.as_str().starts_with('_');
                 if is_candidate && !has_purpose && !self.meets_requirement(def) {
-                    findings.report(
-                        codes::W1504,
-                        self.place_of(def),
-                        format!("nothing uses the private {} `{}`", def.kind.noun(), def.name),
-                    );
+                    let message = format!("nothing uses the private {} `{}`", def.kind.noun(), def.name);
+                    unused.push((Unused::Item(def), Finding::new(codes::W1504, self.place_of(def), message)));
                 }
             }
         }
-        findings
+        unused
     }
 
     /// Whether a free function may be how a type keeps a contract.

@@ -7,6 +7,7 @@ use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;
 
 use beskid_diagnostics::codes;
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
@@ -255,7 +256,7 @@ pub(super) fn resolve(
     Ok(Imported::Items(items))
 }
 
-#[salsa::tracked]
+#[query]
 pub(super) fn imports(db: &dyn Db, program: Program, importer: Importer, sees_all: bool) -> Arc<Imports> {
     let semantics = Semantics { db, program };
     let (written, units): (&[Import], &[Unit]) = match importer {

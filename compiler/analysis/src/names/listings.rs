@@ -3,6 +3,7 @@
 //! A program may have thousands of errors in a scope with thousands of names. So each table of names is listed and
 //! sorted once, and a misspelt name is compared only with those that start or end much as it does.
 
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
 
@@ -36,7 +37,7 @@ pub(super) struct Listing {
     pub(super) modules: Vec<Symbol>,
 }
 
-#[salsa::tracked]
+#[query]
 pub(super) fn listing(db: &dyn Db, program: Program, table: Table) -> Listing {
     let mut semantics = Semantics { db, program };
     let mut listing = Listing::default();
@@ -93,7 +94,7 @@ fn sort_keys(name: Symbol) -> [String; 2] {
     [forward, backward]
 }
 
-#[salsa::tracked]
+#[query]
 fn spellings(db: &dyn Db, program: Program, table: Table, namespace: Option<Namespace>) -> Spellings {
     let mut orders = [Vec::new(), Vec::new()];
     for name in listing(db, program, table).names(namespace) {
@@ -104,7 +105,7 @@ fn spellings(db: &dyn Db, program: Program, table: Table, namespace: Option<Name
 }
 
 /// For each variant of the enums in a table, the first in alphabetical order of the enums that have it.
-#[salsa::tracked]
+#[query]
 fn enums_by_variant(db: &dyn Db, program: Program, table: Table) -> FxHashMap<Symbol, Symbol> {
     let mut enums: FxHashMap<Symbol, Symbol> = FxHashMap::default();
     let defs = listing(db, program, table).items.iter().map(|(_, entry)| entry.target);

@@ -1,10 +1,11 @@
 //! Every question about what a name means, for code outside the file that declares it.
 //!
 //! The checker reads the tables of `names` only through the functions here. Each takes plain data, such as a
-//! [`Viewpoint`] and a name, and gives plain data, so a question can be stored with its answer and asked again.
+//! [`Viewpoint`] and a name, and gives plain data, so it is recorded as one [`Fact`].
 
 use std::sync::Arc;
 
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +14,7 @@ use super::imports::{Importer, Imports, imports};
 use super::modules::{PartScope, module_data, part_scope};
 use super::{Entry, Key, Namespace, Part, Release};
 use crate::db::Db;
-use crate::{Def, Module, Package, Program, Semantics, Sight};
+use crate::{Def, Fact, Finding, Module, Package, Program, Semantics, Sight};
 
 /// Where a name is looked up from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -53,7 +54,7 @@ pub(super) enum Level {
 }
 
 /// The levels around a module, nearest first. The last is the root.
-#[salsa::tracked]
+#[query]
 fn levels(db: &dyn Db, program: Program, sight: Sight, innermost: Module) -> Vec<Level> {
     let semantics = Semantics { db, program };
     let mut levels = Vec::new();
@@ -72,18 +73,17 @@ fn levels(db: &dyn Db, program: Program, sight: Sight, innermost: Module) -> Vec
     levels
 }
 
-#[salsa::tracked]
+#[query]
 fn invocation_level(db: &dyn Db, program: Program, invocation: Symbol, sees_all: bool) -> Level {
     let importer = Importer::Invocation(invocation);
     Level::Imports(importer, imports(db, program, importer, sees_all).clone())
 }
 
-/// A viewpoint, together with the tables that it looks into.
+/// A viewpoint in a program.
 #[derive(Clone, Copy)]
 pub(crate) struct Scope<'db> {
     pub(super) semantics: Semantics<'db>,
     pub(crate) viewpoint: Viewpoint,
-    around: &'db [Level],
 }
 
 impl<'db> Scope<'db> {
@@ -92,13 +92,18 @@ impl<'db> Scope<'db> {
         Scope { viewpoint: Viewpoint { quoted_by: Some(invocation), ..self.viewpoint }, ..self }
     }
 
+    fn around(self) -> &'db [Level] {
+        levels(self.semantics.db, self.semantics.program, self.viewpoint.sight, self.viewpoint.module)
+    }
+
     /// Nearest first. A quote sees what its invocation declares and imports, and then the root.
     pub(super) fn levels(self) -> impl Iterator<Item = &'db Level> {
         let Semantics { db, program } = self.semantics;
         let Viewpoint { sight, quoted_by, .. } = self.viewpoint;
         let quoted = quoted_by.map(|invocation| invocation_level(db, program, invocation, sight.sees_all));
-        let skipped = if quoted.is_some() { self.around.len() - 1 } else { 0 };
-        quoted.into_iter().chain(&self.around[skipped..])
+        let around = self.around();
+        let skipped = if quoted.is_some() { around.len() - 1 } else { 0 };
+        quoted.into_iter().chain(&around[skipped..])
     }
 
     /// The meaning of the oldest release, and of those the nearest.
@@ -119,6 +124,10 @@ impl<'db> Scope<'db> {
 
     /// The item that a name means by itself.
     pub(crate) fn item(self, namespace: Namespace, name: Symbol) -> Option<(Rank, Entry<Def>)> {
+        self.semantics.read(Fact::ItemInScope(self.viewpoint, namespace, name), || self.find_item(namespace, name))
+    }
+
+    fn find_item(self, namespace: Namespace, name: Symbol) -> Option<(Rank, Entry<Def>)> {
         let (key, sight) = ((namespace, name), self.viewpoint.sight);
         if let Some(own) = self.declared_by_invocation(key) {
             return Some((Rank { release: Release::FIRST, distance: 0 }, own));
@@ -137,7 +146,7 @@ impl<'db> Scope<'db> {
     /// An invocation may declare one name in several modules, and in each of them it means the one there.
     fn declared_by_invocation(self, key: Key) -> Option<Entry<Def>> {
         let invocation = self.viewpoint.quoted_by?;
-        let parts = self.around.iter().flat_map(|level| match level {
+        let parts = self.around().iter().flat_map(|level| match level {
             Level::Module { parts, .. } => &parts[..],
             Level::Imports(..) => &[],
         });
@@ -149,14 +158,19 @@ impl<'db> Scope<'db> {
 
     /// The module that a name means by itself.
     pub(crate) fn module(self, name: Symbol) -> Option<(Rank, Entry<Module>)> {
-        self.best(|level| match level {
+        let at_level = |level: &Level| match level {
             Level::Imports(_, imports) => imports.modules.get(&name).copied(),
             Level::Module { module, .. } => self.semantics.child(self.viewpoint.sight, *module, name),
-        })
+        };
+        self.semantics.read(Fact::ModuleInScope(self.viewpoint, name), || self.best(at_level))
     }
 
     /// The contracts of `sdk/` that are in scope, hidden or not. They give methods to the types of other files.
     pub(crate) fn sdk_contracts(self) -> Vec<Entry<Def>> {
+        self.semantics.read(Fact::SdkContractsInScope(self.viewpoint), || self.find_sdk_contracts())
+    }
+
+    fn find_sdk_contracts(self) -> Vec<Entry<Def>> {
         let mut contracts = Vec::new();
         for level in self.levels() {
             match level {
@@ -171,7 +185,7 @@ impl<'db> Scope<'db> {
 
 impl<'db> Semantics<'db> {
     pub(crate) fn scope(self, viewpoint: Viewpoint) -> Scope<'db> {
-        Scope { semantics: self, viewpoint, around: levels(self.db, self.program, viewpoint.sight, viewpoint.module) }
+        Scope { semantics: self, viewpoint }
     }
 
     /// `module.name` as an item. It may be private.
@@ -182,24 +196,29 @@ impl<'db> Semantics<'db> {
         namespace: Namespace,
         name: Symbol,
     ) -> Option<Entry<Def>> {
-        self.items_in(viewpoint.sight, module, (namespace, name)).into_iter().min_by_key(|entry| {
+        let rank = |entry: &Entry<Def>| {
             let is_reachable = entry.is_public || viewpoint.may_reach_private(entry.target);
             // A mod cannot know what its user declares, so a quote means the toolchain's item before the user's.
             let captures_quote = viewpoint.quoted_by.is_some()
                 && entry.target.invocation != viewpoint.quoted_by
                 && !entry.target.package.is_toolchain;
             (!is_reachable, entry.release, captures_quote)
+        };
+        self.read(Fact::ItemInModule(viewpoint, module, namespace, name), || {
+            self.items_in(viewpoint.sight, module, (namespace, name)).into_iter().min_by_key(rank)
         })
     }
 
     /// `parent.name` as a module. It may be private.
     pub(crate) fn module_in_module(mut self, sight: Sight, parent: Module, name: Symbol) -> Option<Entry<Module>> {
-        self.module_in(sight, parent, name)
+        self.read(Fact::ModuleInModule(sight, parent, name), || self.module_in(sight, parent, name))
     }
 
     /// What one package declares in a module under a name, public or not.
     pub(crate) fn declared_by_part(self, part: Part, namespace: Namespace, name: Symbol) -> Option<Entry<Def>> {
-        part_scope(self.db, self.program, part).items.get(&(namespace, name)).copied()
+        self.read(Fact::DeclaredByPart(part, namespace, name), || {
+            part_scope(self.db, self.program, part).items.get(&(namespace, name)).copied()
+        })
     }
 
     /// What a module itself declares under a name, public or not, in any package. The toolchain's comes last.
@@ -209,7 +228,9 @@ impl<'db> Semantics<'db> {
 
     /// What `sdk/` declares in a module under a name, public or not.
     pub(crate) fn declared_by_sdk(self, module: &str, namespace: Namespace, name: Symbol) -> Option<Entry<Def>> {
-        self.declarations_named(Module::new(module), namespace, name).find(|entry| entry.target.package.is_sdk)
+        self.read_sdk(|| {
+            self.declarations_named(Module::new(module), namespace, name).find(|entry| entry.target.package.is_sdk)
+        })
     }
 
     pub(super) fn declarations_named(
@@ -235,6 +256,10 @@ impl<'db> Semantics<'db> {
     /// The imports as their own package sees them, with all that is wrong with them.
     pub(crate) fn imports_of(self, importer: Importer) -> &'db Imports {
         imports(self.db, self.program, importer, false)
+    }
+
+    pub(crate) fn import_findings(self, importer: Importer) -> &'db [Finding] {
+        self.read(Fact::ImportFindings(importer), || &self.imports_of(importer).findings)
     }
 
     /// The package whose sight applies to a name that was written in `module`, and spliced into code with `sight`.

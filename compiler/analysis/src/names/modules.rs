@@ -8,6 +8,7 @@ use std::collections::hash_map::Entry as Slot;
 use std::sync::Arc;
 
 use beskid_diagnostics::codes;
+use beskid_query_macro::query;
 use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -16,6 +17,7 @@ use super::{Entry, Key, Namespace, Release};
 use crate::db::Db;
 use crate::finding::Report;
 use crate::item_tree::{Import, InlineModule};
+use crate::selector::Selector;
 use crate::{Def, Finding, Module, NodeRef, Package, Program, Semantics, Sight, Unit};
 
 /// The modules directly below the second path are also found below the first.
@@ -42,7 +44,7 @@ pub(super) struct ModuleData {
     units: Vec<Unit>,
 }
 
-#[salsa::tracked]
+#[query]
 pub(super) fn module_data(db: &dyn Db, program: Program, module: Module) -> ModuleData {
     let mut data = ModuleData { packages: Vec::new(), units: Semantics { db, program }.units_in(module).to_vec() };
     data.units.sort_by_key(|unit| unit.header(db).package.is_toolchain);
@@ -55,7 +57,7 @@ pub(super) fn module_data(db: &dyn Db, program: Program, module: Module) -> Modu
 }
 
 /// What `parent.name` leads to, once for each package that has something at or below that path.
-#[salsa::tracked]
+#[query]
 fn child_entries(db: &dyn Db, program: Program, parent: Module, name: Symbol) -> Vec<(Package, Entry<Module>)> {
     let semantics = Semantics { db, program };
     let module = parent.child(name);
@@ -83,7 +85,7 @@ fn child_entries(db: &dyn Db, program: Program, parent: Module, name: Symbol) ->
 }
 
 /// What a unit's `mod` blocks are, by module. A file may have thousands.
-#[salsa::tracked]
+#[query]
 fn mod_blocks_of(db: &dyn Db, program: Program, unit: Unit) -> FxHashMap<Module, Vec<InlineModule>> {
     let mut blocks: FxHashMap<Module, Vec<InlineModule>> = FxHashMap::default();
     for &block in &(Semantics { db, program }).item_tree(unit).inline_modules {
@@ -113,7 +115,7 @@ impl PartScope {
     }
 }
 
-#[salsa::tracked]
+#[query]
 pub(super) fn part_scope(db: &dyn Db, program: Program, part: Part) -> Arc<PartScope> {
     let semantics = Semantics { db, program };
     let mut scope = PartScope {
@@ -151,7 +153,7 @@ pub(super) fn part_scope(db: &dyn Db, program: Program, part: Part) -> Arc<PartS
 }
 
 /// A declaration is also found by its id without the `@` and what follows, unless another has just that id.
-#[salsa::tracked]
+#[query]
 fn defs_by_id(db: &dyn Db, program: Program, module: Module) -> FxHashMap<&'static str, Def> {
     let semantics = Semantics { db, program };
     let items = module_data(db, program, module).units.iter().flat_map(|&unit| &semantics.item_tree(unit).items);
@@ -215,9 +217,10 @@ impl<'db> Semantics<'db> {
         self.units_in(part.module).iter().copied().filter(move |&unit| self.header(unit).package == part.package)
     }
 
-    /// The `mod` blocks that are this part. `sdk/` has none, and is not parsed to find that out.
+    /// The `mod` blocks that are this part. `sdk/` has none.
     fn mod_blocks(self, part: Part) -> impl Iterator<Item = &'db InlineModule> + use<'db> {
-        let units = self.units_of_part(part).filter(move |_| !part.package.is_sdk);
+        let units = self.select(Selector::Block(part.module)).iter().copied();
+        let units = units.filter(move |&unit| self.header(unit).package == part.package);
         units.filter_map(move |unit| mod_blocks_of(self.db, self.program, unit).get(&part.module)).flatten()
     }
 
@@ -240,7 +243,7 @@ impl<'db> Semantics<'db> {
     /// All names that may lead from `parent` to a module directly below it, with any sight.
     pub(super) fn child_names(self, parent: Module) -> Vec<Symbol> {
         let [second, first] = [SECOND_PATH.0, SECOND_PATH.1].map(Module::new);
-        let mut children = self.child_modules(parent).to_vec();
+        let mut children = self.child_modules(parent);
         if parent == second {
             children.extend(self.child_modules(first));
         } else if Some(parent) == second.parent() {

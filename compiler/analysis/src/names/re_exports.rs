@@ -7,6 +7,7 @@
 
 use std::sync::Arc;
 
+use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -39,7 +40,7 @@ enum Roots {
     Part(Part),
 }
 
-#[salsa::tracked]
+#[query]
 fn re_exports(db: &dyn Db, program: Program, roots: Roots) -> ReExports {
     let mut builder = Builder {
         semantics: Semantics { db, program },

@@ -256,8 +256,7 @@ impl<'db> Resolver<'db> {
     }
 
     pub(crate) fn attribute_modules(&self) -> impl Iterator<Item = Module> {
-        let scopes = self.semantics.program.attribute_scopes(self.semantics.db).iter();
-        scopes.filter(|scope| scope.package == self.package.id).map(|scope| scope.module)
+        self.semantics.attribute_modules(self.package.id).iter().copied()
     }
 
     /// The module that a name means by itself.

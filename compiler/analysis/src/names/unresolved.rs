@@ -1,18 +1,18 @@
 //! The errors for a name that means nothing, with their suggestions: a similar name, or an import that would supply it.
 
 use beskid_diagnostics::{Code, codes};
+use beskid_query_macro::query;
 use beskid_syntax::literal::RESERVED_WORDS;
 use beskid_syntax::{Hygiene, Symbol};
-use rustc_hash::FxHashMap;
 
 use super::import_paths::PathError;
 use super::listings::Table;
-use super::modules::{module_data, part_scope};
 use super::{Importer, Name, Namespace, Part, Resolver};
 use crate::db::Db;
 use crate::finding::quoted_list;
 use crate::item_tree::Import;
-use crate::{Finding, Module, Program, Semantics, Sight, Target};
+use crate::selector::Selector;
+use crate::{Finding, Module, Program, Semantics, Sight, Target, Unit, UnitHeader};
 
 /// How many imports an error offers.
 const MAX_SUPPLIERS: usize = 5;
@@ -48,48 +48,29 @@ fn habit(namespace: Option<Namespace>, name: Symbol) -> Option<String> {
     Some(advice.to_owned())
 }
 
-/// Which imports would supply which names.
-#[derive(Default, PartialEq)]
-struct SupplierIndex {
-    /// The public items outside `sdk/`, and without a namespace, all modules by their last name.
-    by_name: FxHashMap<(Option<Namespace>, Symbol), Vec<Part>>,
-    sdk_parts: Vec<Part>,
-}
-
-#[salsa::tracked]
-fn supplier_index(db: &dyn Db, program: Program) -> SupplierIndex {
-    let (semantics, mut index) = (Semantics { db, program }, SupplierIndex::default());
-    for module in semantics.all_modules() {
-        let parts = semantics.packages_with_module(module).iter().map(|&package| Part { package, module });
-        index.by_name.entry((None, Symbol::new(module.name()))).or_default().extend(parts);
-        for part in module_data(db, program, module).packages.iter().map(|&package| Part { package, module }) {
-            if part.package.is_sdk {
-                index.sdk_parts.push(part);
-                continue;
-            }
-            let public = part_scope(db, program, part).items.iter().filter(|(_, entry)| entry.is_public);
-            for (&(namespace, name), _) in public {
-                index.by_name.entry((Some(namespace), name)).or_default().push(part);
-            }
+/// The modules that a `use` could name to bring `name` into scope, in order. With no namespace, it starts a path.
+#[query]
+fn suppliers(db: &dyn Db, program: Program, sight: Sight, namespace: Option<Namespace>, name: Symbol) -> Vec<Module> {
+    let (semantics, wanted) = (Semantics { db, program }, namespace.unwrap_or(Namespace::Type));
+    // Searching text is far cheaper than parsing all of `sdk/`.
+    let may_declare = |&&unit: &&Unit| semantics.text(unit).is_some_and(|text| text.contains(name.as_str()));
+    let mut parts = Vec::new();
+    for &unit in semantics.select(Selector::Naming(name)).iter().chain(semantics.sdk_units().iter().filter(may_declare))
+    {
+        let UnitHeader { package, module, .. } = semantics.header(unit);
+        let mut modules = vec![module];
+        if !package.is_sdk {
+            let items = semantics.item_tree(unit);
+            modules = items.inline_modules.iter().map(|block| block.module).chain([items.module]).collect();
+        }
+        for module in modules {
+            let named = module.and_ancestors().filter(|outer| namespace.is_none() && name == outer.name());
+            let declared = semantics.declared_by_part(Part { package, module }, wanted, name);
+            let declaring = declared.filter(|entry| entry.is_public).map(|_| module);
+            parts.extend(named.chain(declaring).map(|module| Part { package, module }));
         }
     }
-    index
-}
-
-/// The modules that a `use` could name to bring `name` into scope, in order. With no namespace, it starts a path.
-#[salsa::tracked]
-fn suppliers(db: &dyn Db, program: Program, sight: Sight, namespace: Option<Namespace>, name: Symbol) -> Vec<Module> {
-    let (semantics, index) = (Semantics { db, program }, supplier_index(db, program));
-    let wanted = namespace.unwrap_or(Namespace::Type);
-    let declares = |part: &&Part| {
-        // Searching text is far cheaper than parsing all of `sdk/`.
-        let may_mention = |&unit| semantics.text(unit).is_none_or(|text| text.contains(name.as_str()));
-        semantics.units_of(part.module).iter().any(may_mention)
-            && semantics.declared_by_part(**part, wanted, name).is_some_and(|entry| entry.is_public)
-    };
-    let indexed = [Some(wanted), namespace].into_iter().filter_map(|namespace| index.by_name.get(&(namespace, name)));
-    let parts = indexed.flatten().chain(index.sdk_parts.iter().filter(declares));
-    let seen = parts.filter(|part| semantics.sees(sight, part.package) && !part.module.is_internal());
+    let seen = parts.into_iter().filter(|part| semantics.sees(sight, part.package) && !part.module.is_internal());
     let mut found: Vec<_> = seen.map(|part| part.module).collect();
     found.sort();
     found.dedup();

@@ -1,9 +1,10 @@
 //! Decides what generated unit each output of a call becomes: its key, its module, and what it changes.
 //!
 //! A cached output says only what the mod asked for. The place of a wrapper among others also depends on the
-//! Collectors, so it is worked out here, in every build.
+//! Collectors, so it is worked out here.
 
 use beskid_analysis::{Change, ChangeKind, Def, Module, Package, Target, UnitHeader};
+use beskid_digest::Digest;
 use beskid_mod_abi::Contract;
 use beskid_syntax::Symbol;
 use beskid_syntax::ast::View;
@@ -45,10 +46,9 @@ pub(super) fn headers(
         };
         let count = earlier.entry(change).or_default();
         let position = std::mem::replace(count, *count + 1);
-        // Caches know a unit by its key and its tree, so the key spells all else that decides what the unit does.
         let (key, module) = if change.kind == ChangeKind::Expansion {
-            let origins = postcard::to_stdvec(&*output.origins).expect("origins are plain data");
-            (format!("{invocation} expansion {}", &blake3::hash(&origins).to_hex()[..12]), home)
+            // Its origins say which arguments it holds, so other origins make it another unit.
+            (format!("{invocation} expansion {:016x}", Digest::of(&output.origins).short()), home)
         } else {
             let target = changeable(reader, change.target)?;
             if let ChangeKind::Wrapper { rank } = &mut change.kind {

@@ -17,7 +17,7 @@ const BATCH_SIZE: usize = 64;
 const START_SECONDS: u64 = 60;
 const START_REPLY_BYTES: usize = 1 << 20;
 
-/// Starts a mod's worker when it is first needed, and keeps it until the mod changes or fails.
+/// Starts a worker whenever a thread needs one and none is idle, and keeps it until the mod changes or fails.
 pub struct NativeContractInvoker {
     program: PathBuf,
     confinement: Confinement,
@@ -43,13 +43,17 @@ impl NativeContractInvoker {
         };
         let kept = {
             let mut idle = self.idle.lock().unwrap_or_else(PoisonError::into_inner);
-            idle.iter().position(|worker| worker.image.package == image.package).map(|index| idle.swap_remove(index))
+            idle.retain(|worker| {
+                worker.image.package != image.package || (worker.image == *image && worker.start == start)
+            });
+            idle.iter().rposition(|worker| worker.image.package == image.package).map(|index| idle.remove(index))
         };
-        if let Some(mut worker) = kept.filter(|worker| worker.image == *image && worker.start == start)
+        if let Some(mut worker) = kept
             && worker.channel.stream().is_alive()
         {
             return Ok(worker);
         }
+        tracing::debug!(package = image.package, "starting a worker");
         let process = WorkerProcess::spawn(&self.program)
             .map_err(|error| Failure::CannotStart(format!("{}: {error}", self.program.display())))?;
         let mut worker = Worker { channel: Channel::new(process), image: image.clone(), start };
@@ -73,6 +77,7 @@ impl ContractInvoker for NativeContractInvoker {
             Err(failure) => return vec![Err(failure).into()],
         };
         worker.channel.stream().interrupt = self.interrupt.clone();
+        tracing::debug!(package = image.package, calls = invocations.len(), "sending calls to a worker");
         let mut outcomes = Vec::with_capacity(invocations.len());
         for index in 0..invocations.len() {
             let outcome = worker.run(invocations, index, reads).unwrap_or_else(|error| worker.blame(error));
@@ -120,6 +125,7 @@ impl Worker {
         loop {
             match self.channel.receive_within(&mut allowance)? {
                 Reply::Read(read) => {
+                    tracing::debug!(call = %invocation.id, ?read, "a worker asks");
                     let answer = reads.answer(index, &read);
                     self.channel.send(&answer)?;
                     if let Answer::Refused(fault) = answer {

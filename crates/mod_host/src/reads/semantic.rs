@@ -65,13 +65,6 @@ impl ProgramReader<'_> {
         }
     }
 
-    pub(super) fn names_a_local(&self, address: NodeAddress) -> bool {
-        matches!(
-            self.locate(address).and_then(|(unit, node)| self.semantics.target(unit, node)),
-            Some(Target::Local(_))
-        )
-    }
-
     /// Each use as the node that its identifier names, such as a `NameExpression` or a `NamedType`.
     pub(super) fn references(&self, (unit, node): (Unit, NodeId), near: Subtree) -> Vec<NodeAddress> {
         let semantics = self.semantics;

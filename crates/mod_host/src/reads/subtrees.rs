@@ -53,11 +53,8 @@ impl ProgramReader<'_> {
 
     /// A source file, and all that was generated into it.
     pub(super) fn group_units(&self, path: Symbol) -> Vec<Unit> {
-        let mut units = match self.semantics.groups().holding(path) {
-            Some(group) if self.semantics.header(group[0]).key == path => group.to_vec(),
-            Some(_) => Vec::new(),
-            None => self.semantics.unit(path).into_iter().collect(),
-        };
+        let is_leader = self.semantics.unit(path).is_some_and(|unit| self.semantics.leader(unit) == path);
+        let mut units = if is_leader { self.semantics.group(path).to_vec() } else { Vec::new() };
         units.retain(|&unit| self.sees(unit));
         units
     }
@@ -168,8 +165,7 @@ impl ProgramReader<'_> {
     }
 
     pub(crate) fn address_in_file(&self, unit: Unit, node: NodeId) -> Option<NodeAddress> {
-        let key = self.semantics.header(unit).key;
-        let path = self.semantics.groups().holding(key).map_or(key, |group| self.semantics.header(group[0]).key);
+        let path = self.semantics.leader(unit);
         let (_, start, _) = self.file_layout(path).find(|&(other, ..)| other == unit)?;
         Some(NodeAddress {
             subtree: Subtree::File(path),

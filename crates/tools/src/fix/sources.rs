@@ -32,7 +32,7 @@ impl SourceFiles {
         for package in plan.packages.iter().filter(|package| package.is_the_users()) {
             for source in &package.sources {
                 let name = self.name(plan.absolute(&source.path));
-                self.originals.entry(name).or_insert_with(|| source.text.clone());
+                self.originals.entry(name).or_insert_with(|| source.text.shared().clone());
             }
         }
     }

@@ -1,0 +1,68 @@
+//! What a task or a derived subject read, in the form that is stored.
+
+use std::collections::BTreeMap;
+
+use beskid_analysis::Fact;
+use beskid_digest::Digest;
+use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
+
+use crate::Blob;
+
+/// Names a subject, a task or a shared record in a graph. It is the first half of a digest.
+pub(crate) type NodeId = u64;
+
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Record {
+    /// By subject: each fact with the digest of its answer.
+    pub(crate) answers: BTreeMap<NodeId, Vec<(Fact, u64)>>,
+    /// The subtasks that it ran. It is out of date whenever one of them is.
+    pub(crate) subtasks: Vec<NodeId>,
+    /// The reads of queries that read very much. They are stored once, rather than in the record of every caller.
+    pub(crate) shared: Vec<Blob<Record>>,
+}
+
+/// The lowest bit of an id says whether it is that of a task, rather than of a subtask or anything else.
+pub(crate) fn node_id(digest: Digest, is_task: bool) -> NodeId {
+    digest.short() & !1 | u64::from(is_task)
+}
+
+pub(crate) fn is_task(id: NodeId) -> bool {
+    id & 1 == 1
+}
+
+impl Record {
+    /// The nodes that it is affected by whatever changes about them.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.subtasks.iter().copied().chain(self.shared.iter().map(|shared| node_id(shared.0, false)))
+    }
+
+    /// All that lists it as a reader, in order.
+    pub(crate) fn subjects(&self) -> Vec<NodeId> {
+        let mut subjects: Vec<_> = self.answers.keys().copied().chain(self.nodes()).collect();
+        subjects.sort_unstable();
+        subjects.dedup();
+        subjects
+    }
+
+    /// Adds the reads of `other`, which were made on the same program, and says whether any of them was new.
+    pub(crate) fn merge(&mut self, other: Record) -> bool {
+        let mut has_grown = false;
+        for (subject, answers) in other.answers {
+            has_grown |= add_new(self.answers.entry(subject).or_default(), answers, |&(fact, _)| fact);
+        }
+        has_grown |= add_new(&mut self.subtasks, other.subtasks, |&id| id);
+        has_grown | add_new(&mut self.shared, other.shared, |shared| shared.0)
+    }
+}
+
+fn add_new<T, K: Eq + std::hash::Hash>(known: &mut Vec<T>, more: Vec<T>, key: impl Fn(&T) -> K) -> bool {
+    let count = known.len();
+    if count == 0 {
+        *known = more;
+    } else if !more.is_empty() {
+        let seen: FxHashSet<_> = known.iter().map(&key).collect();
+        known.extend(more.into_iter().filter(|item| !seen.contains(&key(item))));
+    }
+    known.len() > count
+}
