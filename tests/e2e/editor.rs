@@ -4,6 +4,7 @@ mod changes;
 mod client;
 mod completion;
 mod diagnostics;
+mod injection;
 mod mods;
 mod navigation;
 mod neovim;

@@ -8,6 +8,7 @@ mod editor;
 mod formatting;
 mod grammar;
 mod host;
+mod injection;
 mod installation;
 mod limits;
 mod loading;

@@ -3,13 +3,18 @@
 mod contracts;
 mod duplicates;
 mod host_services;
+mod hosts;
 mod instances;
+mod launches;
 mod unused;
 
 use beskid_query_macro::query;
 use beskid_syntax::Symbol;
 use serde::{Deserialize, Serialize};
 
+use self::launches::Launch;
+pub use self::launches::Product;
+pub(crate) use self::launches::second_launch;
 pub use self::unused::Unused;
 use crate::db::Db;
 use crate::names::{Importer, Part, Usage};
@@ -22,6 +27,9 @@ pub struct Verdict {
     usage: Usage,
     /// Whether any of them calls into the compiler SDK.
     calls_host: bool,
+    /// The hosts of dependency injection that they declare.
+    hosts: Vec<Def>,
+    launches: Vec<Launch>,
 }
 
 impl Verdict {
@@ -29,6 +37,8 @@ impl Verdict {
         self.findings.extend_from_slice(&other.findings);
         self.add_usage(&other.usage, None);
         self.calls_host |= other.calls_host;
+        self.hosts.extend_from_slice(&other.hosts);
+        self.launches.extend_from_slice(&other.launches);
     }
 
     pub(crate) fn modules(&self) -> &[Module] {
@@ -101,10 +111,15 @@ fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
                 contracts::check_conformances(semantics, def, &mut verdict.findings)
             }
             DefKind::Contract => contracts::check_contract(semantics, def, &mut verdict.findings),
+            DefKind::Host | DefKind::Scope => {
+                hosts::check(semantics, def, &mut verdict.findings);
+                verdict.hosts.extend((def.kind == DefKind::Host).then_some(def));
+            }
             _ if semantics.has_body(def) => {
                 let checked = semantics.checked_body(def);
                 verdict.findings.extend_from_slice(&checked.findings);
                 verdict.add_usage(&checked.usage, Some(def));
+                verdict.launches.extend(checked.first_launch.map(|place| Launch { place, body: def }));
                 verdict.calls_host |= host_services::first_use(&checked.body).is_some();
                 contracts::check_values(semantics, &checked.contract_values, &mut verdict.findings);
                 instances.check(semantics, def, &mut verdict.findings);

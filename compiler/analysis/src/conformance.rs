@@ -214,6 +214,9 @@ impl Prover<'_, '_> {
         let named =
             semantics.methods(self.sight, this, name).chain(beside_contract.copied().filter(|def| def.name == name));
         found.methods.extend(named.filter(|&method| semantics.method_of(this, method).is_some()));
+        if found.methods.is_empty() && function.is_none() {
+            found.function = semantics.library_function_for(this, name);
+        }
         if found.methods.len() + usize::from(function.is_some()) < 2 {
             return found;
         }

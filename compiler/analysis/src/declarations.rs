@@ -6,6 +6,7 @@ mod blocks;
 mod constants;
 mod fields;
 mod functions;
+mod hosts;
 mod types;
 
 use beskid_diagnostics::{Code, codes};
@@ -18,6 +19,7 @@ pub(crate) use attributes::string_argument;
 pub(crate) use constants::{Constant, constant};
 
 use crate::db::Db;
+use crate::hosts::HostInfo;
 use crate::names::{Name, Resolver, Target, Usage};
 use crate::{
     Bound, Def, DefKind, Fact, Finding, Generics, ItemTree, NodeRef, Program, Semantics, Sight, Signature, Ty, TyKind,
@@ -28,6 +30,8 @@ use crate::{
 pub struct Declarations {
     signatures: FxHashMap<Def, Signature>,
     types: FxHashMap<Def, TypeInfo>,
+    /// Hosts and their scopes.
+    hosts: FxHashMap<Def, HostInfo>,
     /// The `impl` and `extend type` blocks, in order.
     pub(crate) blocks: Vec<Def>,
     marks: Vec<Mark>,
@@ -90,7 +94,8 @@ fn lower_unit(semantics: Semantics<'_>, unit: Unit, sight: Sight) -> Declaration
             DefKind::Const => lowering.const_declaration(node),
             DefKind::Attribute => lowering.attribute_declaration(node),
             DefKind::Macro => lowering.distinct_parameters(node, &codes::E1908),
-            DefKind::Host => lowering.resolver.refuse(named(node), "dependency injection"),
+            DefKind::Host | DefKind::Scope => lowering.host_or_scope(def, node),
+            DefKind::Hook => lowering.hook(def, node),
         }
         if matches!(def.kind, DefKind::Const | DefKind::Attribute | DefKind::Macro) {
             lowering.attributes(node, Some(def));
@@ -135,6 +140,11 @@ impl<'db> Semantics<'db> {
 
     pub(crate) fn find_signature(self, def: Def) -> Option<&'db Signature> {
         self.read(Fact::Signature(def), || self.declarations(def.unit).signatures.get(&def))
+    }
+
+    /// Of a host or a scope of this program.
+    pub(crate) fn host_info(self, def: Def) -> &'db HostInfo {
+        &self.declarations(def.unit).hosts[&def]
     }
 
     /// Of a record, enum, contract or block of this program.

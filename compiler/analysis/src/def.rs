@@ -101,6 +101,10 @@ pub enum DefKind {
     /// An `impl` or `extend type` block.
     Impl,
     Host,
+    /// A `scope` of a host.
+    Scope,
+    /// A `startup`, `init` or `dispose` of a host or a scope.
+    Hook,
     /// The default of a field. It is a function without parameters, which each literal that leaves the field out calls.
     FieldDefault,
     /// Its initial value is a function without parameters, which its first use calls.
@@ -119,7 +123,7 @@ impl DefKind {
     /// Whether it has a signature, and is compiled to a function if it has a body.
     pub fn is_callable(self) -> bool {
         use DefKind::*;
-        matches!(self, Function | Method | Test | FieldDefault | StaticField | Implementation | Wrapper)
+        matches!(self, Function | Method | Test | Hook | FieldDefault | StaticField | Implementation | Wrapper)
     }
 
     pub fn noun(self) -> &'static str {
@@ -135,6 +139,8 @@ impl DefKind {
             DefKind::Test => "test",
             DefKind::Impl => "extension",
             DefKind::Host => "host",
+            DefKind::Scope => "scope",
+            DefKind::Hook => "hook",
             DefKind::FieldDefault => "default",
             DefKind::StaticField => "static field",
             DefKind::Implementation => "body",
@@ -154,6 +160,8 @@ impl DefKind {
             DefKind::Test => "#test",
             DefKind::Impl => "#impl",
             DefKind::Host => "#host",
+            DefKind::Scope => "#scope",
+            DefKind::Hook => "#hook",
             DefKind::FieldDefault => "#default",
             DefKind::StaticField => "#static",
             DefKind::Implementation => "#body",
@@ -170,7 +178,7 @@ pub struct DefData {
     pub kind: DefKind,
     pub name: Symbol,
     pub module: Module,
-    /// The type, contract or block that holds a method.
+    /// The type, contract or block that holds a member, or the host or scope that holds a scope or a hook.
     pub owner: Option<Def>,
     /// How many type parameters it declares itself.
     pub arity: usize,
@@ -198,6 +206,13 @@ impl Def {
         // A file's name may hold anything, and so may what follows the suffix.
         let start = self.module.path().len();
         if suffix.is_empty() { id } else { id[start..].find(suffix).map_or(id, |end| &id[..start + end]) }
+    }
+
+    /// The declarations that hold this one, outermost first.
+    pub(crate) fn owners(self) -> Vec<Def> {
+        let mut owners: Vec<_> = std::iter::successors(self.owner, |owner| owner.owner).collect();
+        owners.reverse();
+        owners
     }
 
     pub(crate) fn is_sdk_contract(self) -> bool {

@@ -3,26 +3,35 @@
 //! Types flow both ways without inference variables: an expression is checked against an expected type, which may
 //! have holes ([`Ty::unknown`]), and always gets a complete type.
 
+mod arguments;
 mod assignment;
 mod branches;
 mod calls;
+mod cleanups;
 mod coercion;
+mod conditions;
 mod construction;
+mod events;
 mod exhaustiveness;
 mod expressions;
 mod fields;
 mod flow;
 mod generics;
+mod injection;
 mod lambdas;
 mod loops;
 mod macros;
 mod methods;
+mod modifiers;
 mod operators;
 mod paths;
 mod patterns;
+mod propagation;
 mod quotes;
+mod resources;
 mod spawn;
 mod statements;
+mod synthesis;
 mod unknown_names;
 mod usable_members;
 mod variables;
@@ -33,9 +42,13 @@ use beskid_query_macro::query;
 use beskid_syntax::ast::{self, Expression, View};
 use beskid_syntax::{Node, NodeId, Symbol};
 
+use self::cleanups::Cleanup;
 use self::coercion::Constness;
 use self::flow::Flow;
+use self::injection::Launched;
 use self::macros::Expansions;
+use self::modifiers::StoredChange;
+use self::propagation::EarlyFailure;
 use self::variables::Variables;
 use crate::conformance::Prover;
 use crate::db::Db;
@@ -54,6 +67,7 @@ pub struct CheckedBody {
     has_mod_macros: bool,
     pub(crate) findings: Vec<Finding>,
     pub(crate) usage: Usage,
+    pub(crate) first_launch: Option<NodeRef>,
     pub(crate) contract_values: Vec<(NodeRef, Ty)>,
 }
 
@@ -92,7 +106,7 @@ impl<'db> Semantics<'db> {
 }
 
 /// The function, or a lambda in it.
-struct Frame {
+struct Frame<'db> {
     /// A lambda's may have holes, until a `return` fills them.
     result: Ty,
     /// Locals before this one belong to an enclosing frame.
@@ -100,13 +114,23 @@ struct Frame {
     captures: Vec<LocalId>,
     /// For each open loop, what holds on the paths that leave it.
     loops: Vec<Flow>,
-    /// The errors that `?` returns while the result has holes, which get their type afterwards.
-    early_errors: Vec<ExprId>,
+    early_failures: Vec<EarlyFailure>,
+    /// What must run when the open blocks are left, in the order in which it was added.
+    cleanups: Vec<Cleanup>,
+    launched: Launched<'db>,
 }
 
-impl Frame {
-    fn new(result: Ty, first_local: LocalId) -> Frame {
-        Frame { result, first_local, captures: Vec::new(), loops: Vec::new(), early_errors: Vec::new() }
+impl Frame<'_> {
+    fn new(result: Ty, first_local: LocalId) -> Self {
+        Frame {
+            result,
+            first_local,
+            captures: Vec::new(),
+            loops: Vec::new(),
+            early_failures: Vec::new(),
+            cleanups: Vec::new(),
+            launched: Launched::No,
+        }
     }
 }
 
@@ -123,10 +147,12 @@ struct Checker<'db> {
     receiver: Option<LocalId>,
     /// In a wrapper: the arguments of the call, receiver first, in locals that nothing assigns.
     given_arguments: Vec<LocalId>,
-    frames: Vec<Frame>,
+    frames: Vec<Frame<'db>>,
     flow: Flow,
     expansions: Expansions<'db>,
     typed_nodes: Vec<(NodeId, ExprId)>,
+    changes: Vec<StoredChange>,
+    first_launch: Option<NodeRef>,
 }
 
 impl<'db> Checker<'db> {
@@ -151,6 +177,8 @@ impl<'db> Checker<'db> {
             flow: Flow::default(),
             expansions: Expansions::default(),
             typed_nodes: Vec::new(),
+            changes: Vec::new(),
+            first_launch: None,
         }
     }
 
@@ -159,9 +187,10 @@ impl<'db> Checker<'db> {
         let node = self.semantics.whole_node(self.def);
         self.receiver = signature.receiver().map(|ty| self.new_local(Symbol::new("this"), ty));
         let mut parameters: Vec<_> = self.receiver.into_iter().collect();
-        let declared =
-            node.named_slot("parameters").into_iter().flat_map(Node::cells).filter_map(ast::ParameterDeclaration::cast);
-        for (syntax, parameter) in declared.zip(&signature.parameters) {
+        let inherited = self.declare_host_parameters(node);
+        let own = &signature.parameters[inherited.len()..];
+        parameters.extend(inherited);
+        for (syntax, parameter) in declared_parameters(node).zip(own) {
             parameters.push(self.declare(syntax.name(), parameter.ty, syntax.is_mutable()));
         }
         let is_arrow = node.cast().is_some_and(ast::MethodDeclaration::is_arrow);
@@ -175,6 +204,7 @@ impl<'db> Checker<'db> {
             _ => self.frame_body(body, is_arrow, named(node)),
         };
         self.report_unread_parameters(&parameters);
+        self.report_lost_changes(&parameters);
 
         let types = self.typed_nodes.iter().map(|&(node, expr)| (node, self.ty(expr)));
         let types = types
@@ -190,6 +220,7 @@ impl<'db> Checker<'db> {
             has_mod_macros: self.expansions.has_mod_macros,
             findings,
             usage,
+            first_launch: self.first_launch,
             contract_values,
         }
     }
@@ -211,7 +242,7 @@ impl<'db> Checker<'db> {
         if matches!(body, Expression::Block(_)) { root } else { self.sequence(vec![root], body.node()) }
     }
 
-    fn frame(&mut self) -> &mut Frame {
+    fn frame(&mut self) -> &mut Frame<'db> {
         self.frames.last_mut().expect("the function's own frame stays")
     }
 
@@ -296,4 +327,8 @@ impl<'db> Checker<'db> {
         }
         self.push(ExprKind::Local(local), self.locals[local.0 as usize].ty, node)
     }
+}
+
+fn declared_parameters(holder: Node<'_>) -> impl Iterator<Item = ast::ParameterDeclaration<'_>> {
+    holder.named_list("parameters").filter_map(ast::ParameterDeclaration::cast)
 }

@@ -267,4 +267,13 @@ pub enum Pattern {
         index: u32,
         payload: Box<[Pattern]>,
     },
+    /// The first that fits counts. All bind the same locals, which a `Let` without a value has declared.
+    Alternatives(Box<[Pattern]>),
+}
+
+impl Pattern {
+    /// A variant that holds one value, which is bound to `local`, or that holds none.
+    pub(crate) fn variant(index: u32, local: Option<LocalId>) -> Pattern {
+        Pattern::Variant { index, payload: local.into_iter().map(Pattern::Binding).collect() }
+    }
 }

@@ -67,7 +67,7 @@ impl ItemTree {
     pub fn enclosing(&self, node: NodeId) -> Option<&Item> {
         let holds = |item: &&Item| self.skeleton.node(item.node).contains(node);
         let last = self.items[..self.items.partition_point(|item| item.node <= node)].last()?;
-        Some(last).filter(holds).or_else(|| self.item(last.def.owner?.id).filter(holds))
+        std::iter::successors(Some(last), |item| self.item(item.def.owner?.id)).find(holds)
     }
 }
 
@@ -151,6 +151,8 @@ pub fn def_kind(kind: Kind) -> Option<DefKind> {
         Kind::TestDeclaration => DefKind::Test,
         Kind::ImplDeclaration | Kind::ExtendDeclaration => DefKind::Impl,
         Kind::HostDeclaration => DefKind::Host,
+        Kind::HostScope => DefKind::Scope,
+        Kind::HostHook => DefKind::Hook,
         Kind::StaticFieldDeclaration => DefKind::StaticField,
         _ => return None,
     })
@@ -196,7 +198,7 @@ impl Outliner {
         self.builder.open(node.kind(), node.detail());
         for (index, child) in node.cells().enumerate() {
             match (node.kind().slots().get(index).map(|slot| slot.name), owner) {
-                (None | Some("items" | "members"), _) => self.copy(child, module, owner),
+                (None | Some("items" | "members" | "entries"), _) => self.copy(child, module, owner),
                 (Some("body"), Some(def)) if child.kind() != Kind::Absent => {
                     self.cuts
                         .push(Cut { in_skeleton: self.builder.next_id(), end: NodeId(child.id().0 + child.size()) });

@@ -33,6 +33,15 @@ impl Head {
     }
 }
 
+/// `Core.String` serves arrays too, for functions such as `Join`.
+fn library_modules(ty: Ty) -> &'static [&'static str] {
+    match ty.kind() {
+        TyKind::Array(_) => &["Collections.Array", "Core.String"],
+        TyKind::String => &["Core.String"],
+        _ => &[],
+    }
+}
+
 #[derive(Default, PartialEq)]
 struct Members {
     /// The type's own declaration and its blocks. Those of a package come after those of its dependencies.
@@ -108,6 +117,21 @@ impl<'db> Semantics<'db> {
     pub(crate) fn function_beside(self, ty: Ty, name: Symbol) -> Option<Def> {
         let entry = self.declared_by_part(Part::of(ty.def()?), Namespace::Value, name)?;
         (entry.target.kind == DefKind::Function).then_some(entry.target)
+    }
+
+    /// The public function of this name that may be a method of an array or a string. Those types have no module of
+    /// their own, so the library's modules for them stand in.
+    pub(crate) fn library_function_for(self, ty: Ty, name: Symbol) -> Option<Def> {
+        let found =
+            library_modules(ty).iter().find_map(|module| self.declared_by_sdk(module, Namespace::Value, name))?;
+        (found.is_public && found.target.kind == DefKind::Function).then_some(found.target)
+    }
+
+    /// All the functions that could be methods of `ty` through their first parameter.
+    pub(crate) fn functions_for(self, ty: Ty) -> impl Iterator<Item = Def> + use<'db> {
+        // Each of the library's modules has a `Len`, which leads to its other functions.
+        let in_library = library_modules(ty).iter().filter_map(move |module| self.sdk_function(module, "Len"));
+        ty.def().into_iter().chain(in_library).flat_map(move |neighbour| self.values_beside(neighbour))
     }
 
     /// The blocks for `head` in the file of an `sdk/` declaration. They are not indexed, since that would mean

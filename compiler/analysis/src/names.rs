@@ -9,6 +9,7 @@
 //! - `listings` lists names in bulk, for the suggestions of `unresolved` and the completions of `visible`.
 
 mod expanding;
+mod hosts;
 mod import_paths;
 mod imports;
 mod listings;
@@ -44,10 +45,12 @@ pub enum Namespace {
     Macro,
     Attribute,
     Test,
+    Host,
 }
 
 impl Namespace {
-    pub const IMPORTABLE: [Namespace; 4] = [Namespace::Type, Namespace::Value, Namespace::Macro, Namespace::Attribute];
+    pub const IMPORTABLE: [Namespace; 5] =
+        [Namespace::Type, Namespace::Value, Namespace::Macro, Namespace::Attribute, Namespace::Host];
 
     fn of(kind: DefKind) -> Option<Namespace> {
         match kind {
@@ -56,7 +59,8 @@ impl Namespace {
             DefKind::Macro => Some(Namespace::Macro),
             DefKind::Attribute => Some(Namespace::Attribute),
             DefKind::Test => Some(Namespace::Test),
-            DefKind::Method | DefKind::Impl | DefKind::Host => None,
+            DefKind::Host => Some(Namespace::Host),
+            DefKind::Method | DefKind::Impl | DefKind::Scope | DefKind::Hook => None,
             DefKind::FieldDefault | DefKind::StaticField | DefKind::Implementation | DefKind::Wrapper => None,
         }
     }

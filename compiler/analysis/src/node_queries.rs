@@ -24,13 +24,19 @@ impl<'db> Semantics<'db> {
         self.item_tree(unit).enclosing(self.in_skeleton(unit, node)).map(|item| item.def)
     }
 
-    fn enclosing_body(self, unit: Unit, node: NodeId) -> Option<&'db CheckedBody> {
-        self.enclosing(unit, node).filter(|&def| self.has_body(def)).map(|def| self.checked_body(def))
+    /// The bodies that can see a name at `node`: the one that holds it, or for a host's or scope's parameter its hooks.
+    fn bodies_around(self, unit: Unit, node: NodeId) -> Vec<Def> {
+        match self.enclosing(unit, node) {
+            Some(def) if matches!(def.kind, DefKind::Host | DefKind::Scope) => {
+                let hooks = self.with_nested_scopes(def).into_iter().flat_map(|scope| &self.host_info(scope).hooks);
+                hooks.map(|hook| hook.def).collect()
+            }
+            def => def.into_iter().filter(|&def| self.has_body(def)).collect(),
+        }
     }
 
     fn facts_around(self, unit: Unit, node: NodeId) -> impl Iterator<Item = &'db CheckedBody> {
-        let def = self.enclosing(unit, node).filter(|&def| self.has_body(def));
-        def.into_iter().flat_map(move |def| self.body_facts(def))
+        self.bodies_around(unit, node).into_iter().flat_map(move |def| self.body_facts(def))
     }
 
     pub fn has_body(self, def: Def) -> bool {
@@ -100,8 +106,10 @@ impl<'db> Semantics<'db> {
             facts.iter().filter(move |&&(_, other)| other == target).map(|&(node, _)| node)
         };
         if let Target::Local(name) = target {
-            let all = self.enclosing_body(unit, name).into_iter().flat_map(|body| matching(&body.references));
-            return all.filter(|&node| node != name).map(|node| (unit, node)).collect();
+            let bodies = self.bodies_around(unit, name).into_iter().map(|def| self.checked_body(def));
+            let mut nodes: Vec<_> = bodies.flat_map(|body| matching(&body.references)).collect();
+            nodes.sort();
+            return nodes.into_iter().filter(|&node| node != name).map(|node| (unit, node)).collect();
         }
         let mut uses = Vec::new();
         for unit in self.user_units() {

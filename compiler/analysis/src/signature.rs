@@ -6,6 +6,7 @@
 use beskid_syntax::{NodeId, Symbol};
 use serde::Serialize;
 
+use crate::hosts::Search;
 use crate::ir::{CallerInfo, Literal};
 use crate::{Def, Ty, TyKind};
 
@@ -54,6 +55,8 @@ pub struct Signature {
     pub has_body: bool,
     /// Discarding the result is a mistake.
     pub must_use: bool,
+    /// Whether it is marked `[CleanupConversion]`.
+    pub is_cleanup_conversion: bool,
 }
 
 impl Signature {
@@ -68,6 +71,7 @@ impl Signature {
             result,
             has_body: true,
             must_use: false,
+            is_cleanup_conversion: false,
         }
     }
 
@@ -103,6 +107,7 @@ pub struct Field {
     pub is_public: bool,
     /// The function that computes its default, if it has one.
     pub default: Option<Def>,
+    pub(crate) role: FieldRole,
     /// The key of the unit that declares it, which is not that of its record if a mod added it.
     pub unit: Symbol,
     /// In the skeleton of its unit.
@@ -139,4 +144,36 @@ pub struct TypeInfo {
     pub is_non_exhaustive: bool,
     /// The library of an `[Extern]` contract.
     pub library: Option<Symbol>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) enum FieldRole {
+    Plain,
+    /// The container fills it, in a record that is a service.
+    Injected(Search),
+    /// It holds the handlers of an event, as an array.
+    Event(Event),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Event {
+    /// The most handlers that it can hold.
+    pub capacity: i64,
+    pub parameters: Vec<Parameter>,
+}
+
+impl Field {
+    pub fn event(&self) -> Option<&Event> {
+        if let FieldRole::Event(event) = &self.role { Some(event) } else { None }
+    }
+
+    /// Where the container searches for its value, if it is an `inject` field.
+    pub(crate) fn injection(&self) -> Option<Search> {
+        if let FieldRole::Injected(search) = self.role { Some(search) } else { None }
+    }
+
+    /// Whether a literal of its record cannot leave it out.
+    pub(crate) fn must_be_given(&self) -> bool {
+        self.default.is_none() && self.event().is_none()
+    }
 }

@@ -85,7 +85,9 @@ impl Semantics<'_> {
             let mut shared = Variables::default();
             shared.add_type_parameters(self, family[0].def, &mentions, &mut respellings);
             let mut rest = Vec::from_iter(&mentions);
-            for item in family.iter().rev() {
+            // The hooks of a host share its parameters, so all of a host is renamed as one.
+            let separate = if family[0].def.kind == DefKind::Host { &family[..1] } else { family };
+            for item in separate.iter().rev() {
                 let node = self.whole_node(item.def);
                 let own: Vec<&Mention<'_>> = rest.extract_if(.., |mention| node.contains(mention.id())).collect();
                 let mut variables = shared.clone();

@@ -11,6 +11,9 @@ pub(crate) const FRAGMENT_KINDS: [&str; 10] =
 /// The kind of an attribute's parameter that takes a type. It is a keyword, so it names no type.
 pub const TYPE_PARAMETER_KIND: &str = "type";
 
+/// The two ways to write the result of a function that returns nothing.
+pub(crate) const UNIT_NAMES: [&str; 2] = ["unit", "void"];
+
 pub(crate) const HOOK_NAMES: [&str; 3] = ["startup", "init", "dispose"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

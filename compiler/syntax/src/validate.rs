@@ -197,7 +197,17 @@ impl<'t> NodeInContext<'t> {
                     "a method cannot have a parameter called `self`",
                 )
             }
+            Kind::FunctionDeclaration => rule(
+                !node.has_flag("=>") || node.named_slot("body").is_some_and(|body| body.kind() == Kind::Block),
+                "a function has `=>` and no body",
+            ),
+            // Before a brace, that word starts a block of foreign code.
+            Kind::PropertyDeclaration | Kind::PropertyAccessor if node.name().is_some_and(|name| name == "clif") => {
+                Err(Problem::Rule("a property or an accessor cannot be called `clif`"))
+            }
+            Kind::PropertyAccessor => rule(!self.has("value") || !self.has("body"), "an accessor has two bodies"),
             Kind::ParameterDeclaration => {
+                rule(self.lacks_either("global", "parent"), "a parameter is both `global` and `parent`")?;
                 rule(self.lacks_either("mut", "move"), "a parameter is both `mut` and `move`")
             }
             Kind::ReceiverParameter => {
@@ -266,6 +276,7 @@ impl<'t> NodeInContext<'t> {
                 rule(texts.clone().any(|is_text| !is_text), "an interpolated string has no hole")?;
                 rule(!texts.clone().zip(texts.skip(1)).any(|(a, b)| a && b), "a string has two texts in a row")
             }
+            Kind::AlternativePattern => rule(self.has("alternatives"), "a pattern has no alternatives"),
             Kind::LiteralPattern => match node.slot(0).map(Node::kind) {
                 Some(Kind::IntegerLiteral | Kind::FloatLiteral) => Ok(()),
                 Some(Kind::Splice | Kind::ComputedSplice) => rule(node.detail() != 0, "a pattern must hold a literal"),
@@ -291,6 +302,7 @@ fn nests(owner: Kind, slot: &Slot) -> bool {
     match owner {
         Kind::SourceFile | Kind::ModulePath => false,
         Kind::ParenthesizedExpression | Kind::UnaryExpression | Kind::QuoteExpression | Kind::ArrayType => true,
+        Kind::LetExpression => slot.name == "value",
         Kind::ComputedSplice => true,
         _ => slot.arity == Arity::List || slot.name == "index",
     }

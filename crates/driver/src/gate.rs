@@ -6,7 +6,7 @@
 use std::convert::Infallible;
 use std::sync::Arc;
 
-use beskid_analysis::{Def, Finding, Semantics, Unused, Verdict};
+use beskid_analysis::{Def, Finding, Product, Semantics, Unused, Verdict};
 use beskid_diagnostics::Diagnostic;
 use beskid_digest::Digest;
 use beskid_engine::{Engine, Task, Tasks};
@@ -160,8 +160,8 @@ impl Gate<'_> {
         if !findings.iter().any(|finding| finding.is_fatal) {
             verdict.normalize();
             let check = || Ok::<_, Infallible>(Placed::all(semantics, &self.whole_program(semantics, &verdict, main)));
-            let Ok(more) =
-                tasks.try_run(semantics, root, &CheckProgram(self.purpose), Digest::of(&(&verdict, main)), check);
+            let inputs = Digest::of(&(&verdict, main, self.product(), self.entry()));
+            let Ok(more) = tasks.try_run(semantics, root, &CheckProgram(self.purpose), inputs, check);
             findings.extend(more);
             let used = verdict.used();
             unused.retain(|(what, _)| !used.contains(what) && Some(*what) != main.map(Unused::Item));
@@ -179,6 +179,19 @@ impl Gate<'_> {
             }
         }
         outcome
+    }
+
+    fn product(&self) -> Product {
+        match self.plan.target.as_ref().map(|target| target.kind) {
+            _ if self.plan.root().kind == PackageKind::Mod => Product::Mod,
+            Some(TargetKind::App | TargetKind::Test) => Product::Program,
+            Some(TargetKind::Lib) | None => Product::Library,
+        }
+    }
+
+    /// The key of the target's entry file.
+    fn entry(&self) -> Option<Symbol> {
+        self.plan.target.as_ref()?.entry.as_deref().map(Symbol::new)
     }
 
     /// Finds the entry point. Returns `None` for a target that needs no `Main`.
@@ -200,6 +213,7 @@ impl Gate<'_> {
         let is_mod = self.plan.root().kind == PackageKind::Mod;
         let mut findings =
             if is_mod { semantics.registrations(root).1 } else { semantics.misplaced_mod_types(root, verdict) };
+        findings.extend(semantics.launch_findings(verdict, root, self.product(), self.entry(), main));
         if verdict.calls_host() {
             let mut roots = Vec::from_iter(main);
             if self.purpose == Purpose::Test || !is_mod {

@@ -93,12 +93,21 @@ fn describe_def(semantics: Semantics<'_>, def: Def) -> Description {
             let is_mutable = node.cast().is_some_and(StaticFieldDeclaration::is_mutable);
             format!("static {}{} {name}", if is_mutable { "mut " } else { "" }, semantics.signature(def).result)
         }
-        DefKind::Test | DefKind::Impl | DefKind::Host | DefKind::FieldDefault => format!("{} {name}", def.kind.noun()),
+        DefKind::Host | DefKind::Scope | DefKind::Hook => {
+            let parameters = listed("", node.named_list("parameters").map(declared_parameter), "");
+            let base = node.named_slot("base").and_then(printed).map(|base| format!(" : {base}")).unwrap_or_default();
+            let keyword = if def.kind == DefKind::Hook { String::new() } else { format!("{} ", def.kind.noun()) };
+            format!("{keyword}{name}({parameters}){base}")
+        }
+        DefKind::Test | DefKind::Impl | DefKind::FieldDefault => format!("{} {name}", def.kind.noun()),
     };
     if members.len() > MAX_LISTED_MEMBERS {
         members.splice(MAX_LISTED_MEMBERS.., ["...".to_owned()]);
     }
     let description = Description { members, ..Description::new(NameKind::Declaration(def.kind), header) };
+    if let (DefKind::Scope | DefKind::Hook, Some(owner)) = (def.kind, def.owner) {
+        return description.within(owner.path());
+    }
     match def.owner.map(|owner| semantics.type_info(owner).ty) {
         Some(owner) => description.within(owner.def().map_or(owner.to_string(), |def| def.path().to_owned())),
         None => description.within(def.module),
@@ -133,7 +142,9 @@ fn listed(open: &str, items: impl Iterator<Item = String>, close: &str) -> Strin
 }
 
 fn field(field: &Field) -> String {
-    format!("{} {}", field.ty, field.name)
+    let Some(event) = field.event() else { return format!("{} {}", field.ty, field.name) };
+    let parameters = event.parameters.iter().map(|parameter| format!("{} {}", parameter.ty, parameter.name));
+    format!("event {}({})", field.name, listed("", parameters, ""))
 }
 
 fn variant(variant: &Variant) -> String {

@@ -23,7 +23,7 @@ fn items_of(parent: Node<'_>, text: &str, spans: &[Span]) -> Vec<OutlineItem> {
     let item = |node: Node<'_>| {
         let kind = match node.kind() {
             Kind::ModuleDeclaration => NameKind::Module,
-            Kind::FieldDeclaration => NameKind::Field,
+            Kind::FieldDeclaration | Kind::EventDeclaration | Kind::InjectDeclaration => NameKind::Field,
             Kind::VariantDeclaration => NameKind::Variant,
             kind => NameKind::Declaration(def_kind(kind)?),
         };
@@ -37,5 +37,9 @@ fn items_of(parent: Node<'_>, text: &str, spans: &[Span]) -> Vec<OutlineItem> {
             children: items_of(node, text, spans),
         })
     };
-    ["items", "members", "variants"].into_iter().flat_map(|slot| parent.named_list(slot)).filter_map(item).collect()
+    ["items", "members", "variants", "entries"]
+        .into_iter()
+        .flat_map(|slot| parent.named_list(slot))
+        .filter_map(item)
+        .collect()
 }

@@ -70,13 +70,15 @@ fn kinds(kind: NameKind) -> (CompletionItemKind, SymbolKind) {
         NameKind::Declaration(DefKind::Record) => (C::STRUCT, S::STRUCT),
         NameKind::Declaration(DefKind::Enum) => (C::ENUM, S::ENUM),
         NameKind::Declaration(DefKind::Contract) => (C::INTERFACE, S::INTERFACE),
-        NameKind::Declaration(DefKind::Function | DefKind::Macro | DefKind::Test) => (C::FUNCTION, S::FUNCTION),
+        NameKind::Declaration(DefKind::Function | DefKind::Macro | DefKind::Test | DefKind::Hook) => {
+            (C::FUNCTION, S::FUNCTION)
+        }
         NameKind::Declaration(DefKind::Method) => (C::METHOD, S::METHOD),
         NameKind::Declaration(DefKind::Implementation | DefKind::Wrapper) => (C::FUNCTION, S::FUNCTION),
         NameKind::Declaration(DefKind::StaticField | DefKind::FieldDefault) => (C::FIELD, S::FIELD),
         NameKind::Declaration(DefKind::Const) => (C::CONSTANT, S::CONSTANT),
         NameKind::Declaration(DefKind::Attribute) => (C::PROPERTY, S::PROPERTY),
-        NameKind::Declaration(DefKind::Impl | DefKind::Host) => (C::CLASS, S::OBJECT),
+        NameKind::Declaration(DefKind::Impl | DefKind::Host | DefKind::Scope) => (C::CLASS, S::OBJECT),
         NameKind::Module => (C::MODULE, S::MODULE),
         NameKind::Field => (C::FIELD, S::FIELD),
         NameKind::Variant => (C::ENUM_MEMBER, S::ENUM_MEMBER),

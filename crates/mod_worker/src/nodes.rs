@@ -269,7 +269,11 @@ fn placeholders(root: Node<'_>) -> Vec<NodeId> {
     let has_body = |node: &Node<'_>| {
         matches!(
             node.kind(),
-            Kind::FunctionDeclaration | Kind::MethodDeclaration | Kind::TestDeclaration | Kind::MacroDeclaration
+            Kind::FunctionDeclaration
+                | Kind::MethodDeclaration
+                | Kind::TestDeclaration
+                | Kind::MacroDeclaration
+                | Kind::HostHook
         )
     };
     let bodies = root.preorder().filter(has_body).filter_map(|owner| owner.named_slot("body"));

@@ -2,6 +2,7 @@
 
 use beskid_analysis::{Anchor, Maker, ParsedFile, Respellings, Semantics, Unit};
 use beskid_diagnostics::Span;
+use beskid_syntax::ast::FunctionDeclaration;
 use beskid_syntax::{Category, Kind, Node, NodeId, Options};
 use rustc_hash::FxHashMap;
 
@@ -90,7 +91,9 @@ impl Writer<'_, '_> {
         if old.detail() == new.detail() {
             return Some(Vec::new());
         }
-        if Category::Expression.contains(old.kind()) {
+        // A function's `=>` decides how its body is written too.
+        let has_arrow = |node: Node<'_>| node.cast().is_some_and(FunctionDeclaration::is_arrow);
+        if Category::Expression.contains(old.kind()) || has_arrow(old) != has_arrow(new) {
             return None;
         }
         let printed_gaps = |node: Node<'_>| {
@@ -113,6 +116,9 @@ impl Writer<'_, '_> {
     fn replace(&mut self, old: Node<'_>, new: Node<'_>) {
         let (span, source) = (self.span(old), &*self.file.text);
         let mut text = self.print(old, new);
+        if old.kind() != Kind::Block && is_implied_by_arrow(self.file, old.id()) {
+            text = format!("{{ {text} }}");
+        }
         let is_word = |character: char| character.is_alphanumeric() || character == '_';
         if source[..span.start as usize].ends_with(is_word) && text.starts_with(is_word) {
             text.insert(0, ' ');
@@ -202,7 +208,8 @@ impl Writer<'_, '_> {
     fn find_copies(&self, new: Node<'_>, replaced: Span, root: NodeId, copies: &mut FxHashMap<NodeId, Copied>) {
         // The text of a string's part means something else outside it, and a variant's field has another form.
         let is_portable = !new.is_filler() && !matches!(new.kind(), Kind::StringText | Kind::FieldDeclaration);
-        let Some((file, node)) = self.source(new).filter(|_| is_portable) else {
+        let source = self.source(new).filter(|&(file, node)| is_portable && !is_implied_by_arrow(file, node));
+        let Some((file, node)) = source else {
             return new.cells().for_each(|cell| self.find_copies(cell, replaced, root, copies));
         };
         let respelled = new.preorder().filter_map(|inner| {
@@ -248,6 +255,16 @@ impl Writer<'_, '_> {
         }
         span
     }
+}
+
+/// Whether this is the block or the statement that a function's `=> value;` stands for. Its text is only `value;`, which
+/// means something else in any other place.
+fn is_implied_by_arrow(file: &ParsedFile, node: NodeId) -> bool {
+    let node = file.tree.node(node);
+    let block = if Category::Statement.contains(node.kind()) { node.parent() } else { Some(node) };
+    block.is_some_and(|block| {
+        block.kind() == Kind::Block && !file.text[file.spans[block.id().index()].range()].starts_with('{')
+    })
 }
 
 /// The text of a node before, between and after its children.

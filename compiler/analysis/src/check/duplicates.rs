@@ -14,7 +14,8 @@ pub(super) fn check(semantics: Semantics<'_>, def: Def, findings: &mut Vec<Findi
         check_fields(semantics, def, findings);
     }
     let first = match (def.kind, def.owner) {
-        (DefKind::FieldDefault | DefKind::StaticField, _) => None,
+        // Each of these is compared with the others when its record or host is checked.
+        (DefKind::FieldDefault | DefKind::StaticField | DefKind::Scope | DefKind::Hook, _) => None,
         (DefKind::Implementation, _) => earlier_implementation(semantics, def),
         (_, Some(owner)) if owner.kind == DefKind::Contract => {
             let mut earlier = semantics.type_info(owner).methods.iter().take_while(|&&other| other != def);

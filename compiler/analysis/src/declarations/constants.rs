@@ -164,8 +164,10 @@ pub(crate) fn constant(resolver: &mut Resolver<'_>, syntax: Expression<'_>) -> O
 impl Lowering<'_> {
     pub(super) fn const_declaration(&mut self, node: Node<'_>) {
         let Some(value) = node.cast().and_then(ast::ConstDeclaration::value) else { return };
-        if !matches!(self.resolver.literal(value, false), Some(Constant { literal: Literal::Int(_), .. })) {
-            self.resolver.report(codes::E1206, value.node(), "a `const` takes an integer literal");
+        if self.resolver.literal(value, false).is_none_or(|constant| constant.literal == Literal::Unit) {
+            let message =
+                "a `const` takes an integer literal, a float, a string without holes, a character or a `bool`";
+            self.resolver.report(codes::E1206, value.node(), message);
         }
     }
 }

@@ -1,8 +1,8 @@
 //! The signatures of functions, methods, requirements and tests.
 
 use beskid_diagnostics::codes;
-use beskid_syntax::Node;
 use beskid_syntax::ast::{self, View};
+use beskid_syntax::{Kind, Node};
 
 use super::attributes::BuiltIn;
 use super::{Lowering, constant, named, slot_list};
@@ -48,6 +48,7 @@ impl Lowering<'_> {
             result,
             has_body,
             must_use: built_ins.iter().any(|&(built_in, _)| built_in == BuiltIn::MustUse),
+            is_cleanup_conversion: built_ins.iter().any(|&(built_in, _)| built_in == BuiltIn::CleanupConversion),
         };
         if let Some(owner) = def.owner.and_then(|owner| self.out.types.get_mut(&owner)) {
             owner.methods.push(def);
@@ -69,7 +70,7 @@ impl Lowering<'_> {
         self.out.signatures.insert(def, signature);
     }
 
-    fn parameters(&mut self, function: Node<'_>) -> Vec<Parameter> {
+    pub(super) fn parameters(&mut self, function: Node<'_>) -> Vec<Parameter> {
         let mut parameters: Vec<Parameter> = Vec::new();
         let mut declared = slot_list::<ast::Parameter>(function, "parameters").peekable();
         while let Some(parameter) = declared.next() {
@@ -88,6 +89,9 @@ impl Lowering<'_> {
             let node = syntax.node();
             if syntax.is_moved() {
                 self.resolver.refuse(node, "`move`");
+            }
+            if function.kind() != Kind::HostHook {
+                self.refuse_request(syntax);
             }
             let ty = self.resolver.ty(syntax.ty());
             let mut is_bulk = syntax.is_bulk();

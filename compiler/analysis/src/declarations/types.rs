@@ -32,12 +32,13 @@ impl Lowering<'_> {
         let mut fields = Vec::new();
         for member in slot_list(node, "members") {
             match member {
-                Member::FieldDeclaration(field) => fields.push(field),
+                Member::FieldDeclaration(_) | Member::EventDeclaration(_) | Member::InjectDeclaration(_) => {
+                    fields.push(member);
+                }
                 Member::Embedding(embedding) => {
                     contracts.extend(embedding.embedded().and_then(|embedded| self.resolver.contract(embedded)));
                 }
-                Member::EventDeclaration(_) => self.resolver.refuse(named(member.node()), "events"),
-                Member::InjectDeclaration(_) => self.resolver.refuse(named(member.node()), "dependency injection"),
+                Member::PropertyDeclaration(_) => self.resolver.refuse(named(member.node()), "properties"),
                 Member::AssociatedType(_) => {
                     self.resolver.refuse(named(member.node()), "associated types");
                     self.resolver.refused_types.extend(member.node().name());
@@ -68,7 +69,7 @@ impl Lowering<'_> {
         let mut variants = Vec::new();
         for variant in slot_list::<ast::VariantDeclaration>(node, "variants") {
             self.attributes(variant.node(), None);
-            let fields = self.fields(def, generics, variant.fields());
+            let fields = self.fields(def, generics, variant.fields().map(Member::FieldDeclaration));
             let Some(name) = variant.name() else { continue };
             if seen.insert(name.text()) {
                 variants.push(Variant { name: name.text(), fields, node: variant.node().id() });

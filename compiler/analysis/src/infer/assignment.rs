@@ -1,13 +1,13 @@
-//! Assignment, plain and compound.
+//! Checks assignments. A compound one becomes a plain one, with the operands of its target kept in temporaries.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};
 use beskid_syntax::{AssignOp, BinaryOp, Node};
 
 use super::Checker;
-use crate::Ty;
 use crate::ir::{ExprId, ExprKind};
 use crate::names::{Name, Target};
+use crate::{Ty, TyKind};
 
 impl<'db> Checker<'db> {
     pub(super) fn assignment(&mut self, syntax: ast::AssignmentExpression<'db>, is_statement: bool) -> ExprId {
@@ -22,6 +22,9 @@ impl<'db> Checker<'db> {
         };
         let Some(written) = syntax.target() else { return self.error(node) };
         let target = self.target(written, operator.is_some());
+        if let Some(access) = self.event_at(target) {
+            return self.subscription(access, syntax);
+        }
         let ty = self.ty(target);
         if let (&ExprKind::Local(local), Some(_), false) = (self.kind(target), operator, is_statement) {
             self.variables.mark_read(local);
@@ -36,7 +39,14 @@ impl<'db> Checker<'db> {
 
         let mut statements = Vec::new();
         let (target, current) = self.evaluated_once(target, &mut statements, node);
-        let operand = self.operand(node, syntax.value(), if ty.has_error() { ty } else { Ty::unknown() });
+        // A lambda can only be meant as a handler, and would get the types of its parameters from the event.
+        let is_lambda = matches!(syntax.value(), Some(Expression::LambdaExpression(_)));
+        let expected = if ty.has_error() || is_lambda { Ty::error() } else { Ty::unknown() };
+        let operand = self.operand(node, syntax.value(), expected);
+        let is_handler = matches!(self.ty(operand).kind(), TyKind::Function(..));
+        if is_lambda || (is_handler && matches!(operator, BinaryOp::Add | BinaryOp::Subtract)) {
+            return self.misdirected_subscription(ty, syntax);
+        }
         let is_literal = self.would_adopt(operand, ty);
         let combined = self.combine(operator, current, operand, node);
         let value = if is_literal { Some(self.convert(combined, ty, node)) } else { self.coerce(combined, ty, node) };
@@ -53,7 +63,12 @@ impl<'db> Checker<'db> {
     }
 
     /// A place to write and a read of it, which between them evaluate its operands once.
-    fn evaluated_once(&mut self, place: ExprId, statements: &mut Vec<ExprId>, node: Node<'_>) -> (ExprId, ExprId) {
+    pub(super) fn evaluated_once(
+        &mut self,
+        place: ExprId,
+        statements: &mut Vec<ExprId>,
+        node: Node<'_>,
+    ) -> (ExprId, ExprId) {
         let ty = self.ty(place);
         let [write, read] = match *self.kind(place) {
             ExprKind::Local(local) => [place, self.read(local, node)],
@@ -92,7 +107,10 @@ impl<'db> Checker<'db> {
             }
             _ => {}
         }
-        let target = self.expr(syntax, Ty::unknown());
+        let target = match syntax {
+            Expression::NameExpression(_) | Expression::MemberExpression(_) => self.value_or_event(syntax),
+            _ => self.expr(syntax, Ty::unknown()),
+        };
         // These lower to their operand when there is nothing to convert.
         let is_copy = matches!(syntax, Expression::CallExpression(_) | Expression::InterpolatedString(_));
         match *self.kind(target) {

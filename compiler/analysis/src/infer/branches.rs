@@ -1,8 +1,8 @@
-//! Expressions that choose: `match`, `?:` and `?`.
+//! Checks `match` and `?:`, whose alternatives must come to one type.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, MatchArm, View};
-use beskid_syntax::{Kind, Node, Symbol};
+use beskid_syntax::{Kind, Node};
 
 use super::Checker;
 use super::coercion::distinguished;
@@ -15,12 +15,6 @@ pub(super) enum Wanted {
     Value(Ty),
     /// The expression is a statement.
     Nothing,
-}
-
-/// The variants of an enum that `?` applies to.
-struct Outcomes {
-    ok: (u32, Ty),
-    error: (u32, Ty),
 }
 
 impl<'db> Checker<'db> {
@@ -99,16 +93,21 @@ impl<'db> Checker<'db> {
             syntax.arms().filter_map(|arm| if let MatchArm::Arm(arm) = arm { Some(arm) } else { None }).collect();
         let values: Vec<_> = written.iter().map(|arm| (arm.node(), arm.value())).collect();
         let mut heads = vec![(None, None); written.len()];
-        let (exprs, ty) = self.alternatives(&values, wanted, |this, index, wanted| {
+        let mut declarations = Vec::new();
+        let check_arm = |this: &mut Self, index: usize, wanted| {
             let arm = written[index];
             this.scoped(None, |this| {
-                let pattern = this.pattern(arm.pattern(), matched);
+                let checked = this.pattern(arm.pattern(), matched);
+                if checked.has_alternatives {
+                    declarations.extend(this.declare_ahead(&checked.locals, arm.node()));
+                }
                 let guard =
                     arm.guard().map(|guard| this.operand_as(arm.node(), Some(guard), Ty::bool(), &codes::E1308));
-                heads[index] = (pattern, guard);
+                heads[index] = (checked.pattern, guard);
                 this.wanted(arm.node(), arm.value(), wanted)
             })
-        });
+        };
+        let (exprs, ty) = self.hiding_launch(|this| this.alternatives(&values, wanted, check_arm));
         let is_sound = !matched.has_error() && heads.iter().all(|(pattern, _)| pattern.is_some());
         let arms = heads.into_iter().zip(exprs).map(|((pattern, guard), value)| Arm {
             pattern: pattern.unwrap_or(Pattern::Wildcard),
@@ -119,71 +118,7 @@ impl<'db> Checker<'db> {
         if is_sound {
             self.check_coverage(syntax, matched, &arms, &written);
         }
-        self.push(ExprKind::Match { scrutinee, arms }, ty, node)
-    }
-
-    fn outcomes(&self, ty: Ty) -> Option<Outcomes> {
-        let single = |name| {
-            self.variant_named(ty, Symbol::new(name))
-                .filter(|(_, fields)| fields.len() == 1)
-                .map(|(index, fields)| (index, fields[0]))
-        };
-        let outcomes = Outcomes { ok: single("Ok")?, error: single("Error")? };
-        (self.semantics.type_info(ty.def()?).variants.len() == 2).then_some(outcomes)
-    }
-
-    /// The variant of `result` in which `?` returns an error. Reports if there is none.
-    fn error_variant(&mut self, result: Ty, error: Ty, node: Node<'_>) -> Option<u32> {
-        let returned = self.outcomes(result).filter(|returned| returned.error.1 == error);
-        if returned.is_none() && !result.has_error() && !error.has_error() {
-            let message = format!("`?` would return an error of type `{error}`, but the result here is `{result}`");
-            self.report(codes::E1222, node, message);
-        }
-        returned.map(|returned| returned.error.0)
-    }
-
-    /// Once the result of `lambda` is known.
-    pub(super) fn complete_early_error(&mut self, rebuilt: ExprId, result: Ty, lambda: Node<'_>) {
-        let ExprKind::Variant { payload, .. } = self.kind(rebuilt) else { return };
-        let payload = payload.clone();
-        let index = self.error_variant(result, self.ty(payload[0]), lambda);
-        let expr = &mut self.exprs[rebuilt.0 as usize];
-        (expr.kind, expr.ty) = (index.map_or(ExprKind::Error, |index| ExprKind::Variant { index, payload }), result);
-    }
-
-    pub(super) fn propagate(&mut self, syntax: ast::PropagateExpression<'db>) -> ExprId {
-        let node = syntax.node();
-        let scrutinee = self.operand(node, syntax.operand(), Ty::unknown());
-        let (ty, result) = (self.ty(scrutinee), self.frame().result);
-        if ty.has_error() {
-            return self.error(node);
-        }
-        let Some(Outcomes { ok, error }) = self.outcomes(ty) else {
-            return self.fail(
-                codes::E1222,
-                node,
-                format!("`?` needs an enum of `Ok(value)` and `Error(error)`, not `{ty}`"),
-            );
-        };
-        let is_early = result.has_unknown();
-        let Some(index) = (if is_early { Some(0) } else { self.error_variant(result, error.1, node) }) else {
-            return self.push(ExprKind::Error, ok.1, node);
-        };
-
-        let [value, failure] = [ok.1, error.1].map(|ty| self.new_local(Symbol::default(), ty));
-        let before = self.flow.clone();
-        let payload = [self.read(failure, node)].into();
-        let rebuilt = self.push(ExprKind::Variant { index, payload }, result, node);
-        self.frame().early_errors.extend(is_early.then_some(rebuilt));
-        let leave = self.push(ExprKind::Return(rebuilt), Ty::never(), node);
-        let leave = self.require(leave, ok.1, node, &codes::E1222);
-        self.flow = before;
-        let arm = |index, local, value| Arm {
-            pattern: Pattern::Variant { index, payload: [Pattern::Binding(local)].into() },
-            guard: None,
-            value,
-        };
-        let arms = [arm(ok.0, value, self.read(value, node)), arm(error.0, failure, leave)];
-        self.push(ExprKind::Match { scrutinee, arms: arms.into() }, ok.1, node)
+        let matching = self.push(ExprKind::Match { scrutinee, arms }, ty, node);
+        self.after(declarations, matching, node)
     }
 }

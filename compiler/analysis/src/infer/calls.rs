@@ -1,15 +1,16 @@
-//! Calls, and functions as values.
+//! Checks calls of functions, methods and function values, and makes a value of a named function.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::Node;
 use beskid_syntax::ast::{self, Expression, View};
 
 use super::Checker;
+use super::arguments::Formals;
 use super::generics::Application;
 use super::paths::{Meaning, Position};
 use crate::finding::counted;
 use crate::ir::{Callee, ExprId, ExprKind};
-use crate::{Def, DefKind, DefaultValue, Instance, Parameter, Ty, TyKind};
+use crate::{Def, DefKind, Instance, Ty, TyKind};
 
 /// A function or method that is about to be called.
 pub(super) struct Callable {
@@ -74,18 +75,9 @@ impl<'db> Checker<'db> {
         let signature = self.semantics.signature(def);
         let takes_receiver_as_parameter = receiver.is_some() && signature.owner.is_none();
         let parameters = &signature.parameters[usize::from(takes_receiver_as_parameter)..];
-        let (fixed, bulk) = match parameters.split_last() {
-            Some((Parameter { is_bulk: true, ty, .. }, fixed)) => (fixed, Some(*ty)),
-            _ => (parameters, None),
-        };
-        let required = fixed.iter().rposition(|parameter| parameter.default.is_none()).map_or(0, |last| last + 1);
-        if written.len() < required || (written.len() > fixed.len() && bulk.is_none()) {
-            let wanted = match (bulk, required == fixed.len()) {
-                (Some(_), _) => format!("at least {}", counted(required, "argument")),
-                (None, true) => counted(required, "argument"),
-                (None, false) => format!("{required} to {} arguments", fixed.len()),
-            };
-            self.report(codes::E1204, blame, format!("`{}` takes {wanted}, not {}", def.name, written.len()));
+        let formals = Formals { title: def.name, parameters, type_arguments: &[] };
+        if let Some(message) = formals.wrong_count(written.len()) {
+            self.report(codes::E1204, blame, message);
             self.abandon(node, written);
             return self.push(
                 ExprKind::Error,
@@ -94,10 +86,7 @@ impl<'db> Checker<'db> {
             );
         }
 
-        let element =
-            bulk.map_or_else(Ty::error, |ty| if let TyKind::Array(element) = ty.kind() { *element } else { ty });
-        let patterns = fixed.iter().map(|parameter| parameter.ty).chain(std::iter::repeat(element));
-        let operands: Vec<_> = patterns.zip(written).collect();
+        let operands: Vec<_> = formals.argument_types().zip(written).collect();
         let implied;
         let bounds = if signature.owner.is_some_and(Ty::has_parameter) && signature.is_static {
             implied = self.semantics.bounds_within(&signature.generics.bounds, signature.owner);
@@ -118,16 +107,7 @@ impl<'db> Checker<'db> {
         };
         let Some((type_arguments, mut values)) = self.apply(application, expected) else { return self.error(node) };
 
-        let collected = values.split_off(values.len().min(fixed.len()));
-        for parameter in &fixed[values.len()..] {
-            values.push(match parameter.default.clone() {
-                Some(DefaultValue::Literal(literal)) => self.literal(literal, parameter.ty, node),
-                Some(DefaultValue::Caller(info)) => self.push(ExprKind::Caller(info), parameter.ty, node),
-                None => self.error(node),
-            });
-        }
-        values
-            .extend(bulk.map(|ty| self.push(ExprKind::Array(collected.into()), ty.substitute(&type_arguments), node)));
+        self.complete_arguments(Formals { type_arguments: &type_arguments, ..formals }, &mut values, node);
         if let (Some(receiver), Some(ty)) = (receiver, signature.inputs().next()) {
             values.insert(0, self.require(receiver, ty.substitute(&type_arguments), blame, &codes::E1205));
         }
@@ -156,6 +136,9 @@ impl<'db> Checker<'db> {
         function: ExprId,
         written: Vec<Expression<'db>>,
     ) -> ExprId {
+        if let Some(access) = self.event_at(function) {
+            return self.raise(access, node, blame, written);
+        }
         let ty = self.ty(function);
         let TyKind::Function(parameters, result) = ty.kind() else {
             if !ty.has_error() {

@@ -97,6 +97,12 @@ impl Checker<'_> {
         if from == to || from.has_error() || to.has_error() || self.adopt(expr, to) {
             return Some(expr);
         }
+        if let (TyKind::Function(inputs, result), TyKind::Function(wanted, _)) = (from.kind(), to.kind())
+            && *result == Ty::never()
+            && inputs == wanted
+        {
+            return Some(self.with_other_result(expr, to, node));
+        }
         if !self.converts(from, to) {
             return None;
         }

@@ -127,6 +127,11 @@ impl<'db> Checker<'db> {
         let mut is_sound = true;
         for field in syntax.fields() {
             let index = field.name().and_then(|name| self.field_index(def, name.into()));
+            let event = index.map(|index| &declared[index as usize]).filter(|field| field.event().is_some());
+            if let Some(event) = event {
+                self.event_as_value(event, field.node());
+            }
+            let index = index.filter(|_| event.is_none());
             if let Some(index) = index.filter(|&index| std::mem::replace(&mut is_given[index as usize], true)) {
                 self.report(
                     codes::E1102,
@@ -141,17 +146,14 @@ impl<'db> Checker<'db> {
             );
         }
         let left_out = declared.iter().zip(&is_given).filter(|&(_, &given)| !given).map(|(field, _)| field);
-        let missing: Vec<_> = left_out.filter(|field| field.default.is_none()).map(|field| field.name).collect();
+        let missing: Vec<_> = left_out.filter(|field| field.must_be_given()).map(|field| field.name).collect();
         if !missing.is_empty() && is_sound {
             let noun = if missing.len() == 1 { "field" } else { "fields" };
             self.report(codes::E1212, blame, format!("this `{}` lacks the {noun} {}", def.name, quoted_list(&missing)));
         }
         let expected = if is_sound && missing.is_empty() { expected } else { Ty::error() };
         match self.construct(node, def, ty, &operands, expected) {
-            Some((ty, values)) => {
-                let fields = indices.into_iter().zip(values).chain(self.defaults(ty, &is_given, node));
-                self.push(ExprKind::Record(fields.collect()), ty, node)
-            }
+            Some((ty, values)) => self.completed_record(ty, indices.into_iter().zip(values).collect(), node),
             None => self.error(node),
         }
     }

@@ -29,7 +29,7 @@ enum Constructor {
 impl Constructor {
     fn of(pattern: &Pattern) -> Option<Constructor> {
         match pattern {
-            Pattern::Wildcard | Pattern::Binding(_) => None,
+            Pattern::Wildcard | Pattern::Binding(_) | Pattern::Alternatives(_) => None,
             Pattern::Literal(literal) => Some(Constructor::Literal(literal.clone())),
             Pattern::Variant { index, .. } => Some(Constructor::Variant(*index)),
         }
@@ -45,6 +45,23 @@ impl Constructor {
         Some(
             rest.iter().copied().chain((0..arity).rev().map(|index| payload.get(index).unwrap_or(&WILDCARD))).collect(),
         )
+    }
+}
+
+fn fits_anything(pattern: &Pattern) -> bool {
+    matches!(pattern, Pattern::Wildcard | Pattern::Binding(_))
+}
+
+fn starts_with_alternatives(row: &Row<'_>) -> bool {
+    matches!(row.last(), Some(Pattern::Alternatives(_)))
+}
+
+/// Adds `row`, or one row for each alternative in its next column. Later columns are split when their turn comes.
+fn split_alternatives<'p>(mut row: Row<'p>, rows: &mut Vec<Row<'p>>) {
+    let Some(Pattern::Alternatives(alternatives)) = row.last().copied() else { return rows.push(row) };
+    row.pop();
+    for alternative in alternatives {
+        split_alternatives([&row[..], &[alternative]].concat(), rows);
     }
 }
 
@@ -105,9 +122,15 @@ impl Search<'_> {
     /// Values that `candidate` matches and no row does, written as one pattern for each column.
     fn uncovered(&mut self, rows: &[Row<'_>], candidate: &Row<'_>, types: &[Ty]) -> Option<Vec<String>> {
         self.rows_visited += rows.len() + 1;
-        let is_catch_all = |row: &Row<'_>| row.iter().all(|pattern| Constructor::of(pattern).is_none());
+        let is_catch_all = |row: &Row<'_>| row.iter().all(|pattern| fits_anything(pattern));
         if self.rows_visited > MAX_ROWS_VISITED || rows.iter().any(is_catch_all) {
             return None;
+        }
+        if starts_with_alternatives(candidate) || rows.iter().any(starts_with_alternatives) {
+            let (mut split, mut candidates) = (Vec::new(), Vec::new());
+            rows.iter().for_each(|row| split_alternatives(row.clone(), &mut split));
+            split_alternatives(candidate.clone(), &mut candidates);
+            return candidates.iter().find_map(|candidate| self.uncovered(&split, candidate, types));
         }
         let Some((&ty, later_types)) = types.split_last() else { return Some(Vec::new()) };
         if let Some(constructor) = Constructor::of(candidate.last()?) {
@@ -187,19 +210,22 @@ impl<'db> Checker<'db> {
     ) {
         let mut search = Search { semantics: self.semantics, package: self.def.package, rows_visited: 0 };
         let mut rows: Vec<Row<'_>> = Vec::new();
+        let count = |arm: &Arm| if let Pattern::Alternatives(all) = &arm.pattern { all.len() } else { 1 };
+        let alternative_count: usize = arms.iter().map(count).sum();
         for (arm, written) in arms.iter().zip(written) {
             let row = vec![&arm.pattern];
             // A last `_` that is not needed today is a fair precaution.
-            let is_precaution =
-                arm.pattern == Pattern::Wildcard && rows.iter().all(|row| Constructor::of(row[0]).is_some());
-            let is_dead = arms.len() <= MAX_ARMS_FOR_DEAD_CHECK
+            let is_precaution = arm.pattern == Pattern::Wildcard && !rows.iter().any(|row| fits_anything(row[0]));
+            let is_dead = alternative_count <= MAX_ARMS_FOR_DEAD_CHECK
                 && !is_precaution
                 && search.uncovered(&rows, &row, &[ty]).is_none();
             if is_dead && search.rows_visited <= MAX_ROWS_VISITED {
                 let blame = written.pattern().map_or(written.node(), View::node);
                 self.report(codes::W1403, blame, "earlier arms match everything that this one does");
             }
-            rows.extend(arm.guard.is_none().then_some(row));
+            if arm.guard.is_none() {
+                split_alternatives(row, &mut rows);
+            }
         }
         let missing = search.missing_cases(&rows, ty);
         let blame = syntax.scrutinee().map_or(syntax.node(), View::node);

@@ -6,7 +6,7 @@ use beskid_syntax::ast::{self, Expression, StringPart, View};
 
 use super::Checker;
 use super::branches::Wanted;
-use crate::ir::{Callee, ExprId, ExprKind, Literal};
+use crate::ir::{ExprId, ExprKind, Literal};
 use crate::{Ty, TyKind};
 
 impl<'db> Checker<'db> {
@@ -56,14 +56,7 @@ impl<'db> Checker<'db> {
             Expression::Splice(splice) => self.macro_argument(splice, Checker::discarded),
             _ => self.dispatch(syntax, Ty::unknown()),
         };
-        if let ExprKind::Call { callee: Callee::Function(instance), .. } = self.kind(expr)
-            && instance.def.package.is_sdk
-            && self.semantics.signature(instance.def).must_use
-        {
-            let message =
-                format!("`{}` returns a new value and changes nothing, but its result is discarded", instance.def.name);
-            self.report(codes::W1231, syntax.node(), message).help("assign the result");
-        }
+        let expr = self.keep_result(expr, syntax.node());
         self.typed(syntax.node(), expr)
     }
 
@@ -80,6 +73,7 @@ impl<'db> Checker<'db> {
             Expression::CallExpression(call) => self.call(call, expected),
             Expression::IndexExpression(index) => self.index(index),
             Expression::PropagateExpression(propagate) => self.propagate(propagate),
+            Expression::LetExpression(test) => self.misplaced_pattern_test(test),
             Expression::UnaryExpression(unary) => self.unary(unary, expected),
             Expression::BinaryExpression(binary) => self.binary(binary),
             Expression::AssignmentExpression(assignment) => self.assignment(assignment, false),

@@ -5,7 +5,7 @@ use beskid_syntax::Node;
 use beskid_syntax::ast::{self, Expression, View};
 
 use super::Checker;
-use crate::ir::{Callee, ExprId, ExprKind};
+use crate::ir::{ExprId, ExprKind};
 use crate::names::{Name, Target};
 use crate::{Def, Instance, Ty, TyKind};
 
@@ -18,17 +18,22 @@ impl<'db> Checker<'db> {
         self.push(ExprKind::Return(value), Ty::never(), declaration)
     }
 
-    /// The defaults of the fields that a literal of the type `record` leaves out, with their indices.
-    pub(super) fn defaults(&mut self, record: Ty, is_given: &[bool], literal: Node<'_>) -> Vec<(u32, ExprId)> {
-        let Some(def) = record.def() else { return Vec::new() };
-        let mut values = Vec::new();
-        for (index, field) in self.semantics.type_info(def).fields.iter().enumerate() {
-            let Some(default) = field.default.filter(|_| !is_given[index]) else { continue };
-            let callee = Callee::Function(Instance::new(default, record.arguments()));
-            let call = ExprKind::Call { callee, arguments: Box::default() };
-            values.push((index as u32, self.push(call, field.ty.substitute(record.arguments()), literal)));
+    /// A record with the given fields, which are evaluated first. The others get their defaults, and events start empty.
+    pub(super) fn completed_record(&mut self, record: Ty, mut values: Vec<(u32, ExprId)>, node: Node<'_>) -> ExprId {
+        let fields = record.def().map_or(&[][..], |def| &self.semantics.type_info(def).fields);
+        let mut is_given = vec![false; fields.len()];
+        for &(index, _) in &values {
+            is_given[index as usize] = true;
         }
-        values
+        for (index, field) in (0..).zip(fields).filter(|&(index, _)| !is_given[index as usize]) {
+            if let Some(default) = field.default {
+                values.push((index, self.direct_call(Instance::new(default, record.arguments()), Vec::new(), node)));
+            } else if field.event().is_some() {
+                let handlers = field.ty.substitute(record.arguments());
+                values.push((index, self.push(ExprKind::Array(Box::default()), handlers, node)));
+            }
+        }
+        self.push(ExprKind::Record(values.into()), record, node)
     }
 
     pub(super) fn find_static_field(&self, ty: Ty, name: Name<'_>) -> Option<Def> {
@@ -41,9 +46,13 @@ impl<'db> Checker<'db> {
         self.push(ExprKind::StaticField(field), self.semantics.signature(field).result, node)
     }
 
+    pub(super) fn is_mutable_static(&self, field: Def) -> bool {
+        self.semantics.header_node(field).cast().is_some_and(ast::StaticFieldDeclaration::is_mutable)
+    }
+
     /// Reports an assignment to a static field that is not `mut`.
     pub(super) fn require_mutable(&mut self, field: Def, target: Node<'_>) {
-        if !self.semantics.header_node(field).cast().is_some_and(ast::StaticFieldDeclaration::is_mutable) {
+        if !self.is_mutable_static(field) {
             let declaration = self.semantics.place_of(field);
             self.report(codes::E1214, target, format!("`{}` is assigned, but it is not `mut`", field.name))
                 .related(declaration, "declared here")

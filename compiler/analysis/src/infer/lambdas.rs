@@ -1,4 +1,4 @@
-//! Lambdas.
+//! Checks a lambda in a frame of its own, which collects what it captures and, if nothing says so, what it returns.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, View};
@@ -43,10 +43,10 @@ impl<'db> Checker<'db> {
             (parameters, this.frame_body(syntax.body(), true, node))
         });
         self.flow = outside;
-        let Frame { result, captures, early_errors, .. } =
+        let Frame { result, captures, early_failures, .. } =
             self.frames.pop().expect("the lambda's frame was just pushed");
-        for error in early_errors {
-            self.complete_early_error(error, result, node);
+        for failure in early_failures {
+            self.complete_early_failure(failure, result, node);
         }
 
         let types = parameters.iter().map(|local| self.locals[local.0 as usize].ty).collect();

@@ -1,4 +1,4 @@
-//! `while` and the three kinds of `for`.
+//! Checks `while` and the three kinds of `for`, and lowers all of them to the IR's one kind of loop.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};
@@ -22,7 +22,7 @@ impl<'db> Checker<'db> {
             Some(_) => {}
             None => return self.fail(code, node, format!("`{word}` is outside a loop")),
         }
-        self.push(kind, Ty::never(), node)
+        self.jump_out(kind, node)
     }
 
     /// Checks the body of a loop, and leaves the flow as it is after the loop.
@@ -39,9 +39,11 @@ impl<'db> Checker<'db> {
 
     pub(super) fn while_statement(&mut self, syntax: ast::WhileStatement<'db>) -> ExprId {
         let node = syntax.node();
-        let condition = self.condition(node, syntax.condition());
-        let is_endless = *self.kind(condition) == ExprKind::Literal(Literal::Bool(true));
-        let body = self.loop_body(is_endless, |this| this.block(node, syntax.body()));
+        let (condition, body) = self.scoped(None, |this| {
+            let condition = this.binding_condition(node, syntax.condition());
+            let is_endless = *this.kind(condition) == ExprKind::Literal(Literal::Bool(true));
+            (condition, this.loop_body(is_endless, |this| this.block(node, syntax.body())))
+        });
         self.push(ExprKind::Loop { condition, body, step: None }, self.statement_type(), node)
     }
 
@@ -161,7 +163,7 @@ impl<'db> Checker<'db> {
             let local = this.new_local(Symbol::default(), element);
             let value = this.read(local, node);
             let value = this.for_round(syntax, value);
-            let pattern = Pattern::Variant { index: some, payload: [Pattern::Binding(local)].into() };
+            let pattern = Pattern::variant(some, Some(local));
             let done = this.push(ExprKind::Break, Ty::never(), node);
             let arms =
                 [Arm { pattern, guard: None, value }, Arm { pattern: Pattern::Wildcard, guard: None, value: done }];

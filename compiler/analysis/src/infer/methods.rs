@@ -21,13 +21,18 @@ impl<'db> Checker<'db> {
         Some((*def, field.ty.substitute(arguments)))
     }
 
-    /// An event or an injected field was refused where it is declared, which says all about its uses.
+    /// Whether `ty` has a field of this name that can be called: one that holds a function, or an event.
+    pub(super) fn has_callable_field(&self, ty: Ty, name: Name<'_>) -> bool {
+        let Some((record, field_type)) = self.find_field(ty, name) else { return false };
+        let mut fields = self.semantics.type_info(record).fields.iter();
+        matches!(field_type.kind(), TyKind::Function(..) | TyKind::Error)
+            || fields.any(|field| field.name == name.text && field.event().is_some())
+    }
+
+    /// A property was refused where it is declared, which says all about its uses.
     pub(super) fn is_refused_member(&self, ty: Ty, name: Name<'_>) -> bool {
         let mut members = ty.def().into_iter().flat_map(|def| self.semantics.header_node(def).children());
-        members.any(|member| {
-            matches!(member.kind(), Kind::EventDeclaration | Kind::InjectDeclaration)
-                && member.name() == Some(name.text)
-        })
+        members.any(|member| member.kind() == Kind::PropertyDeclaration && member.name() == Some(name.text))
     }
 
     /// Reports a field that the record lacks or hides.
@@ -125,7 +130,9 @@ impl<'db> Checker<'db> {
             others = self.methods_beside_contracts(ty, name);
         }
         others.retain(is_meant);
-        (!others.is_empty() || self.free_method(ty, name).is_some_and(|function| is_meant(&function))).then_some(others)
+        // The library's functions became methods of arrays and strings later, so they displace nothing.
+        let has_function = ty.def().is_some() && self.free_method(ty, name).is_some_and(|function| is_meant(&function));
+        (!others.is_empty() || has_function).then_some(others)
     }
 
     /// What the contracts of `sdk/` that are in scope give to a primitive, an array or another type of `sdk/`.
@@ -145,9 +152,11 @@ impl<'db> Checker<'db> {
         named.filter_map(|&method| semantics.method_of(ty, method)).collect()
     }
 
-    /// A function of the module that declares `ty`, whose first parameter takes it.
+    /// A function whose first parameter takes `ty`, from the module that declares it. For an array or a string, it is
+    /// from the library.
     fn free_method(&self, ty: Ty, name: Name<'_>) -> Option<Instance> {
-        let def = self.semantics.function_beside(ty, name.text)?;
+        let semantics = self.semantics;
+        let def = semantics.function_beside(ty, name.text).or_else(|| semantics.library_function_for(ty, name.text))?;
         let first = self.semantics.signature(def).parameters.first().filter(|first| !first.is_bulk)?;
         let mut arguments = vec![Ty::unknown(); def.arity];
         self.prover().accepts_receiver(first.ty, ty, &mut arguments).then(|| Instance::new(def, arguments))
@@ -179,12 +188,12 @@ impl<'db> Checker<'db> {
         }
         let mut candidates = self.declared_methods(ty, name);
         if candidates.is_empty() {
-            if self
-                .find_field(ty, name)
-                .is_some_and(|(_, field)| matches!(field.kind(), TyKind::Function(..) | TyKind::Error))
-            {
+            if self.has_callable_field(ty, name) {
                 return Meaning::Value(self.field(receiver, name, node));
             }
+            candidates.extend(self.free_method(ty, name));
+        } else if ty.def().is_none() && !candidates.iter().any(|method| self.may_call(ty, method.def, name)) {
+            // Another module's private extension does not hide the library's function.
             candidates.extend(self.free_method(ty, name));
         }
         let Some(method) = self.choose(ty, candidates, name) else { return Meaning::Error };
@@ -273,7 +282,7 @@ impl<'db> Checker<'db> {
         let semantics = self.semantics;
         let promised = self.prover().promised(ty).into_iter().filter_map(Ty::def);
         let holders = semantics.holders_in_sight(self.resolver.sight(), ty).chain(promised);
-        let beside = ty.def().into_iter().flat_map(|def| semantics.values_beside(def));
+        let beside = semantics.functions_for(ty);
         let functions = beside.filter(|def| self.free_method(ty, Name { text: def.name, ..name }).is_some());
         let methods = holders.flat_map(|holder| &semantics.type_info(holder).methods).copied();
         let known: Vec<_> = methods.chain(functions).map(|method| method.name.as_str()).collect();
@@ -300,8 +309,8 @@ impl<'db> Checker<'db> {
 
 fn advice(ty: Ty) -> Option<String> {
     let advice = match ty.kind() {
-        TyKind::String => "the functions on strings are in `Core.String`, as in `String.Len(text)`",
-        TyKind::Array(_) => "the functions on arrays are in `Collections.Array`, as in `Array.Len(values)`",
+        TyKind::String => "a string's methods are in `Core.String`: `text.Len()` means `String.Len(text)`",
+        TyKind::Array(_) => "an array's methods are in `Collections.Array`: `values.Len()` means `Array.Len(values)`",
         TyKind::Enum(..) => "what a variant holds is read with `match`",
         _ => return None,
     };

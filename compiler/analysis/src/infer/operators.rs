@@ -1,4 +1,4 @@
-//! Unary and binary operators.
+//! Checks unary and binary operators, and brings their operands to one type. `&&` and `||` become branches.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};
@@ -103,7 +103,7 @@ impl<'db> Checker<'db> {
     pub(super) fn binary(&mut self, syntax: ast::BinaryExpression<'db>) -> ExprId {
         let (node, operator) = (syntax.node(), syntax.operator());
         if matches!(operator, Written::And | Written::Or) {
-            return self.short_circuit(syntax);
+            return self.short_circuit(syntax, |this, side| this.operand_as(node, side, Ty::bool(), &codes::E1209));
         }
         // In `Option::None == found`, the right side says what the left one is.
         let is_variant = |side| matches!(side, Some(Expression::VariantExpression(_)));
@@ -119,11 +119,16 @@ impl<'db> Checker<'db> {
         self.combine(operator, left, right, node)
     }
 
-    fn short_circuit(&mut self, syntax: ast::BinaryExpression<'db>) -> ExprId {
+    /// `operand` checks each side.
+    pub(super) fn short_circuit(
+        &mut self,
+        syntax: ast::BinaryExpression<'db>,
+        operand: impl Fn(&mut Self, Option<Expression<'db>>) -> ExprId,
+    ) -> ExprId {
         let node = syntax.node();
-        let condition = self.operand_as(node, syntax.left(), Ty::bool(), &codes::E1209);
+        let condition = operand(self, syntax.left());
         let skipped = self.flow.clone();
-        let right = self.operand_as(node, syntax.right(), Ty::bool(), &codes::E1209);
+        let right = operand(self, syntax.right());
         self.flow.merge(skipped);
         let is_or = syntax.operator() == Written::Or;
         let decided = self.literal(Literal::Bool(is_or), Ty::bool(), node);

@@ -8,7 +8,7 @@ use super::Checker;
 use super::calls::Callable;
 use crate::ir::ExprId;
 use crate::names::{Entry, Name, Release, Selected, Target, TypeHead, keep_older};
-use crate::{Def, DefKind, Instance, Module, Namespace, Ty, TyKind};
+use crate::{Def, DefKind, Instance, Module, Namespace, Ty};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Position {
@@ -44,9 +44,17 @@ impl<'db> Checker<'db> {
         self.value_of(meaning, syntax.node(), expected)
     }
 
+    /// As [`Checker::path_value`], for the left side of an assignment, where an event may stand.
+    pub(super) fn value_or_event(&mut self, syntax: Expression<'db>) -> ExprId {
+        match self.meaning(syntax, Position::Value, Ty::unknown()) {
+            Meaning::Value(value) => value,
+            other => self.value_of(other, syntax.node(), Ty::unknown()),
+        }
+    }
+
     fn value_of(&mut self, meaning: Meaning, node: Node<'db>, expected: Ty) -> ExprId {
         match meaning {
-            Meaning::Value(value) => value,
+            Meaning::Value(value) => self.refuse_event(value, node),
             Meaning::Callable(callable) => self.function_value(node, callable, expected),
             Meaning::Variant(ty, index) => self.variant(node, ty, index, Vec::new(), expected),
             Meaning::Conversion(_) | Meaning::Prefix(_) | Meaning::Error => self.error(node),
@@ -152,8 +160,8 @@ impl<'db> Checker<'db> {
                 let is_visible = self.sees_field(this.def()?, name);
                 return is_visible.then(|| Meaning::Value(self.static_field(field, name, node)));
             }
-            let (record, ty) = self.find_field(this, name)?;
-            let fits = position != Position::Callee || matches!(ty.kind(), TyKind::Function(..) | TyKind::Error);
+            let (record, _) = self.find_field(this, name)?;
+            let fits = position != Position::Callee || self.has_callable_field(this, name);
             let receiver = self.read(self.receiver.filter(|_| fits && self.sees_field(record, name))?, node);
             return Some(Meaning::Value(self.field(receiver, name, node)));
         }

@@ -1,28 +1,46 @@
-//! Blocks and statements.
+//! Checks blocks and statements, and follows which of them control can reach.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, Statement, View};
 use beskid_syntax::{Kind, Node};
 
 use super::Checker;
-use crate::ir::{ExprId, ExprKind, Literal};
+use crate::ir::{Callee, ExprId, ExprKind, Literal};
 use crate::{DefKind, Ty};
 
 impl<'db> Checker<'db> {
     pub(super) fn block(&mut self, parent: Node<'_>, block: Option<ast::Block<'db>>) -> ExprId {
         let Some(block) = block else { return self.error(parent) };
+        self.scoped(Some(block), |this| {
+            this.containing_launch(|this| this.with_cleanups(block.node(), |this| this.statements(block)))
+        })
+    }
+
+    fn statements(&mut self, block: ast::Block<'db>) -> Vec<ExprId> {
         let mut warn_of_dead_code = self.flow.is_reachable();
         let mut statements = Vec::new();
-        self.scoped(Some(block), |this| {
-            for statement in block.statements() {
-                if warn_of_dead_code && !this.flow.is_reachable() {
-                    this.report(codes::W1403, statement.node(), "this code can never run");
-                    warn_of_dead_code = false;
-                }
-                statements.extend(this.statement(statement));
+        for statement in block.statements() {
+            if warn_of_dead_code && !self.flow.is_reachable() {
+                self.report(codes::W1403, statement.node(), "this code can never run");
+                warn_of_dead_code = false;
             }
-        });
-        self.sequence(statements, block.node())
+            let start = self.exprs.len();
+            statements.extend(self.statement(statement));
+            if warn_of_dead_code && !self.flow.is_reachable() && self.fails_assertion_since(start) {
+                warn_of_dead_code = false;
+            }
+        }
+        statements
+    }
+
+    /// `Assert.Fail` once returned `unit`, so correct programs have a `return` after it, which earns no warning.
+    fn fails_assertion_since(&self, start: usize) -> bool {
+        self.exprs[start..].iter().any(|expr| match &expr.kind {
+            ExprKind::Call { callee: Callee::Function(callee), .. } if expr.ty == Ty::never() => {
+                callee.def.package.is_sdk && callee.def.path() == "Testing.Assert.Fail"
+            }
+            _ => false,
+        })
     }
 
     fn statement(&mut self, statement: Statement<'db>) -> Option<ExprId> {
@@ -34,13 +52,11 @@ impl<'db> Checker<'db> {
             Statement::BreakStatement(_) => self.leave_loop(node, true),
             Statement::ContinueStatement(_) => self.leave_loop(node, false),
             Statement::IfStatement(statement) => self.if_statement(statement),
-            Statement::WhileStatement(statement) => self.while_statement(statement),
-            Statement::ForStatement(statement) => self.for_statement(statement),
-            Statement::WithStatement(_) | Statement::LaunchStatement(_) => self.refuse(node, "dependency injection"),
-            Statement::UseStatement(statement) => {
-                self.declare(statement.name(), Ty::error(), true);
-                self.refuse(node, "scoped `use`")
-            }
+            Statement::WhileStatement(statement) => self.repeating(|this| this.while_statement(statement)),
+            Statement::ForStatement(statement) => self.repeating(|this| this.for_statement(statement)),
+            Statement::LaunchStatement(statement) => self.launch(statement),
+            Statement::WithStatement(statement) => self.with_statement(statement),
+            Statement::UseStatement(statement) => self.use_statement(statement),
             Statement::TestSection(_) if self.def.kind == DefKind::Test => return None,
             Statement::TestSection(_) => self.fail(codes::E1151, node, "`meta` and `skip` belong directly in a test"),
         })
@@ -92,14 +108,15 @@ impl<'db> Checker<'db> {
             return self.push(ExprKind::Error, Ty::never(), node);
         }
         let value = self.require(value, result, blame, &codes::E1207);
-        self.push(ExprKind::Return(value), Ty::never(), node)
+        self.return_with_cleanups(value, node)
     }
 
     fn if_statement(&mut self, syntax: ast::IfStatement<'db>) -> ExprId {
         let node = syntax.node();
-        let condition = self.condition(node, syntax.condition());
-        let before = self.flow.clone();
-        let then = self.block(node, syntax.body());
+        let (condition, before, then) = self.scoped(None, |this| {
+            let condition = this.binding_condition(node, syntax.condition());
+            (condition, this.flow.clone(), this.block(node, syntax.body()))
+        });
         let after_then = std::mem::replace(&mut self.flow, before);
         let otherwise = match (syntax.else_if(), syntax.else_block()) {
             (Some(next), _) => Some(self.if_statement(next)),

@@ -45,7 +45,7 @@ impl Checker<'_> {
         for info in holders.into_iter().map(|holder| semantics.type_info(holder)) {
             names.extend(info.fields.iter().map(|field| field.name).chain(info.methods.iter().map(|def| def.name)));
         }
-        names.extend(ty.def().into_iter().flat_map(|def| semantics.values_beside(def)).map(|def| def.name));
+        names.extend(semantics.functions_for(ty).map(|def| def.name));
         names.sort();
         names.dedup();
         names

@@ -38,6 +38,11 @@ impl Variables<'_> {
         self.visible.get(&binder).map(|&index| &mut self.all[index])
     }
 
+    /// Gives `None` for a temporary and for `this`.
+    pub(super) fn of_local(&self, local: LocalId) -> Option<&Variable> {
+        self.all.binary_search_by_key(&local, |variable| variable.local).ok().map(|index| &self.all[index])
+    }
+
     pub(super) fn mark_read(&mut self, local: LocalId) {
         if let Ok(index) = self.all.binary_search_by_key(&local, |variable| variable.local) {
             self.all[index].is_read = true;
@@ -80,7 +85,7 @@ impl<'db> Checker<'db> {
     }
 
     /// Whether the innermost scope already declares this name.
-    pub(super) fn is_declared_here(&self, binder: Binder) -> bool {
+    fn is_declared_here(&self, binder: Binder) -> bool {
         let Variables { visible, live, scopes, .. } = &self.variables;
         let first = live.get(scopes.last().map_or(0, |&(start, _)| start));
         first.is_some_and(|first| visible.get(&binder).is_some_and(|index| index >= first))

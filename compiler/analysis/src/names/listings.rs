@@ -168,10 +168,10 @@ impl<'db> Scope<'db> {
     }
 
     /// All items of a namespace that are in scope, hidden or not.
-    pub(crate) fn all_items(self, namespace: Namespace) -> impl Iterator<Item = Def> + use<'db> {
+    pub(crate) fn all_items(self, namespace: Namespace) -> impl Iterator<Item = Entry<Def>> + use<'db> {
         let Semantics { db, program } = self.semantics;
         let items = self.tables().into_iter().flat_map(move |table| &listing(db, program, table).items);
-        items.filter(move |(key, _)| key.0 == namespace).map(|(_, entry)| entry.target)
+        items.filter(move |(key, _)| key.0 == namespace).map(|(_, entry)| *entry)
     }
 
     /// The name of an enum in scope that has this variant.

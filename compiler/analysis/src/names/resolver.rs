@@ -14,8 +14,11 @@ use crate::finding::Report;
 use crate::{Binder, Def, Finding, Module, NodeRef, Package, Semantics, Sight, Ty};
 
 /// The items that need no import, each with its module in `sdk/`.
-const PRELUDE: &[(Namespace, &str, &str)] =
-    &[(Namespace::Type, "Option", "Core.Optional.Option"), (Namespace::Type, "Result", "Core.Results")];
+const PRELUDE: &[(Namespace, &str, &str)] = &[
+    (Namespace::Type, "Option", "Core.Optional.Option"),
+    (Namespace::Type, "Result", "Core.Results"),
+    (Namespace::Value, "Panic", "Core.Intrinsics"),
+];
 
 /// An identifier in a tree.
 #[derive(Clone, Copy)]
@@ -175,7 +178,26 @@ impl<'db> Resolver<'db> {
 
     /// All that is in scope, hidden or not. This is slow in a large scope, so it is only for the help of an error.
     pub(crate) fn visible(&self, namespace: Namespace, hygiene: Hygiene) -> impl Iterator<Item = Def> + use<'db> {
-        self.scope_of(hygiene).all_items(namespace)
+        self.scope_of(hygiene).all_items(namespace).map(|entry| entry.target)
+    }
+
+    /// The values in scope that `is_wanted` holds for, in the order of their ids. Their imports count as used.
+    pub(crate) fn take_values(&mut self, is_wanted: impl Fn(Def) -> bool) -> Vec<Def> {
+        let mut found = Vec::new();
+        for entry in self.scope.all_items(Namespace::Value) {
+            let def = entry.target;
+            if !(entry.is_public || self.may_reach_private(def, Hygiene::Landing)) || !is_wanted(def) {
+                continue;
+            }
+            // A listing does not say which import of a whole module supplies an item, but looking up its name does.
+            let by_name = self.scope.item(Namespace::Value, def.name).filter(|(_, named)| named.target == def);
+            self.note_use(&by_name.map_or(entry, |(_, named)| named));
+            self.note_module(def.module);
+            found.push(def);
+        }
+        found.sort_by_key(|def| (def.id, def.unit));
+        found.dedup();
+        found
     }
 
     /// The list may have repeats, which the verdict of the unit drops.

@@ -125,6 +125,9 @@ impl Resolver<'_> {
             (_, Some(module), _) => self.missing_in(module, unknown.clone(), Namespace::Type, name),
             (_, _, "void") => return Some(TypeHead::Exact(Ty::unit())),
             _ if self.refused_types.contains(&name.text) => {}
+            _ if self.find(Namespace::Host, name).is_some() => {
+                self.report(unknown.clone(), name.node, format!("`{}` is a host, not a type", name.text));
+            }
             (_, _, "This") => {
                 self.report(codes::E1608, name.node, "`This` means nothing outside a type or a contract");
             }
@@ -137,7 +140,7 @@ impl Resolver<'_> {
         None
     }
 
-    fn qualifier(&mut self, named: ast::NamedType<'_>) -> Option<Module> {
+    pub(super) fn qualifier(&mut self, named: ast::NamedType<'_>) -> Option<Module> {
         let name = Name::from(named.name()?);
         if named.type_arguments().next().is_some() {
             self.report(codes::E1204, named.node(), "type arguments belong on the last name of a type's path");

@@ -25,6 +25,7 @@ impl Namespace {
             Namespace::Macro => "macro",
             Namespace::Attribute => "attribute",
             Namespace::Test => "test",
+            Namespace::Host => "host",
         }
     }
 }

@@ -20,6 +20,7 @@ pub(super) enum Role {
     /// An expression before a dot, with what the name after the dot refers to.
     Receiver(Option<Target>),
     Macro,
+    Host,
     /// With the whole attribute.
     Attribute(NodeId),
     /// A name that is not looked up in a scope, such as one after a dot.
@@ -113,6 +114,7 @@ impl<'t> Walk<'t> {
         let target = self.semantics.target(self.unit, name.node.id());
         let role = match target {
             Some(Target::Local(_)) => Role::Local,
+            Some(Target::Def(def)) if def.kind == DefKind::Host && role == Role::Type => Role::Host,
             Some(Target::Type(ty)) if matches!(ty.kind(), TyKind::Parameter(..)) => Role::TypeParameter,
             // An argument of an attribute may be a type that was parsed as a name.
             Some(Target::Def(def)) if def.kind.is_type() && role == Role::Value => Role::Type,

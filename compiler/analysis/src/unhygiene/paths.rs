@@ -112,6 +112,7 @@ impl<'a, 'db> Speller<'a, 'db> {
         match role {
             Role::Value | Role::Callee => def(Namespace::Value),
             Role::Macro => def(Namespace::Macro),
+            Role::Host => def(Namespace::Host),
             Role::Attribute(_) => def(Namespace::Attribute),
             Role::Type => def(Namespace::Type).or_else(|| self.resolver.namesake(module?.1).map(Found::Def)),
             Role::TypeQualifier => Some(Found::Module(module?.1)),
@@ -173,7 +174,7 @@ impl<'a, 'db> Speller<'a, 'db> {
     fn rooted(&self, path: &str, role: Role, at: Name<'_>) -> String {
         let first = Name { text: Symbol::new(path.split('.').next().unwrap_or(path)), ..as_text(at) };
         let is_clear = match role {
-            Role::Type | Role::TypeQualifier => {
+            Role::Type | Role::TypeQualifier | Role::Host => {
                 self.finds_as_text(Role::TypeQualifier, first, Found::Module(Module(first.text)))
             }
             _ => {

@@ -74,12 +74,15 @@ impl Lowering<'_, '_> {
 
         if matches!(ty.kind(), TyKind::Record(..)) {
             let mut text = self.append_literal(text, &format!("{} {{", def.name));
-            for (index, (field, &member)) in info.fields.iter().zip(&self.layouts.record(ty).members).enumerate() {
+            let record = self.layouts.record(ty);
+            let shown: Vec<_> =
+                info.fields.iter().zip(&record.members).filter(|(field, _)| field.event().is_none()).collect();
+            for (index, &(field, &member)) in shown.iter().enumerate() {
                 text = self.append_literal(&text, &format!("{} {}: ", if index == 0 { "" } else { "," }, field.name));
                 let field = self.load_member(value[0], member);
                 text = self.show(&text, depth, member.ty, &field);
             }
-            return Ok(self.append_literal(&text, if info.fields.is_empty() { "}" } else { " }" }));
+            return Ok(self.append_literal(&text, if shown.is_empty() { "}" } else { " }" }));
         }
         self.for_variant(ty, value, Layout::PAIR, |this, variant, fields| {
             let mut text =

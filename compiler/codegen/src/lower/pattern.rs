@@ -1,4 +1,5 @@
-//! `match`.
+//! Lowers `match`. A run of arms that each start with a variant or an integer is reached by one switch; any other arm
+//! is tried in its turn.
 
 use beskid_analysis::Ty;
 use beskid_analysis::ir::{Arm, ExprId, Literal, Pattern};
@@ -131,6 +132,20 @@ impl<'db> Lowering<'_, 'db> {
                 self.switch_on_variant(ty, &value, &[((*index).into(), fits)], otherwise);
                 self.enter(fits)?;
                 self.fit_payload(scope, ty, &value, *index, payload, otherwise)?;
+            }
+            Pattern::Alternatives(alternatives) => {
+                let fits = self.label();
+                let all_can_fail = alternatives.iter().all(|alternative| {
+                    let next = self.label();
+                    if self.fit(scope, alternative, ty, value.clone(), next).is_ok() {
+                        self.jump(fits, &[]);
+                    }
+                    self.enter(next).is_ok()
+                });
+                if all_can_fail {
+                    self.jump(otherwise, &[]);
+                }
+                self.enter(fits)?;
             }
         }
         Ok(())

@@ -102,14 +102,18 @@ pub enum Kind {
     VariantPattern,
     ComputedSplice,
     StaticFieldDeclaration,
+    AlternativePattern,
+    LetExpression,
+    PropertyDeclaration,
+    PropertyAccessor,
 }
 
 impl Kind {
     /// Indexed by discriminant.
-    pub const ALL: &[Self] = &[Self::Absent, Self::List, Self::SourceFile, Self::Identifier, Self::Attribute, Self::NamedValue, Self::FunctionDeclaration, Self::TypeParameter, Self::Bound, Self::ParameterDeclaration, Self::ReceiverParameter, Self::TypeDeclaration, Self::FieldDeclaration, Self::MethodDeclaration, Self::EventDeclaration, Self::InjectDeclaration, Self::AssociatedType, Self::Embedding, Self::ImplDeclaration, Self::ExtendDeclaration, Self::EnumDeclaration, Self::VariantDeclaration, Self::ContractDeclaration, Self::TestDeclaration, Self::TestSection, Self::TestEntry, Self::AttributeDeclaration, Self::AttributeParameter, Self::ModuleDeclaration, Self::ModuleReference, Self::ModulePath, Self::UseDeclaration, Self::ConstDeclaration, Self::MacroDeclaration, Self::MacroParameter, Self::HostDeclaration, Self::HostRegistry, Self::HostScope, Self::HostHook, Self::HostService, Self::NamedType, Self::ArrayType, Self::FunctionType, Self::ProjectedType, Self::Block, Self::LocalDeclaration, Self::ReturnStatement, Self::BreakStatement, Self::ContinueStatement, Self::IfStatement, Self::WhileStatement, Self::ForStatement, Self::WithStatement, Self::LaunchStatement, Self::UseStatement, Self::ExpressionStatement, Self::IntegerLiteral, Self::FloatLiteral, Self::StringLiteral, Self::CharLiteral, Self::BoolLiteral, Self::UnitLiteral, Self::CodeLiteral, Self::ClifExpression, Self::InterpolatedString, Self::StringText, Self::StringHole, Self::NameExpression, Self::MemberExpression, Self::TypeExpression, Self::CallExpression, Self::IndexExpression, Self::PropagateExpression, Self::UnaryExpression, Self::BinaryExpression, Self::AssignmentExpression, Self::ConditionalExpression, Self::ParenthesizedExpression, Self::ArrayExpression, Self::RecordExpression, Self::VariantExpression, Self::LambdaExpression, Self::LambdaParameter, Self::MatchExpression, Self::Arm, Self::MacroCall, Self::QuoteExpression, Self::Splice, Self::TryExpression, Self::WildcardPattern, Self::BindingPattern, Self::LiteralPattern, Self::VariantPattern, Self::ComputedSplice, Self::StaticFieldDeclaration];
+    pub const ALL: &[Self] = &[Self::Absent, Self::List, Self::SourceFile, Self::Identifier, Self::Attribute, Self::NamedValue, Self::FunctionDeclaration, Self::TypeParameter, Self::Bound, Self::ParameterDeclaration, Self::ReceiverParameter, Self::TypeDeclaration, Self::FieldDeclaration, Self::MethodDeclaration, Self::EventDeclaration, Self::InjectDeclaration, Self::AssociatedType, Self::Embedding, Self::ImplDeclaration, Self::ExtendDeclaration, Self::EnumDeclaration, Self::VariantDeclaration, Self::ContractDeclaration, Self::TestDeclaration, Self::TestSection, Self::TestEntry, Self::AttributeDeclaration, Self::AttributeParameter, Self::ModuleDeclaration, Self::ModuleReference, Self::ModulePath, Self::UseDeclaration, Self::ConstDeclaration, Self::MacroDeclaration, Self::MacroParameter, Self::HostDeclaration, Self::HostRegistry, Self::HostScope, Self::HostHook, Self::HostService, Self::NamedType, Self::ArrayType, Self::FunctionType, Self::ProjectedType, Self::Block, Self::LocalDeclaration, Self::ReturnStatement, Self::BreakStatement, Self::ContinueStatement, Self::IfStatement, Self::WhileStatement, Self::ForStatement, Self::WithStatement, Self::LaunchStatement, Self::UseStatement, Self::ExpressionStatement, Self::IntegerLiteral, Self::FloatLiteral, Self::StringLiteral, Self::CharLiteral, Self::BoolLiteral, Self::UnitLiteral, Self::CodeLiteral, Self::ClifExpression, Self::InterpolatedString, Self::StringText, Self::StringHole, Self::NameExpression, Self::MemberExpression, Self::TypeExpression, Self::CallExpression, Self::IndexExpression, Self::PropagateExpression, Self::UnaryExpression, Self::BinaryExpression, Self::AssignmentExpression, Self::ConditionalExpression, Self::ParenthesizedExpression, Self::ArrayExpression, Self::RecordExpression, Self::VariantExpression, Self::LambdaExpression, Self::LambdaParameter, Self::MatchExpression, Self::Arm, Self::MacroCall, Self::QuoteExpression, Self::Splice, Self::TryExpression, Self::WildcardPattern, Self::BindingPattern, Self::LiteralPattern, Self::VariantPattern, Self::ComputedSplice, Self::StaticFieldDeclaration, Self::AlternativePattern, Self::LetExpression, Self::PropertyDeclaration, Self::PropertyAccessor];
 
     pub fn name(self) -> &'static str {
-        const TEXTS: &[&str] = &["Absent", "List", "SourceFile", "Identifier", "Attribute", "NamedValue", "FunctionDeclaration", "TypeParameter", "Bound", "ParameterDeclaration", "ReceiverParameter", "TypeDeclaration", "FieldDeclaration", "MethodDeclaration", "EventDeclaration", "InjectDeclaration", "AssociatedType", "Embedding", "ImplDeclaration", "ExtendDeclaration", "EnumDeclaration", "VariantDeclaration", "ContractDeclaration", "TestDeclaration", "TestSection", "TestEntry", "AttributeDeclaration", "AttributeParameter", "ModuleDeclaration", "ModuleReference", "ModulePath", "UseDeclaration", "ConstDeclaration", "MacroDeclaration", "MacroParameter", "HostDeclaration", "HostRegistry", "HostScope", "HostHook", "HostService", "NamedType", "ArrayType", "FunctionType", "ProjectedType", "Block", "LocalDeclaration", "ReturnStatement", "BreakStatement", "ContinueStatement", "IfStatement", "WhileStatement", "ForStatement", "WithStatement", "LaunchStatement", "UseStatement", "ExpressionStatement", "IntegerLiteral", "FloatLiteral", "StringLiteral", "CharLiteral", "BoolLiteral", "UnitLiteral", "CodeLiteral", "ClifExpression", "InterpolatedString", "StringText", "StringHole", "NameExpression", "MemberExpression", "TypeExpression", "CallExpression", "IndexExpression", "PropagateExpression", "UnaryExpression", "BinaryExpression", "AssignmentExpression", "ConditionalExpression", "ParenthesizedExpression", "ArrayExpression", "RecordExpression", "VariantExpression", "LambdaExpression", "LambdaParameter", "MatchExpression", "Arm", "MacroCall", "QuoteExpression", "Splice", "TryExpression", "WildcardPattern", "BindingPattern", "LiteralPattern", "VariantPattern", "ComputedSplice", "StaticFieldDeclaration"];
+        const TEXTS: &[&str] = &["Absent", "List", "SourceFile", "Identifier", "Attribute", "NamedValue", "FunctionDeclaration", "TypeParameter", "Bound", "ParameterDeclaration", "ReceiverParameter", "TypeDeclaration", "FieldDeclaration", "MethodDeclaration", "EventDeclaration", "InjectDeclaration", "AssociatedType", "Embedding", "ImplDeclaration", "ExtendDeclaration", "EnumDeclaration", "VariantDeclaration", "ContractDeclaration", "TestDeclaration", "TestSection", "TestEntry", "AttributeDeclaration", "AttributeParameter", "ModuleDeclaration", "ModuleReference", "ModulePath", "UseDeclaration", "ConstDeclaration", "MacroDeclaration", "MacroParameter", "HostDeclaration", "HostRegistry", "HostScope", "HostHook", "HostService", "NamedType", "ArrayType", "FunctionType", "ProjectedType", "Block", "LocalDeclaration", "ReturnStatement", "BreakStatement", "ContinueStatement", "IfStatement", "WhileStatement", "ForStatement", "WithStatement", "LaunchStatement", "UseStatement", "ExpressionStatement", "IntegerLiteral", "FloatLiteral", "StringLiteral", "CharLiteral", "BoolLiteral", "UnitLiteral", "CodeLiteral", "ClifExpression", "InterpolatedString", "StringText", "StringHole", "NameExpression", "MemberExpression", "TypeExpression", "CallExpression", "IndexExpression", "PropagateExpression", "UnaryExpression", "BinaryExpression", "AssignmentExpression", "ConditionalExpression", "ParenthesizedExpression", "ArrayExpression", "RecordExpression", "VariantExpression", "LambdaExpression", "LambdaParameter", "MatchExpression", "Arm", "MacroCall", "QuoteExpression", "Splice", "TryExpression", "WildcardPattern", "BindingPattern", "LiteralPattern", "VariantPattern", "ComputedSplice", "StaticFieldDeclaration", "AlternativePattern", "LetExpression", "PropertyDeclaration", "PropertyAccessor"];
         TEXTS[self as usize]
     }
 }
@@ -256,7 +260,7 @@ impl Kind {
                 Slot { name: "name", class: Class::Kind(Kind::Identifier), arity: Arity::Required },
                 Slot { name: "value", class: Class::Category(Category::Expression), arity: Arity::Required },
             ] },
-            Kind::FunctionDeclaration => Shape::Branch { detail: Detail::Flags(&["pub"]), slots: &[
+            Kind::FunctionDeclaration => Shape::Branch { detail: Detail::Flags(&["pub", "=>"]), slots: &[
                 Slot { name: "attributes", class: Class::Kind(Kind::Attribute), arity: Arity::List },
                 Slot { name: "result", class: Class::Category(Category::TypeName), arity: Arity::Required },
                 Slot { name: "name", class: Class::Kind(Kind::Identifier), arity: Arity::Required },
@@ -273,7 +277,7 @@ impl Kind {
                 Slot { name: "parameter", class: Class::Kind(Kind::Identifier), arity: Arity::Required },
                 Slot { name: "requirement", class: Class::Category(Category::TypeName), arity: Arity::Required },
             ] },
-            Kind::ParameterDeclaration => Shape::Branch { detail: Detail::Flags(&["bulk", "mut", "move"]), slots: &[
+            Kind::ParameterDeclaration => Shape::Branch { detail: Detail::Flags(&["bulk", "mut", "move", "inject", "global", "parent"]), slots: &[
                 Slot { name: "attributes", class: Class::Kind(Kind::Attribute), arity: Arity::List },
                 Slot { name: "type", class: Class::Category(Category::TypeName), arity: Arity::Required },
                 Slot { name: "name", class: Class::Kind(Kind::Identifier), arity: Arity::Required },
@@ -629,6 +633,25 @@ impl Kind {
                 Slot { name: "name", class: Class::Kind(Kind::Identifier), arity: Arity::Required },
                 Slot { name: "value", class: Class::Category(Category::Expression), arity: Arity::Required },
             ] },
+            Kind::AlternativePattern => Shape::Branch { detail: Detail::Flags(&["("]), slots: &[
+                Slot { name: "alternatives", class: Class::Category(Category::Pattern), arity: Arity::List },
+            ] },
+            Kind::LetExpression => Shape::Branch { detail: Detail::Flags(&[]), slots: &[
+                Slot { name: "pattern", class: Class::Category(Category::Pattern), arity: Arity::Required },
+                Slot { name: "value", class: Class::Category(Category::Expression), arity: Arity::Required },
+            ] },
+            Kind::PropertyDeclaration => Shape::Branch { detail: Detail::Flags(&["pub", "static"]), slots: &[
+                Slot { name: "attributes", class: Class::Kind(Kind::Attribute), arity: Arity::List },
+                Slot { name: "type", class: Class::Category(Category::TypeName), arity: Arity::Required },
+                Slot { name: "name", class: Class::Kind(Kind::Identifier), arity: Arity::Required },
+                Slot { name: "accessors", class: Class::Kind(Kind::PropertyAccessor), arity: Arity::List },
+                Slot { name: "default", class: Class::Category(Category::Expression), arity: Arity::Optional },
+            ] },
+            Kind::PropertyAccessor => Shape::Branch { detail: Detail::Flags(&["pub"]), slots: &[
+                Slot { name: "name", class: Class::Kind(Kind::Identifier), arity: Arity::Required },
+                Slot { name: "value", class: Class::Category(Category::Expression), arity: Arity::Optional },
+                Slot { name: "body", class: Class::Kind(Kind::Block), arity: Arity::Optional },
+            ] },
         }
     }
 }
@@ -638,15 +661,15 @@ impl Category {
         match self {
             Category::Item => matches!(kind, Kind::FunctionDeclaration | Kind::TypeDeclaration | Kind::EnumDeclaration | Kind::ContractDeclaration | Kind::TestDeclaration | Kind::AttributeDeclaration | Kind::ModuleDeclaration | Kind::ModuleReference | Kind::UseDeclaration | Kind::MacroDeclaration | Kind::ImplDeclaration | Kind::ExtendDeclaration | Kind::HostDeclaration | Kind::ConstDeclaration),
             Category::Parameter => matches!(kind, Kind::ParameterDeclaration | Kind::ReceiverParameter),
-            Category::Member => matches!(kind, Kind::FieldDeclaration | Kind::MethodDeclaration | Kind::EventDeclaration | Kind::InjectDeclaration | Kind::AssociatedType | Kind::Embedding | Kind::StaticFieldDeclaration),
+            Category::Member => matches!(kind, Kind::FieldDeclaration | Kind::MethodDeclaration | Kind::EventDeclaration | Kind::InjectDeclaration | Kind::AssociatedType | Kind::Embedding | Kind::PropertyDeclaration | Kind::StaticFieldDeclaration),
             Category::HostEntry => matches!(kind, Kind::HostRegistry | Kind::HostScope | Kind::HostHook | Kind::HostService),
             Category::TypeName => matches!(kind, Kind::NamedType | Kind::ArrayType | Kind::FunctionType | Kind::ProjectedType),
             Category::Statement => matches!(kind, Kind::LocalDeclaration | Kind::ReturnStatement | Kind::BreakStatement | Kind::ContinueStatement | Kind::IfStatement | Kind::WhileStatement | Kind::ForStatement | Kind::WithStatement | Kind::LaunchStatement | Kind::UseStatement | Kind::TestSection | Kind::ExpressionStatement),
-            Category::Expression => matches!(kind, Kind::IntegerLiteral | Kind::FloatLiteral | Kind::StringLiteral | Kind::CharLiteral | Kind::BoolLiteral | Kind::UnitLiteral | Kind::CodeLiteral | Kind::InterpolatedString | Kind::NameExpression | Kind::MemberExpression | Kind::TypeExpression | Kind::CallExpression | Kind::IndexExpression | Kind::PropagateExpression | Kind::UnaryExpression | Kind::BinaryExpression | Kind::AssignmentExpression | Kind::ConditionalExpression | Kind::ParenthesizedExpression | Kind::ArrayExpression | Kind::RecordExpression | Kind::VariantExpression | Kind::LambdaExpression | Kind::MatchExpression | Kind::Block | Kind::MacroCall | Kind::QuoteExpression | Kind::Splice | Kind::TryExpression | Kind::ClifExpression),
+            Category::Expression => matches!(kind, Kind::IntegerLiteral | Kind::FloatLiteral | Kind::StringLiteral | Kind::CharLiteral | Kind::BoolLiteral | Kind::UnitLiteral | Kind::CodeLiteral | Kind::InterpolatedString | Kind::NameExpression | Kind::MemberExpression | Kind::TypeExpression | Kind::CallExpression | Kind::IndexExpression | Kind::PropagateExpression | Kind::UnaryExpression | Kind::BinaryExpression | Kind::AssignmentExpression | Kind::ConditionalExpression | Kind::ParenthesizedExpression | Kind::ArrayExpression | Kind::RecordExpression | Kind::VariantExpression | Kind::LambdaExpression | Kind::MatchExpression | Kind::Block | Kind::MacroCall | Kind::QuoteExpression | Kind::Splice | Kind::TryExpression | Kind::ClifExpression | Kind::LetExpression),
             Category::StringPart => matches!(kind, Kind::StringText | Kind::StringHole),
             Category::MatchArm => matches!(kind, Kind::Arm | Kind::Splice),
             Category::Fragment => Category::Item.contains(kind) || Category::Member.contains(kind) || Category::Statement.contains(kind) || Category::Expression.contains(kind) || Category::TypeName.contains(kind) || Category::Pattern.contains(kind) || Category::MatchArm.contains(kind),
-            Category::Pattern => matches!(kind, Kind::WildcardPattern | Kind::BindingPattern | Kind::LiteralPattern | Kind::VariantPattern),
+            Category::Pattern => matches!(kind, Kind::WildcardPattern | Kind::BindingPattern | Kind::LiteralPattern | Kind::VariantPattern | Kind::AlternativePattern),
         }
     }
 }

@@ -91,6 +91,7 @@ impl<'t> FunctionDeclaration<'t> {
     pub fn bounds(self) -> impl Iterator<Item = Bound<'t>> + Clone + use<'t> { self.0.list(5).filter_map(View::cast) }
     pub fn body(self) -> Option<Block<'t>> { self.0.slot(6)?.cast() }
     pub fn is_public(self) -> bool { self.0.detail() & 1 != 0 }
+    pub fn is_arrow(self) -> bool { self.0.detail() & 2 != 0 }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -147,6 +148,9 @@ impl<'t> ParameterDeclaration<'t> {
     pub fn is_bulk(self) -> bool { self.0.detail() & 1 != 0 }
     pub fn is_mutable(self) -> bool { self.0.detail() & 2 != 0 }
     pub fn is_moved(self) -> bool { self.0.detail() & 4 != 0 }
+    pub fn is_injected(self) -> bool { self.0.detail() & 8 != 0 }
+    pub fn is_global(self) -> bool { self.0.detail() & 16 != 0 }
+    pub fn is_parent(self) -> bool { self.0.detail() & 32 != 0 }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -1649,6 +1653,81 @@ impl<'t> StaticFieldDeclaration<'t> {
 }
 
 #[derive(Clone, Copy, Debug)]
+pub struct AlternativePattern<'t>(Node<'t>);
+
+impl<'t> View<'t> for AlternativePattern<'t> {
+    fn cast(node: Node<'t>) -> Option<Self> {
+        (node.kind() == Kind::AlternativePattern).then_some(Self(node))
+    }
+    fn node(self) -> Node<'t> {
+        self.0
+    }
+}
+
+impl<'t> AlternativePattern<'t> {
+    pub fn alternatives(self) -> impl Iterator<Item = Pattern<'t>> + Clone + use<'t> { self.0.list(0).filter_map(View::cast) }
+    pub fn is_parenthesized(self) -> bool { self.0.detail() & 1 != 0 }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct LetExpression<'t>(Node<'t>);
+
+impl<'t> View<'t> for LetExpression<'t> {
+    fn cast(node: Node<'t>) -> Option<Self> {
+        (node.kind() == Kind::LetExpression).then_some(Self(node))
+    }
+    fn node(self) -> Node<'t> {
+        self.0
+    }
+}
+
+impl<'t> LetExpression<'t> {
+    pub fn pattern(self) -> Option<Pattern<'t>> { self.0.slot(0)?.cast() }
+    pub fn value(self) -> Option<Expression<'t>> { self.0.slot(1)?.cast() }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PropertyDeclaration<'t>(Node<'t>);
+
+impl<'t> View<'t> for PropertyDeclaration<'t> {
+    fn cast(node: Node<'t>) -> Option<Self> {
+        (node.kind() == Kind::PropertyDeclaration).then_some(Self(node))
+    }
+    fn node(self) -> Node<'t> {
+        self.0
+    }
+}
+
+impl<'t> PropertyDeclaration<'t> {
+    pub fn attributes(self) -> impl Iterator<Item = Attribute<'t>> + Clone + use<'t> { self.0.list(0).filter_map(View::cast) }
+    pub fn ty(self) -> Option<TypeName<'t>> { self.0.slot(1)?.cast() }
+    pub fn name(self) -> Option<Identifier<'t>> { self.0.slot(2)?.cast() }
+    pub fn accessors(self) -> impl Iterator<Item = PropertyAccessor<'t>> + Clone + use<'t> { self.0.list(3).filter_map(View::cast) }
+    pub fn default(self) -> Option<Expression<'t>> { self.0.slot(4)?.cast() }
+    pub fn is_public(self) -> bool { self.0.detail() & 1 != 0 }
+    pub fn is_static(self) -> bool { self.0.detail() & 2 != 0 }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct PropertyAccessor<'t>(Node<'t>);
+
+impl<'t> View<'t> for PropertyAccessor<'t> {
+    fn cast(node: Node<'t>) -> Option<Self> {
+        (node.kind() == Kind::PropertyAccessor).then_some(Self(node))
+    }
+    fn node(self) -> Node<'t> {
+        self.0
+    }
+}
+
+impl<'t> PropertyAccessor<'t> {
+    pub fn name(self) -> Option<Identifier<'t>> { self.0.slot(0)?.cast() }
+    pub fn value(self) -> Option<Expression<'t>> { self.0.slot(1)?.cast() }
+    pub fn body(self) -> Option<Block<'t>> { self.0.slot(2)?.cast() }
+    pub fn is_public(self) -> bool { self.0.detail() & 1 != 0 }
+}
+
+#[derive(Clone, Copy, Debug)]
 pub enum Item<'t> {
     FunctionDeclaration(FunctionDeclaration<'t>),
     TypeDeclaration(TypeDeclaration<'t>),
@@ -1736,6 +1815,7 @@ pub enum Member<'t> {
     InjectDeclaration(InjectDeclaration<'t>),
     AssociatedType(AssociatedType<'t>),
     Embedding(Embedding<'t>),
+    PropertyDeclaration(PropertyDeclaration<'t>),
     StaticFieldDeclaration(StaticFieldDeclaration<'t>),
 }
 
@@ -1748,6 +1828,7 @@ impl<'t> View<'t> for Member<'t> {
             Kind::InjectDeclaration => Some(Self::InjectDeclaration(InjectDeclaration(node))),
             Kind::AssociatedType => Some(Self::AssociatedType(AssociatedType(node))),
             Kind::Embedding => Some(Self::Embedding(Embedding(node))),
+            Kind::PropertyDeclaration => Some(Self::PropertyDeclaration(PropertyDeclaration(node))),
             Kind::StaticFieldDeclaration => Some(Self::StaticFieldDeclaration(StaticFieldDeclaration(node))),
             _ => None,
         }
@@ -1760,6 +1841,7 @@ impl<'t> View<'t> for Member<'t> {
             Self::InjectDeclaration(view) => view.node(),
             Self::AssociatedType(view) => view.node(),
             Self::Embedding(view) => view.node(),
+            Self::PropertyDeclaration(view) => view.node(),
             Self::StaticFieldDeclaration(view) => view.node(),
         }
     }
@@ -1905,6 +1987,7 @@ pub enum Expression<'t> {
     Splice(Splice<'t>),
     TryExpression(TryExpression<'t>),
     ClifExpression(ClifExpression<'t>),
+    LetExpression(LetExpression<'t>),
 }
 
 impl<'t> View<'t> for Expression<'t> {
@@ -1940,6 +2023,7 @@ impl<'t> View<'t> for Expression<'t> {
             Kind::Splice => Some(Self::Splice(Splice(node))),
             Kind::TryExpression => Some(Self::TryExpression(TryExpression(node))),
             Kind::ClifExpression => Some(Self::ClifExpression(ClifExpression(node))),
+            Kind::LetExpression => Some(Self::LetExpression(LetExpression(node))),
             _ => None,
         }
     }
@@ -1975,6 +2059,7 @@ impl<'t> View<'t> for Expression<'t> {
             Self::Splice(view) => view.node(),
             Self::TryExpression(view) => view.node(),
             Self::ClifExpression(view) => view.node(),
+            Self::LetExpression(view) => view.node(),
         }
     }
 }
@@ -2066,6 +2151,7 @@ pub enum Pattern<'t> {
     BindingPattern(BindingPattern<'t>),
     LiteralPattern(LiteralPattern<'t>),
     VariantPattern(VariantPattern<'t>),
+    AlternativePattern(AlternativePattern<'t>),
 }
 
 impl<'t> View<'t> for Pattern<'t> {
@@ -2075,6 +2161,7 @@ impl<'t> View<'t> for Pattern<'t> {
             Kind::BindingPattern => Some(Self::BindingPattern(BindingPattern(node))),
             Kind::LiteralPattern => Some(Self::LiteralPattern(LiteralPattern(node))),
             Kind::VariantPattern => Some(Self::VariantPattern(VariantPattern(node))),
+            Kind::AlternativePattern => Some(Self::AlternativePattern(AlternativePattern(node))),
             _ => None,
         }
     }
@@ -2084,6 +2171,7 @@ impl<'t> View<'t> for Pattern<'t> {
             Self::BindingPattern(view) => view.node(),
             Self::LiteralPattern(view) => view.node(),
             Self::VariantPattern(view) => view.node(),
+            Self::AlternativePattern(view) => view.node(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Operators, lambdas, `match` and patterns.
+//! Parses operators by precedence climbing, and the expressions that bind more loosely than any: lambdas and `match`.
 
 use beskid_diagnostics::{Span, codes};
 
@@ -53,7 +53,7 @@ impl Parser<'_> {
     }
 
     /// Operands joined by operators that bind tighter than `floor`.
-    fn binary(&mut self, floor: Precedence) {
+    pub(super) fn binary(&mut self, floor: Precedence) {
         let mark = self.mark();
         self.unary();
         while let Some(operator) = self.binary_operator().filter(|operator| operator.precedence() > floor) {
@@ -123,6 +123,8 @@ impl Parser<'_> {
                 p.bump();
                 p.nested(Self::unary);
             });
+        } else if self.at_pattern_test() {
+            self.pattern_test();
         } else {
             self.postfix();
         }
@@ -245,7 +247,7 @@ impl Parser<'_> {
 
     fn at_spliced_arm(&self) -> bool {
         use T::*;
-        self.at_splice() && !matches!(self.nth(1), Arrow | When | DoubleColon | Dot | Less | OpenParen)
+        self.at_splice() && !matches!(self.nth(1), Arrow | When | DoubleColon | Dot | Less | OpenParen | Pipe)
     }
 
     pub(super) fn arm(&mut self) {
@@ -261,7 +263,7 @@ impl Parser<'_> {
                 let error = p.expectation(codes::E0101, "`=>`");
                 return p.fail(match p.peek() {
                     T::If => error.with_help("a guard starts with `when`"),
-                    T::Pipe | T::Or => error.with_help("each pattern needs an arm of its own"),
+                    T::Or => error.with_help("alternatives are joined by a single `|`"),
                     _ => error,
                 });
             }
@@ -273,47 +275,6 @@ impl Parser<'_> {
             let outer = std::mem::replace(&mut p.arm_block_end, block_end);
             p.block_or_expression();
             p.arm_block_end = outer;
-        });
-    }
-
-    pub(super) fn pattern(&mut self) {
-        let is_negative = self.at(T::Minus);
-        if is_negative || self.at_literal() {
-            return self.node(Kind::LiteralPattern, |p| {
-                p.eat(T::Minus);
-                match p.peek() {
-                    T::Splice if p.in_quote => p.leaf(Kind::Splice),
-                    kind if is_negative && !matches!(kind, T::Integer | T::Float) => p.missing("a number"),
-                    _ => p.literal(),
-                }
-            });
-        }
-        if !self.is_name(self.position) && !self.is_keyword_as_name(self.position) {
-            return self.missing("a pattern");
-        }
-        match self.nth(1) {
-            T::Dot | T::Less | T::DoubleColon | T::OpenParen => self.variant_pattern(),
-            _ if self.at_splice() => self.leaf(Kind::Splice),
-            _ if self.word() == "_" => self.node(Kind::WildcardPattern, Self::bump),
-            _ => self.node(Kind::BindingPattern, Self::name),
-        }
-    }
-
-    fn variant_pattern(&mut self) {
-        self.node(Kind::VariantPattern, |p| {
-            if p.nth(1) == T::OpenParen {
-                p.absent();
-            } else {
-                // `Enum.Variant` is accepted for `Enum::Variant`.
-                let end = p.scan_path(p.position).unwrap_or(p.position);
-                let is_dotted = p.kind_at(end) != T::DoubleColon && end > 2 && p.kind_at(end - 2) == T::Dot;
-                p.path_before(if is_dotted { end - 1 } else { usize::MAX });
-                if !p.eat(T::Dot) {
-                    p.expect(T::DoubleColon);
-                }
-            }
-            p.name();
-            p.optional_list(T::OpenParen, Self::pattern);
         });
     }
 }

@@ -135,6 +135,8 @@ impl Parser<'_> {
         self.at_splice()
             && match self.kind_at(next) {
                 T::OpenBracket => !self.is_array_suffix(next),
+                // `$result(i64) name` starts with a function type.
+                T::OpenParen if !self.starts_function_type(next) => false,
                 kind if starts_declaration(kind) => true,
                 T::Splice if starts_declaration(self.kind_at(next + 1)) => true,
                 T::Word if self.text_at(next) == "extend" && self.nth(2) == T::Type => true,

@@ -65,11 +65,13 @@ impl Parser<'_> {
 
     fn scan_type_within(&mut self, mut index: usize, depth: usize) -> Option<usize> {
         let depth = depth.checked_sub(1)?;
-        while self.kind_at(index) == T::OpenParen {
-            self.scan_group(index, T::OpenParen).filter(|&after| self.kind_at(after) == T::Arrow)?;
+        while self.starts_function_type(index) {
             index = self.scan_types(index + 1, T::CloseParen, depth)? + 1;
         }
-        index = self.scan_path_within(index, depth)?;
+        index = match self.scan_group(index, T::OpenParen) {
+            Some(after) => self.scan_type_within(index + 1, depth).filter(|&end| end == after - 1).map(|_| after)?,
+            None => self.scan_path_within(index, depth)?,
+        };
         loop {
             index = match self.kind_at(index) {
                 T::OpenBracket if self.is_array_suffix(index) => index + 2,
@@ -78,6 +80,18 @@ impl Parser<'_> {
                 _ => return Some(index),
             };
         }
+    }
+
+    pub(super) fn starts_function_type(&self, index: usize) -> bool {
+        self.scan_group(index, T::OpenParen).is_some_and(|after| self.kind_at(after) == T::Arrow)
+    }
+
+    /// Whether parentheses that no type needs open at `index`. `a < (b) > (c)` compares, so such parentheses keep a
+    /// list from being read as type arguments.
+    fn is_needless_group(&self, index: usize) -> bool {
+        self.scan_group(index, T::OpenParen).is_some_and(|after| {
+            self.kind_at(after) != T::Arrow && !self.is_array_suffix(after) && !self.starts_function_type(index + 1)
+        })
     }
 
     fn scan_path_within(&mut self, mut index: usize, depth: usize) -> Option<usize> {
@@ -107,6 +121,9 @@ impl Parser<'_> {
 
     fn scan_types(&mut self, mut index: usize, closer: T, depth: usize) -> Option<usize> {
         while self.kind_at(index) != closer {
+            if self.is_needless_group(index) {
+                return None;
+            }
             index = self.scan_type_within(index, depth)?;
             match self.kind_at(index) {
                 T::Comma => index += 1,

@@ -5,10 +5,12 @@ use beskid_diagnostics::codes;
 use super::{Mark, Parser};
 use crate::Kind;
 use crate::error::SyntaxError;
+use crate::schema::UNIT_NAMES;
 use crate::token::T;
 
 impl Parser<'_> {
     pub(super) fn function(&mut self) {
+        let returns_nothing = UNIT_NAMES.contains(&self.word()) && self.is_name(self.position + 1);
         self.type_name();
         self.name();
         if !matches!(self.peek(), T::OpenParen | T::Less) {
@@ -18,12 +20,30 @@ impl Parser<'_> {
             return self.skip_rest_of_line();
         }
         self.signature(Kind::FunctionDeclaration);
-        if self.at(T::Arrow) {
-            let error = self.expectation(codes::E0101, "`{`");
-            self.fail(error.with_help("only a method can have a `=>` body"));
-        }
-        if !self.eat(T::Semicolon) {
+        if self.eat(T::Arrow) {
+            self.arrow_body(if returns_nothing { Kind::ExpressionStatement } else { Kind::ReturnStatement });
+        } else if !self.eat(T::Semicolon) {
             self.block();
+        }
+    }
+
+    /// The value after a function's `=>` becomes a block of one statement, so every function has one shape for mods.
+    fn arrow_body(&mut self, statement: Kind) {
+        if self.at(T::OpenBrace) {
+            self.block();
+            self.eat(T::Semicolon);
+            return;
+        }
+        if self.at(T::Return) {
+            let error = self.expectation(codes::E0101, "an expression");
+            self.report(error.with_help("write just the value, or put statements in a block"));
+            self.skipping(Self::bump);
+        }
+        let mark = self.mark();
+        self.expression();
+        self.eat(T::Semicolon);
+        for kind in [statement, Kind::List, Kind::Block] {
+            self.finish(mark, kind);
         }
     }
 
@@ -66,6 +86,11 @@ impl Parser<'_> {
             p.word() == word
                 && (matches!(p.nth(1), T::Mut | T::OpenParen) || (p.is_name(p.position + 1) && !ends_after(p, 2)))
         };
+        // `inject(i64) f` has the type of a function that returns an `inject`.
+        if is_modifier(self, "inject") && !self.touches_next(self.position) {
+            self.bump();
+        }
+        self.eat_level();
         if is_modifier(self, "bulk") {
             self.bump();
         }
@@ -123,6 +148,7 @@ impl Parser<'_> {
         self.at_splice()
             && !matches!(self.nth(1), T::Dot | T::Less)
             && !self.is_signature(self.position)
+            && !self.at_property()
             && !self.scan_to_declared_name(self.position).is_some_and(|name| is_field(self, name))
     }
 
@@ -147,7 +173,7 @@ impl Parser<'_> {
             self.expected("a field or a method");
             return self.abandon(mark);
         }
-        let kind = if !is_public && self.at_embedding(container) {
+        let kind = if !is_public && !self.at_property() && self.at_embedding(container) {
             self.path();
             self.eat(T::Semicolon);
             Kind::Embedding
@@ -196,6 +222,10 @@ impl Parser<'_> {
         self.type_name();
         self.refuse_name_before_type();
         self.name();
+        if self.at(T::OpenBrace) {
+            self.property_body();
+            return Kind::PropertyDeclaration;
+        }
         if is_mutable || !matches!(self.peek(), T::OpenParen | T::Less) {
             return self.field_value(is_static);
         }
@@ -250,12 +280,16 @@ impl Parser<'_> {
         matches!(self.text_at(index), "global" | "parent") && self.kind_at(index + 1) == T::DoubleColon
     }
 
-    fn injection(&mut self) {
-        self.bump();
+    fn eat_level(&mut self) {
         if self.is_level(self.position) {
             self.bump();
             self.bump();
         }
+    }
+
+    fn injection(&mut self) {
+        self.bump();
+        self.eat_level();
         self.type_name();
         self.name();
     }

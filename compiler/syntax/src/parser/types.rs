@@ -9,16 +9,20 @@ use crate::token::T;
 impl Parser<'_> {
     pub(super) fn type_name(&mut self) {
         let mark = self.mark();
-        if self.at(T::OpenParen) {
+        let is_parenthesized = self.at_parenthesized_type();
+        if is_parenthesized {
+            // The tree has no node for these parentheses.
+            self.group(T::OpenParen, |p, _| p.type_name());
+        } else if self.at(T::OpenParen) {
             self.list(T::OpenParen, Self::type_name);
             self.expect(T::Arrow);
             self.recurse(Self::type_name);
             return self.finish(mark, Kind::FunctionType);
-        }
-        if !self.is_name(self.position) {
+        } else if self.is_name(self.position) {
+            self.path();
+        } else {
             return self.missing("a type");
         }
-        self.path();
         loop {
             let kind = match self.peek() {
                 T::OpenBracket if self.is_array_suffix(self.position) => {
@@ -26,7 +30,7 @@ impl Parser<'_> {
                     self.bump();
                     Kind::ArrayType
                 }
-                T::OpenParen => {
+                T::OpenParen if !is_parenthesized => {
                     self.list(T::OpenParen, Self::type_name);
                     Kind::FunctionType
                 }
@@ -39,6 +43,12 @@ impl Parser<'_> {
             };
             self.finish(mark, kind);
         }
+    }
+
+    /// Whether one type in parentheses stands here, and not the parameters of a function type.
+    fn at_parenthesized_type(&mut self) -> bool {
+        let Some(after) = self.scan_group(self.position, T::OpenParen) else { return false };
+        self.kind_at(after) != T::Arrow && self.scan_type(self.position + 1) == Some(after - 1)
     }
 
     pub(super) fn path(&mut self) {

@@ -2,6 +2,7 @@
 
 use super::layout::Op;
 use super::{BRACES, PARENTHESES, Printer};
+use crate::schema::UNIT_NAMES;
 use crate::token::T;
 use crate::{Kind, Node};
 
@@ -155,7 +156,73 @@ impl Printer<'_> {
         if has_block {
             return self.body(node, "body");
         }
-        self.value_after("=>", node, "body");
+        let Some((block, statement)) = self.arrow_statement(node) else {
+            self.value_after("=>", node, "body");
+            return self.semicolon();
+        };
+        let Some(value) = statement.slot(0) else { return };
+        self.lay_out_value("=>", value, |p| {
+            p.spanning(block, |p| {
+                p.spanning(statement, |p| {
+                    p.node(value);
+                    p.semicolon();
+                });
+            });
+        });
+    }
+
+    /// The body of a function and its one statement, if `=> value;` is read as just that.
+    fn arrow_statement<'t>(&self, function: Node<'t>) -> Option<(Node<'t>, Node<'t>)> {
+        let block = function.named_slot("body").filter(|_| function.kind() == Kind::FunctionDeclaration)?;
+        let mut statements = block.list(0);
+        let (Some(statement), None) = (statements.next(), statements.next()) else { return None };
+        if let Some(source) = &self.source {
+            return (!source.spelling(block.id()).starts_with('{')).then_some((block, statement));
+        }
+        let result = function.named_slot("result")?;
+        let returns_nothing = result.kind() == Kind::NamedType
+            && result.children().count() == 1
+            && result.name().is_some_and(|name| UNIT_NAMES.contains(&name.as_str()));
+        let implied = if returns_nothing { Kind::ExpressionStatement } else { Kind::ReturnStatement };
+        let is_short = statement.kind() == implied
+            && statement.slot(0).is_some_and(|value| value.kind() != Kind::Block)
+            && self.verbatim(block).or(self.verbatim(statement)).is_none();
+        is_short.then_some((block, statement))
+    }
+
+    /// `global::` or `parent::`, if the node has one.
+    fn level(&mut self, node: Node<'_>) {
+        if let Some(level) = ["global", "parent"].into_iter().find(|level| node.has_flag(level)) {
+            self.token(level);
+            self.token("::");
+        }
+    }
+
+    fn property(&mut self, node: Node<'_>) {
+        self.typed_name(node);
+        self.space();
+        let accessors = |p: &mut Self| {
+            for (index, accessor) in node.named_list("accessors").enumerate() {
+                if index > 0 {
+                    p.line(Op::Line);
+                }
+                p.node(accessor);
+            }
+        };
+        self.group(|p| p.enclosed(BRACES, || Op::Line, accessors));
+        if node.named_slot("default").is_some() {
+            self.slot_after("=", node, "default");
+            self.semicolon();
+        }
+    }
+
+    fn accessor(&mut self, node: Node<'_>) {
+        self.flags(node, &["pub"]);
+        self.slot(node, "name");
+        if node.named_slot("body").is_some() {
+            return self.body(node, "body");
+        }
+        self.slot_after("=>", node, "value");
         self.semicolon();
     }
 
@@ -192,12 +259,10 @@ impl Printer<'_> {
             }
             Kind::InjectDeclaration => {
                 self.keyword("inject");
-                if let Some(level) = ["global", "parent"].into_iter().find(|level| node.has_flag(level)) {
-                    self.token(level);
-                    self.token("::");
-                }
+                self.level(node);
                 self.typed_name(node);
             }
+            Kind::PropertyDeclaration => self.property(node),
             Kind::AssociatedType => {
                 self.named("type", node);
                 self.slot_after("=", node, "type");
@@ -255,6 +320,8 @@ impl Printer<'_> {
             }
             Kind::TypeParameter | Kind::LambdaParameter | Kind::ParameterDeclaration => {
                 self.inline_attributes(node);
+                self.flags(node, &["inject"]);
+                self.level(node);
                 self.flags(node, &["bulk", "mut", "move"]);
                 self.typed_name(node);
                 self.slot_after("=", node, "default");
@@ -271,6 +338,7 @@ impl Printer<'_> {
                 self.optional_list(node, "fields");
                 self.in_variant = outer;
             }
+            Kind::PropertyAccessor => self.accessor(node),
             Kind::TestEntry => {
                 self.slot(node, "name");
                 self.slot_after("=", node, "value");

@@ -1,11 +1,10 @@
-//! Expressions, types and patterns.
+//! Prints expressions. Chains of operators and calls are flattened first, so that they break at one depth.
 
 use super::layout::Op;
 use super::parentheses::{Surroundings, has_parentheses, postfix_operand, precedence};
 use super::{BRACES, BRACKETS, PARENTHESES, Printer};
 use crate::ast::BinaryExpression;
 use crate::escape::escape;
-use crate::token::T;
 use crate::{BinaryOp, Kind, Node, QuoteKind};
 
 /// Whether an expression ends in brackets that can break while the line before them stays whole.
@@ -66,6 +65,11 @@ impl Printer<'_> {
             LambdaExpression => self.lambda(node, place),
             MatchExpression => self.match_expression(node),
             Block => self.huggable = Some(self.braced_lines(node, "statements")),
+            LetExpression => {
+                self.keyword("let");
+                self.slot(node, "pattern");
+                self.operand_after("=", node, "value", place);
+            }
             MacroCall => self.macro_call(node),
             QuoteExpression => self.quote(node),
             TryExpression => {
@@ -294,63 +298,5 @@ impl Printer<'_> {
         let outer = std::mem::replace(&mut self.in_quote, true);
         self.huggable = Some(self.group(|p| p.enclosed(BRACES, || Op::Line, |p| p.slot(node, "fragment"))));
         self.in_quote = outer;
-    }
-
-    pub(super) fn type_name(&mut self, node: Node<'_>, place: Surroundings) {
-        match node.kind() {
-            Kind::NamedType => {
-                if node.named_slot("qualifier").is_some() {
-                    self.slot(node, "qualifier");
-                    self.token(".");
-                }
-                self.slot(node, "name");
-                self.angled(node, "typeArguments");
-            }
-            Kind::ArrayType => {
-                self.slot(node, "element");
-                BRACKETS.into_iter().for_each(|bracket| self.token(bracket));
-            }
-            Kind::ProjectedType => {
-                self.slot(node, "owner");
-                self.token("::");
-                self.slot(node, "name");
-            }
-            _ => {
-                let spelling = self.source.as_ref().map(|source| source.spelling(node.id()));
-                let result_is_first = spelling.map_or(place.has_suffix(), |text| !text.starts_with('('));
-                if result_is_first {
-                    self.operand(node, "result", place);
-                }
-                self.token("(");
-                self.joined(node, "parameters");
-                self.token(")");
-                if !result_is_first {
-                    self.slot_after("=>", node, "result");
-                }
-            }
-        }
-    }
-
-    pub(super) fn pattern(&mut self, node: Node<'_>) {
-        match node.kind() {
-            Kind::WildcardPattern => self.token("_"),
-            Kind::BindingPattern => self.slot(node, "name"),
-            Kind::LiteralPattern => {
-                if node.has_flag("-") {
-                    self.token("-");
-                }
-                self.slot(node, "literal");
-            }
-            _ if node.named_slot("type").is_none() => {
-                self.slot(node, "name");
-                self.list(PARENTHESES, node, "fields");
-            }
-            _ => {
-                self.slot(node, "type");
-                self.token(if self.written_next(T::Dot) { "." } else { "::" });
-                self.slot(node, "name");
-                self.optional_list(node, "fields");
-            }
-        }
     }
 }

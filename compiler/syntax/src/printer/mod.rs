@@ -9,6 +9,7 @@ mod lists;
 mod parentheses;
 mod source;
 mod statements;
+mod types;
 
 use std::borrow::Cow;
 
@@ -115,6 +116,10 @@ impl<'a> Printer<'a> {
         if self.needs_parentheses(node, place) {
             return self.parenthesized(node);
         }
+        // The tree has no node for the parentheses around a type, so the formatter finds them in its source.
+        let source = self.source.as_ref().filter(|_| !node.is_filler());
+        let parentheses = source.map_or(0, |source| source.parentheses_before(node.id()));
+        (0..parentheses).for_each(|_| self.token("("));
         self.doc_comment(node);
         self.spanning(node, |p| match node.kind() {
             Kind::Identifier => p.token(node.text().as_str()),
@@ -129,6 +134,7 @@ impl<'a> Printer<'a> {
             kind if Category::HostEntry.contains(kind) => p.host_entry(node),
             _ => p.part(node),
         });
+        (0..parentheses).for_each(|_| self.token(")"));
     }
 
     fn parenthesized(&mut self, node: Node<'_>) {
@@ -287,20 +293,26 @@ impl<'a> Printer<'a> {
         }
     }
 
-    /// An optional value after `=` or `=>`. It moves to the next line if that lets it stay whole.
+    /// An optional value after `=` or `=>`.
     fn value_after(&mut self, token: &'static str, node: Node<'_>, slot: &str) {
-        let moves = |value| !expressions::ends_in_brackets(value) && value.kind() != Kind::Block;
-        if !node.named_slot(slot).is_some_and(moves) {
-            return self.slot_after(token, node, slot);
+        if let Some(value) = node.named_slot(slot) {
+            self.lay_out_value(token, value, |p| p.slot(node, slot));
         }
+    }
+
+    /// `token`, and then what `contents` prints for `value`. That moves to the next line if it can stay whole there.
+    fn lay_out_value(&mut self, token: &'static str, value: Node<'_>, contents: impl FnOnce(&mut Self)) {
         self.infix(token);
         if self.has_line_comment_next() {
-            return self.indented(|p| p.slot(node, slot));
+            return self.indented(contents);
+        }
+        if expressions::ends_in_brackets(value) || value.kind() == Kind::Block {
+            return contents(self);
         }
         let index = self.group(|p| {
             p.indented(|p| {
                 p.line(Op::Line);
-                p.slot(node, slot);
+                contents(p);
             });
         });
         if let Op::Group(group) = &mut self.ops[index] {

@@ -16,6 +16,8 @@ pub(super) struct Surroundings {
     in_head: bool,
     in_guard: bool,
     in_conditional: bool,
+    /// Whether `let pattern = value` can stand here without parentheses of its own.
+    takes_let: bool,
 }
 
 /// The token after an expression, where that matters.
@@ -35,6 +37,7 @@ impl Surroundings {
         in_head: false,
         in_guard: false,
         in_conditional: false,
+        takes_let: false,
     };
 
     /// The place of a node in its own tree.
@@ -48,8 +51,10 @@ impl Surroundings {
     /// The place of a slot of `parent`, which stands in this place.
     pub(super) fn inside(self, parent: Node<'_>, slot: &str) -> Surroundings {
         use Kind::*;
-        let before = |floor, follower| Surroundings { floor, follower, ..self };
-        let last = |floor| Surroundings { floor, ..self };
+        let is_and = parent.kind() == BinaryExpression && precedence(parent) == Precedence::And;
+        let takes_let = self.takes_let && self.in_head && is_and;
+        let before = |floor, follower| Surroundings { floor, follower, takes_let, ..self };
+        let last = |floor| Surroundings { floor, takes_let, ..self };
         let head = Surroundings { in_head: true, follower: Follower::Other, ..Surroundings::FREE };
         match (parent.kind(), slot) {
             (CallExpression, "callee") => before(Precedence::Postfix, Follower::Arguments),
@@ -66,8 +71,10 @@ impl Surroundings {
                 let floor = if slot == "condition" { Precedence::Or } else { Precedence::Conditional };
                 Surroundings { in_conditional: true, ..before(floor, Follower::Other) }
             }
-            (IfStatement | WhileStatement, "condition") | (ForStatement, "source") => head,
-            (MatchExpression, "scrutinee") => head,
+            (LetExpression, "value") => last(Precedence::And.tighter()),
+            (ParenthesizedExpression, _) => Surroundings { takes_let: true, ..Surroundings::FREE },
+            (IfStatement | WhileStatement, "condition") => Surroundings { takes_let: true, ..head },
+            (ForStatement, "source") | (MatchExpression, "scrutinee") => head,
             (Arm, "guard") => Surroundings { in_guard: true, follower: Follower::Other, ..Surroundings::FREE },
             _ => Surroundings::FREE,
         }
@@ -91,6 +98,7 @@ impl Surroundings {
             Kind::VariantExpression => self.follower == Follower::Arguments && !has_parentheses(node, "arguments"),
             Kind::PropagateExpression => self.in_conditional && self.follower != Follower::Dot,
             Kind::LambdaExpression => self.in_head || self.in_guard,
+            Kind::LetExpression => !self.takes_let,
             Kind::RecordExpression | Kind::ClifExpression => self.in_head,
             _ => self.in_head && precedence(node) == Precedence::Loosest,
         }

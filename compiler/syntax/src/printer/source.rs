@@ -47,6 +47,13 @@ impl<'a> SourceCursor<'a> {
         self.tokens[0].kind
     }
 
+    /// How many `(` come next and before the node.
+    pub(super) fn parentheses_before(&self, node: NodeId) -> usize {
+        let start = self.spans[node.index()].start;
+        let before = self.tokens.iter().take_while(|token| token.span.start < start);
+        before.filter(|token| token.kind == T::OpenParen).count()
+    }
+
     fn next_token(&self) -> Token {
         *self.tokens.iter().find(|token| !token.kind.is_separator()).unwrap_or(&self.tokens[0])
     }

@@ -59,6 +59,17 @@ impl Site<'_> {
             Kind::NameExpression => {
                 return Some(([self.locals(), self.own_members(), self.scope(true)].concat(), true));
             }
+            Kind::NamedType if names_host(parent) => match parent.named_slot("qualifier").map(target) {
+                None => self
+                    .resolver
+                    .visible_names(Namespace::Host)
+                    .into_iter()
+                    .chain(self.resolver.visible_modules())
+                    .collect(),
+                Some(Some(Target::Module(module))) => self.resolver.visible_in(module, &[Namespace::Host]),
+                Some(_) => return None,
+            },
+            Kind::WithStatement => self.launched_scopes(),
             Kind::NamedType => match parent.named_slot("qualifier").map(target) {
                 None => return Some((self.scope(false), true)),
                 Some(Some(Target::Module(module))) => self.resolver.visible_in(module, &[Namespace::Type]),
@@ -101,19 +112,41 @@ impl Site<'_> {
         for holder in self.node.enclosing() {
             let is_in_body = holder.named_slot("body").is_some_and(|body| body.contains(here));
             match holder.kind() {
-                Kind::Block => declarations
-                    .extend(holder.children().filter(is_before).filter(|node| node.kind() == Kind::LocalDeclaration)),
-                Kind::ForStatement if is_in_body => declarations.push(holder),
-                Kind::Arm => {
-                    let pattern = holder.named_slot("pattern").filter(is_before).into_iter().flat_map(Node::preorder);
-                    declarations.extend(pattern.filter(|node| node.kind() == Kind::BindingPattern));
+                Kind::Block => {
+                    // A `use` with a block of its own declares its name only for that block.
+                    let declares = |node: &Node<'_>| {
+                        matches!(node.kind(), Kind::LocalDeclaration | Kind::UseStatement)
+                            && node.named_slot("body").is_none()
+                    };
+                    declarations.extend(holder.children().filter(is_before).filter(declares));
                 }
+                Kind::ForStatement | Kind::UseStatement if is_in_body => declarations.push(holder),
+                Kind::Arm => declarations
+                    .extend(holder.named_slot("pattern").filter(is_before).map(bindings).unwrap_or_default()),
+                Kind::IfStatement | Kind::WhileStatement => {
+                    let condition = holder.named_slot("condition").filter(|node| is_in_body || node.contains(here));
+                    let tests = condition.map(pattern_tests).unwrap_or_default().into_iter().filter(is_before);
+                    declarations.extend(tests.filter_map(|test| test.named_slot("pattern")).flat_map(bindings));
+                }
+                Kind::HostDeclaration | Kind::HostScope => declarations.extend(holder.named_list("parameters")),
                 _ if is_in_body => declarations.extend(holder.named_list("parameters")),
                 _ => {}
             }
         }
         let names = declarations.into_iter().rev().filter_map(|declaration| declaration.named_slot("name"));
         names.filter(|name| name.text() != "_").map(|name| (name.text(), Target::Local(name.id()))).collect()
+    }
+
+    /// The scopes of the host that the enclosing body launches.
+    fn launched_scopes(&self) -> VisibleNames {
+        let Site { semantics, unit, .. } = *self;
+        let body = self.enclosing.into_iter().flat_map(|def| semantics.whole_node(def).preorder());
+        let launches = body.filter(|node| node.kind() == Kind::LaunchStatement);
+        let hosts = launches.filter_map(|launch| match semantics.target(unit, launch.named_slot("host")?.id())? {
+            Target::Def(host) if host.kind == DefKind::Host => Some(host),
+            _ => None,
+        });
+        hosts.flat_map(|host| semantics.scopes_of(host)).map(|scope| (scope.name, Target::Def(scope))).collect()
     }
 
     /// What a method may use without `this.`, and `this` itself.
@@ -192,5 +225,28 @@ impl Site<'_> {
             variants.map(move |(index, variant)| (variant.name, Target::Variant(def, index)))
         };
         ty.def().into_iter().flat_map(of).collect()
+    }
+}
+
+/// Whether this path stands after `launch`, or is the base of a host.
+fn names_host(path: Node<'_>) -> bool {
+    path.parent().is_some_and(|holder| matches!(holder.kind(), Kind::LaunchStatement | Kind::HostDeclaration))
+}
+
+fn bindings(pattern: Node<'_>) -> Vec<Node<'_>> {
+    // Of two locals with one name the later is offered, but it is the first alternative that declares a name.
+    let mut names: Vec<_> = pattern.preorder().filter(|node| node.kind() == Kind::BindingPattern).collect();
+    names.reverse();
+    names
+}
+
+/// Each `let pattern = value` of a condition, without those in its values and lambdas.
+fn pattern_tests(condition: Node<'_>) -> Vec<Node<'_>> {
+    match condition.kind() {
+        Kind::LetExpression => vec![condition],
+        Kind::BinaryExpression | Kind::ParenthesizedExpression => {
+            condition.children().flat_map(pattern_tests).collect()
+        }
+        _ => Vec::new(),
     }
 }

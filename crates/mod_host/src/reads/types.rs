@@ -123,7 +123,7 @@ impl ProgramReader<'_> {
 
     /// The private members of `sdk/` are left out here and among the methods, since no other code can name them.
     fn fields(&self, record: Def, arguments: &[Ty], file: Option<Symbol>) -> Vec<Member> {
-        let fields = (0..).zip(&self.semantics.type_info(record).fields);
+        let fields = (0..).zip(&self.semantics.type_info(record).fields).filter(|(_, field)| field.event().is_none());
         fields
             .filter(|(_, field)| field.is_public || !record.package.is_sdk)
             .filter_map(|(index, field)| {
