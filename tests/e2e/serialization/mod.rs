@@ -39,6 +39,18 @@ fn a_binding_chooses_the_field_names() {
     }
 }
 
+/// Users have stored these names, so they stay although the three treat the underscore differently.
+#[test]
+fn each_casing_keeps_its_way_with_a_leading_underscore() {
+    let project =
+        program("[Serialize] type Row { i32 _rowId } unit Main() { Core.Output.Write(Row { _rowId: 1 }.ToJson()); }");
+    let unbound = project.read("app.bproj");
+    for (component, key) in [("SnakeCase", "_row_id"), ("CamelCase", "rowId"), ("KebabCase", "-row-id")] {
+        project.write("app.bproj", format!("{unbound}bind \"fields\" {{ component = \"casing.{component}\" }}\n"));
+        project.run("run").succeeds().prints(&format!(r#"{{"{key}":1}}"#));
+    }
+}
+
 #[test]
 fn a_project_can_bind_a_naming_of_its_own() {
     let project = program(TRAIL);
