@@ -19,6 +19,25 @@ fn with_hungry_mod(megabytes: u32) -> Project {
 }
 
 #[test]
+fn a_program_with_a_mod_builds_and_runs_in_2_gib_with_any_number_of_jobs() {
+    let project = with_hungry_mod(200);
+    limited(&project, TWO_GIB, "run --jobs 500").run().exits(7);
+    for (limit, jobs, megabytes) in [(TWO_GIB, 1, 199), ("-v 8388608", 16, 2), ("-d 2097152", 16, 3)] {
+        project.write("app.bproj", with_hungry_mod(megabytes).read("app.bproj"));
+        limited(&project, limit, &format!("check --jobs {jobs}")).json().reports(&[]);
+    }
+}
+
+#[test]
+fn a_mod_is_blamed_only_for_its_own_limit() {
+    let project = with_hungry_mod(300);
+    let outcome = limited(&project, "-v 786432", "check").json();
+    outcome.reports(&["app.bproj:6: E9020"]).says("`ulimit -v` allows 768 MiB of address space");
+    project.replace("app.bproj", "options", "limits { memoryMb = 64 }  options");
+    limited(&project, TWO_GIB, "check").json().reports(&["app.bproj:6: E1842"]);
+}
+
+#[test]
 fn a_deep_program_checks_in_2_gib_with_many_jobs() {
     let project = Project::program(&format!(
         "i64 Sum(i64 n) {{ return n{}; }}\nunit Main() {{ Sum(1); }}\n",

@@ -14,7 +14,10 @@ pub enum Outcome<'a> {
     Panicked(&'a [u8]),
     OverSteps,
     OverDepth,
+    /// What is alive exceeds the budget.
     OverMemory,
+    /// The system refused memory, or what was reserved is full, although the budget was kept.
+    NoRoom,
     /// By the host, through [`stop`].
     Stopped,
 }

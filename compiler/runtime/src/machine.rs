@@ -47,6 +47,8 @@ pub struct Report<'a> {
 /// The right to use the runtime in this process.
 pub struct Machine {
     stack: Option<Stack>,
+    /// The most address space that the stack and the heap may take together.
+    max_reservation: usize,
 }
 
 impl Machine {
@@ -61,7 +63,12 @@ impl Machine {
             output::redirect(output);
             *failure::HANDLER.get() = Some(leave);
         }
-        Some(Machine { stack: None })
+        Some(Machine { stack: None, max_reservation: usize::MAX })
+    }
+
+    /// For a process whose address space is limited. A run that needs more ends with [`Outcome::NoRoom`].
+    pub fn limit_reservation(&mut self, bytes: u64) {
+        self.max_reservation = bytes as usize;
     }
 
     /// Runs `entry` on an empty heap and a stack of the machine's own.
@@ -71,7 +78,7 @@ impl Machine {
     /// in use.
     pub unsafe fn run(&mut self, entry: unsafe extern "C" fn(), budgets: Budgets) -> Report<'_> {
         let Some(stack) = self.prepare(budgets) else {
-            return Report { outcome: Outcome::OverMemory, steps: 0, frames: Frames::NONE };
+            return Report { outcome: Outcome::NoRoom, steps: 0, frames: Frames::NONE };
         };
         let clamp = |budget: u64| i64::try_from(budget).unwrap_or(i64::MAX);
         *METER.get() = Meter { steps: clamp(budgets.steps), depth: clamp(budgets.depth) };
@@ -98,7 +105,9 @@ impl Machine {
         let stack = CURRENT_STACK.get().usable.clone();
         let live_limit = budgets.heap_bytes.min(MAX_HEAP) as usize;
         // The rest is for garbage and for gaps between live objects.
-        let reserved = live_limit * 3 + (64 << 20);
+        let wanted = live_limit * 3 + (64 << 20);
+        // The collector's work list reserves as much again as the heap.
+        let reserved = wanted.min(self.max_reservation.checked_sub(stack.len())? / 2);
         heap::reset(reserved, heap::Settings { live_limit, stress: false })?;
         Some(stack)
     }

@@ -167,6 +167,7 @@ fn code_of(failure: &Failure) -> Code {
         Failure::BadChange(_) => codes::E1848,
         Failure::SystemCall(_) => codes::E1833,
         Failure::Unloadable(_) => codes::E1827,
+        Failure::OutOfMemory(_) => codes::E9020,
         Failure::NoSandbox(_) | Failure::CannotStart(_) => codes::E1835,
     }
 }

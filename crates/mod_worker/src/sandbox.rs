@@ -4,9 +4,10 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read, Write};
 use std::ptr;
+use std::sync::OnceLock;
 
-use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{Confinement, Failure, Reply, Start, encode_frame};
+use beskid_mod_abi::{Budget, MemoryLimit, MemoryUse};
 use libc::{c_int, c_long, c_void};
 use seccompiler::{
     BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter, SeccompRule, TargetArch,
@@ -15,6 +16,9 @@ use seccompiler::{
 use crate::session::megabytes;
 
 const CHANNEL: c_int = 0;
+
+/// The limit that the user's shell has set, if it leaves less room than the worker's own caps would.
+static TIGHTER_LIMIT: OnceLock<MemoryLimit> = OnceLock::new();
 
 /// The worker's end of the channel.
 pub(crate) struct HostSocket;
@@ -90,28 +94,33 @@ fn close_descriptors(first: c_int) {
     }
 }
 
-/// The outer caps, for an object that does not count its memory. They leave room for the collector's slack, the
+/// Sets the outer caps, for an object that does not count its memory. They leave room for the collector's slack, the
 /// machine's stack, and the nodes that the worker keeps for a mod.
 fn limit_resources(start: &Start) -> io::Result<()> {
     lower_limit(libc::RLIMIT_CORE as c_int, 0)?;
     // Without `/proc` there is no telling what the allocator has reserved, so assume its most.
-    let (mapped, writable) = memory_in_use().unwrap_or((2 << 30, 2 << 30));
+    let MemoryUse { mapped, writable } = MemoryUse::now().unwrap_or(MemoryUse { mapped: 2 << 30, writable: 2 << 30 });
     let heap = megabytes(start.memory_mb);
     let fixed = start.depth.saturating_mul(4 << 10).saturating_add(megabytes(384));
-    lower_limit(libc::RLIMIT_DATA as c_int, heap.saturating_mul(3).saturating_add(fixed).saturating_add(writable))?;
+    let data = heap.saturating_mul(3).saturating_add(fixed);
+    // Pages that are filled and then made read-only no longer count as data.
+    let reserved = heap.saturating_mul(9).saturating_add(fixed).saturating_add(2 << 30);
+    if let Some((inherited, room)) = MemoryLimit::tightest()
+        && room < if matches!(inherited, MemoryLimit::Data(_)) { data } else { reserved }
+    {
+        TIGHTER_LIMIT.get_or_init(|| inherited);
+    }
+
+    lower_limit(libc::RLIMIT_DATA as c_int, data.saturating_add(writable))?;
     if start.confinement == Confinement::Foreign {
         return Ok(());
     }
-    // Pages that are filled and then made read-only no longer count as data.
-    let reserved = heap.saturating_mul(9).saturating_add(fixed).saturating_add(2 << 30);
     lower_limit(libc::RLIMIT_AS as c_int, reserved.saturating_add(mapped))
 }
 
-/// All mapped bytes, and the writable ones.
-fn memory_in_use() -> Option<(u64, u64)> {
-    let statistics = std::fs::read_to_string("/proc/self/statm").ok()?;
-    let bytes = |field| Some(statistics.split(' ').nth(field)?.parse::<u64>().ok()? * crate::loader::PAGE as u64);
-    Some((bytes(0)?, bytes(5)?))
+/// The failure for memory that the system has refused. The mod is to blame only if the cap was our own.
+pub(crate) fn out_of_memory() -> Failure {
+    TIGHTER_LIMIT.get().map_or(Failure::Budget(Budget::MemoryMb), |limit| Failure::OutOfMemory(*limit))
 }
 
 fn lower_limit(resource: c_int, value: u64) -> io::Result<()> {
@@ -188,9 +197,9 @@ extern "C" fn on_forbidden_call(_: c_int, _: *mut libc::siginfo_t, context: *mut
     // SAFETY: with SA_SIGINFO the third argument is the interrupted context.
     let registers = unsafe { &(*context.cast::<libc::ucontext_t>()).uc_mcontext.gregs };
     let (number, first_argument) = (registers[libc::REG_RAX as usize], registers[libc::REG_RDI as usize]);
-    // When an allocation fails, the standard library tries to say so on descriptor 2.
-    let out_of_memory = number == libc::SYS_write
+    // When an allocation fails, the allocator tries to say so on descriptor 2.
+    let is_out_of_memory = number == libc::SYS_write
         && first_argument == c_long::from(libc::STDERR_FILENO)
         && io::Error::last_os_error().raw_os_error() == Some(libc::ENOMEM);
-    abandon(if out_of_memory { Failure::Budget(Budget::MemoryMb) } else { Failure::SystemCall(Some(number as u32)) })
+    abandon(if is_out_of_memory { out_of_memory() } else { Failure::SystemCall(Some(number as u32)) })
 }

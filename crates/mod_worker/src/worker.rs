@@ -2,10 +2,10 @@
 
 use std::rc::Rc;
 
-use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{
     Channel, ChannelError, Failure, Invocation, ModLine, Outcome, Reply, Start, reply_allowance,
 };
+use beskid_mod_abi::{Budget, MemoryLimit};
 use beskid_runtime::{Budgets, Machine};
 
 use crate::loader::Image;
@@ -61,8 +61,12 @@ fn serve() -> Result<(), ChannelError> {
 
 fn prepare(images: Vec<Result<Image, String>>, start: &Start) -> Result<(Rc<[Image]>, Machine), Failure> {
     let images = images.into_iter().collect::<Result<_, _>>().map_err(Failure::Unloadable)?;
-    let machine =
+    let mut machine =
         Machine::new(services::log).ok_or_else(|| Failure::CannotStart("the runtime cannot be set up".to_owned()))?;
+    if let Some((_, room)) = MemoryLimit::tightest() {
+        // The rest is for the trees that the worker keeps for the mod.
+        machine.limit_reservation(room / 4 * 3);
+    }
     sandbox::confine(start)?;
     Ok((images, machine))
 }
@@ -88,6 +92,7 @@ fn run(machine: &mut Machine, session: Session) -> (Lasting, Outcome, usize) {
         beskid_runtime::Outcome::OverSteps => Err(Failure::Budget(Budget::Steps)),
         beskid_runtime::Outcome::OverDepth => Err(Failure::Budget(Budget::Depth)),
         beskid_runtime::Outcome::OverMemory => Err(Failure::Budget(Budget::MemoryMb)),
+        beskid_runtime::Outcome::NoRoom => Err(sandbox::out_of_memory()),
         beskid_runtime::Outcome::Stopped => Err(session.failure.take().unwrap_or_else(|| session::panic("stopped"))),
     };
     if let Err(Failure::Panic { message, at }) = &mut result {

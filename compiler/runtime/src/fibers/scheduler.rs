@@ -207,7 +207,7 @@ pub(super) unsafe fn suspend(state: State) {
     if !is_started {
         (*next).stack = SCHEDULER.get().stacks.take();
     }
-    let Some(stack) = (*next).stack.clone() else { crate::failure::fail(Outcome::OverMemory) };
+    let Some(stack) = (*next).stack.clone() else { crate::failure::fail(Outcome::NoRoom) };
     if state == State::Finished {
         SCHEDULER.get().vacated = CURRENT_STACK.get().usable.end;
         (*fiber).stack = None;

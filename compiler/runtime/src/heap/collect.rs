@@ -45,8 +45,11 @@ impl Heap {
 
         let live = self.sweep();
         let limit = self.settings.live_limit;
-        if marked.is_none() || live.all + request > limit {
+        if live.all + request > limit {
             failure::fail(Outcome::OverMemory);
+        }
+        if marked.is_none() {
+            failure::fail(Outcome::NoRoom);
         }
         // The next collection costs about as much as this one, so let allocation pay for it in proportion.
         let wanted = MIN_ALLOWANCE.max(live.all + live.scanned / 2 + roots_size);

@@ -191,7 +191,7 @@ unsafe fn refill(kind: Kind, class: usize) -> *mut u8 {
 unsafe fn allocate_large(size: usize, kind: Kind, zeroed: bool) -> *mut u8 {
     let heap = HEAP.get();
     if size > heap.blocks.reserved() {
-        failure::fail(Outcome::OverMemory);
+        failure::fail(if size > heap.settings.live_limit { Outcome::OverMemory } else { Outcome::NoRoom });
     }
     let span = size.div_ceil(BLOCK_SIZE);
     let head = heap.claim(size, |heap| heap.blocks.take(span));
@@ -219,7 +219,7 @@ impl Heap {
             return room;
         }
         self.collect(size);
-        search(self).unwrap_or_else(|| failure::fail(Outcome::OverMemory))
+        search(self).unwrap_or_else(|| failure::fail(Outcome::NoRoom))
     }
 
     unsafe fn next_run(&mut self, kind: Kind, class: usize) -> Option<Range<usize>> {

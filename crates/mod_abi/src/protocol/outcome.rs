@@ -195,6 +195,9 @@ pub enum Failure {
     NoSandbox(String),
     #[error("its worker cannot start: {0}")]
     CannotStart(String),
+    /// The system's limit was reached before the mod's own.
+    #[error("its worker ran out of memory: {0}")]
+    OutOfMemory(crate::MemoryLimit),
 }
 
 /// A place in the mod's own source.
