@@ -18,6 +18,7 @@ use std::time::Instant;
 use beskid_diagnostics::Diagnostic;
 use beskid_pipeline::{Event, PhaseState, PipelineObserver, Texts};
 use beskid_project::{Files, Resolution, text};
+use beskid_shared_cache::Traffic;
 use beskid_tools::test::TestResult;
 
 use self::human::Human;
@@ -120,6 +121,12 @@ impl Reporter {
     pub(crate) fn enter_project(&self, resolution: &Resolution) {
         if self.format == MessageFormat::Sarif {
             self.state().sarif_paths = Some(sarif::Paths::of_project(resolution));
+        }
+    }
+
+    pub(crate) fn shared_cache_traffic(&self, downloads: Traffic, uploads: Traffic) {
+        if let Some(timings) = &mut self.state().round.timings {
+            timings.record_traffic(downloads, uploads);
         }
     }
 

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use beskid_bundle::Bundles;
 use beskid_diagnostics::{Code, Diagnostic};
 use beskid_driver::{Compilation, Compiler, Settings};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
-use beskid_pipeline::{Pipeline, Texts};
+use beskid_pipeline::{Event, Pipeline, Texts};
 use beskid_project::{CompilePlan, Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
+use beskid_shared_cache::SharedCache;
 use beskid_tools::test::{TESTS_DIRECTORY, integration_tests};
 
 use crate::args::{Shared, usage_error};
@@ -21,6 +22,8 @@ pub(crate) struct Session {
     pub reporter: Reporter,
     pub severity: SeverityPolicy,
     carried: Mutex<Carried>,
+    /// Opened by the first command that compiles.
+    shared_cache: OnceLock<Option<Arc<SharedCache>>>,
 }
 
 impl Session {
@@ -37,7 +40,13 @@ impl Session {
                 }
             }
         }
-        Ok(Session { reporter: Reporter::new(&flags), flags, severity, carried: Mutex::default() })
+        Ok(Session {
+            reporter: Reporter::new(&flags),
+            flags,
+            severity,
+            carried: Mutex::default(),
+            shared_cache: OnceLock::new(),
+        })
     }
 
     pub(crate) fn pipeline(&self) -> Pipeline<'_> {
@@ -121,12 +130,26 @@ impl Session {
     /// One compiler serves all that a command compiles, and under `--watch` every run.
     pub(crate) fn with_compiler<T>(&self, work: impl FnOnce(&mut Compiler) -> T) -> T {
         let kept = self.carried().compiler.take();
-        let mut compiler = kept.unwrap_or_else(|| Compiler::new(self.settings()));
+        let shared_cache = self.shared_cache.get_or_init(|| self.open_shared_cache());
+        let remote = shared_cache.clone().map(|cache| cache as _);
+        let mut compiler = kept.unwrap_or_else(|| Compiler::new(self.settings()).with_remote(remote));
         let result = work(&mut compiler);
+        if let Some(report) = shared_cache.as_ref().map(|cache| cache.take_report()) {
+            report.note.iter().for_each(|text| self.pipeline().emit(Event::Note { text }));
+            self.reporter.shared_cache_traffic(report.downloads, report.uploads);
+        }
         let mut carried = self.carried();
         carried.inputs.of_mods.extend(compiler.consulted().iter().cloned());
         carried.compiler = Some(compiler);
         result
+    }
+
+    fn open_shared_cache(&self) -> Option<Arc<SharedCache>> {
+        let is_offline = self.flags.offline || self.flags.frozen;
+        let settings = beskid_shared_cache::Settings::from_environment().filter(|_| !is_offline)?;
+        let note =
+            |error| self.pipeline().emit(Event::Note { text: &format!("the shared cache cannot be used: {error}") });
+        SharedCache::new(&settings).map(Arc::new).map_err(note).ok()
     }
 
     /// Nothing, if resolving or `work` has reported an error.

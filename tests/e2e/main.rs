@@ -20,6 +20,7 @@ mod resources;
 mod run_watch;
 mod sarif;
 mod serialization;
+mod shared_cache;
 #[path = "../support/mod.rs"]
 pub mod support;
 mod test_runner;

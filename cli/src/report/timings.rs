@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use beskid_pipeline::{Event, Invocation, Phase, PhaseState};
+use beskid_shared_cache::Traffic;
 
 /// How many targets are named for one reason.
 const NAMED_TARGETS: usize = 3;
@@ -14,6 +15,8 @@ pub(super) struct Timings {
     phases: BTreeMap<(Option<String>, Phase), PhaseTotal>,
     /// By type and contract.
     entries: BTreeMap<(String, String), EntryTotal>,
+    /// The downloads and the uploads, if a shared cache is in use.
+    traffic: Option<[Traffic; 2]>,
 }
 
 #[derive(Default)]
@@ -51,6 +54,12 @@ impl Timings {
         }
     }
 
+    pub(super) fn record_traffic(&mut self, downloads: Traffic, uploads: Traffic) {
+        let [all_downloads, all_uploads] = self.traffic.get_or_insert_default();
+        *all_downloads += downloads;
+        *all_uploads += uploads;
+    }
+
     fn record_call(&mut self, call: Invocation<'_>) {
         let contract = call.contract_id.rsplit('.').next().unwrap_or_default();
         let total = self.entries.entry((call.type_id.to_owned(), contract.to_owned())).or_default();
@@ -72,6 +81,17 @@ impl Timings {
         });
         let total = ["total".to_owned(), String::new(), milliseconds(elapsed)];
         let mut text = align(["phase", "runs", "ms"], phases.chain([total]));
+        if let Some([downloads, uploads]) = self.traffic {
+            let row = |name: &str, Traffic { entries, transferred, bytes, time }| {
+                [name.to_owned(), entries.to_string(), transferred.to_string(), bytes.to_string(), milliseconds(time)]
+            };
+            text +=
+                &align(["shared cache", "entries", "hits", "bytes", "ms"], [row("download", downloads)].into_iter());
+            if uploads.entries > 0 {
+                text +=
+                    &align(["shared cache", "entries", "stored", "bytes", "ms"], [row("upload", uploads)].into_iter());
+            }
+        }
         if self.entries.is_empty() {
             return text;
         }

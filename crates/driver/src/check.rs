@@ -50,6 +50,7 @@ impl Compilation<'_> {
 
     /// As [`Compilation::check`], for those who have a use for a program with errors.
     pub fn attempt(&mut self, purpose: Purpose) -> Attempt {
+        self.start_sharing();
         let loaded = self.parse().and_then(|sources| Some((sources, self.load_mods()?)));
         loaded.map(|(sources, mods)| self.run_mods_and_gate(purpose, sources, mods)).unwrap_or_default()
     }
@@ -67,6 +68,9 @@ impl Compilation<'_> {
     fn engine(&self, mods: &[LoadedMod]) -> Arc<Engine> {
         let engine = Arc::new(Engine::new(self.build.storage.clone(), settings::digest(self.plan, mods)));
         self.build.engines.lock().unwrap_or_else(PoisonError::into_inner).push(engine.clone());
+        if !self.is_for_dependency {
+            *self.build.root_engine.lock().unwrap_or_else(PoisonError::into_inner) = Some(engine.clone());
+        }
         engine
     }
 

@@ -12,9 +12,10 @@ use beskid_mod_host::invoker::NativeContractInvoker;
 use beskid_mod_host::load::Loader;
 use beskid_pipeline::{Event, Phase, Pipeline, Texts};
 use beskid_project::{CompilePlan, Files};
-use beskid_store::Store;
+use beskid_store::{RemoteCache, Store};
 
 use crate::COMPILER_VERSION;
+use crate::sharing::Sharing;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Settings {
@@ -30,6 +31,7 @@ pub struct Compiler {
     invoker: NativeContractInvoker,
     /// The cache of the workspace that was built last, with its packs open.
     storage: Option<(PathBuf, Storage)>,
+    remote: Option<Arc<dyn RemoteCache>>,
     pub(crate) memory: Memory,
     consulted: BTreeSet<PathBuf>,
 }
@@ -47,6 +49,11 @@ pub(crate) struct Build<'a> {
     pub(crate) storage: Storage,
     /// One for each compilation that has got as far as its mods. They are saved when the build ends.
     pub(crate) engines: Mutex<Vec<Arc<Engine>>>,
+    /// The last of those that is not for the build of a mod.
+    pub(crate) root_engine: Mutex<Option<Arc<Engine>>>,
+    remote: Option<Arc<dyn RemoteCache>>,
+    /// Set once the root is checked, if there is a `remote`.
+    sharing: Mutex<Option<Sharing>>,
     pub(crate) invoker: &'a NativeContractInvoker,
     pub(crate) files: &'a Files,
     pub(crate) pipeline: Pipeline<'a>,
@@ -68,7 +75,19 @@ impl Compiler {
     pub fn new(settings: Settings) -> Compiler {
         // Unlike the executable's path, this is the same program even after an upgrade has replaced the file.
         let invoker = NativeContractInvoker::new("/proc/self/exe".into(), settings.no_sandbox);
-        Compiler { settings, invoker, storage: None, memory: Memory::default(), consulted: BTreeSet::new() }
+        Compiler {
+            settings,
+            invoker,
+            storage: None,
+            remote: None,
+            memory: Memory::default(),
+            consulted: BTreeSet::new(),
+        }
+    }
+
+    /// Takes work from a team's shared cache, and adds to that if it is writable.
+    pub fn with_remote(self, remote: Option<Arc<dyn RemoteCache>>) -> Compiler {
+        Compiler { remote, ..self }
     }
 
     /// One attempt at [`Compiler::compile`]. With `is_retry`, nothing is assumed to be in the cache.
@@ -88,14 +107,18 @@ impl Compiler {
         let build = Build {
             storage: if is_retry { storage.without_assumptions() } else { storage },
             engines: Mutex::default(),
+            root_engine: Mutex::default(),
+            remote: self.remote.clone(),
+            sharing: Mutex::default(),
             store,
             invoker: &self.invoker,
             files,
             pipeline,
             consulted: Mutex::default(),
         };
-        let loader =
-            Loader::new(&build.store, COMPILER_VERSION, &build, pipeline).may_build(!self.settings.no_mod_build);
+        let loader = Loader::new(&build.store, COMPILER_VERSION, &build, pipeline)
+            .may_build(!self.settings.no_mod_build)
+            .with_remote(self.remote.as_deref());
         let result = work(&mut Compilation {
             plan,
             build: &build,
@@ -106,7 +129,7 @@ impl Compiler {
         });
         self.consulted.append(&mut loader.into_consulted());
         self.consulted.append(&mut build.consulted.lock().unwrap_or_else(PoisonError::into_inner));
-        build.save();
+        build.save(result.is_some());
         result
     }
 
@@ -156,9 +179,14 @@ impl Compiler {
 }
 
 impl Build<'_> {
-    fn save(&self) {
+    fn save(&self, has_succeeded: bool) {
         let engines = self.engines.lock().unwrap_or_else(PoisonError::into_inner);
         engines.iter().for_each(|engine| engine.save());
+        let sharing = self.sharing.lock().unwrap_or_else(PoisonError::into_inner).take();
+        let root_engine = self.root_engine.lock().unwrap_or_else(PoisonError::into_inner).take();
+        if let (Some(sharing), Some(engine), true) = (sharing, root_engine, has_succeeded) {
+            sharing.finish(&engine);
+        }
         self.storage.cache().commit(|| engines.iter().flat_map(|engine| engine.entries()).collect());
         if !engines.is_empty() {
             self.files.save_stamps();
@@ -169,6 +197,13 @@ impl Build<'_> {
 impl Compilation<'_> {
     pub fn plan(&self) -> &Arc<CompilePlan> {
         self.plan
+    }
+
+    /// Imports what the shared cache has for the root. Of a mod, only the artifact is shared.
+    pub(crate) fn start_sharing(&self) {
+        let Some(remote) = self.build.remote.as_ref().filter(|_| !self.is_for_dependency) else { return };
+        let sharing = &mut self.build.sharing.lock().unwrap_or_else(PoisonError::into_inner);
+        sharing.get_or_insert_with(|| Sharing::start(remote.clone(), self.build.storage.clone(), self.plan.clone()));
     }
 
     /// Reports in the given order, at the severity that the user chose, and says whether none was an error.

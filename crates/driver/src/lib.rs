@@ -10,6 +10,7 @@ mod objects;
 mod products;
 mod retry;
 mod settings;
+mod sharing;
 mod sources;
 mod threads;
 mod toolchain;

@@ -4,6 +4,7 @@
 //! soon as one of its facts gets another answer, so whatever is in the graph holds for the units in `segments`.
 
 use beskid_digest::{Bytes, Digest};
+use beskid_syntax::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
@@ -23,11 +24,13 @@ pub(crate) struct Node {
     pub(crate) output: Bytes,
     /// The other entries of the cache that belong to its result.
     pub(crate) entries: Vec<Digest>,
+    /// The package that a task works on. Other nodes have none.
+    pub(crate) package: Option<Symbol>,
 }
 
 impl Node {
     pub(crate) fn without_output(record: Blob<Record>) -> Node {
-        Node { record, inputs: Digest::default(), output: Bytes::default(), entries: Vec::new() }
+        Node { record, inputs: Digest::default(), output: Bytes::default(), entries: Vec::new(), package: None }
     }
 }
 
@@ -123,6 +126,10 @@ impl Graph {
         self.tasks.save_pages(storage);
         self.others.save_pages(storage);
         self.readers.save_pages(storage);
+    }
+
+    pub(crate) fn saved_tasks(&self, storage: &Storage) -> impl Iterator<Item = Node> {
+        self.tasks.saved_values(storage)
     }
 
     /// The keys of its pages, and of all that its nodes refer to.

@@ -25,11 +25,13 @@ mod storage;
 mod tasks;
 
 use std::collections::BTreeMap;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use beskid_analysis::{Fact, Semantics};
 use beskid_digest::Digest;
 use beskid_syntax::Symbol;
+use rustc_hash::FxHashSet;
 
 pub use crate::segments::SourceFile;
 pub use crate::storage::{Blob, Key, Storage, Unavailable};
@@ -41,13 +43,22 @@ pub struct Engine {
     settings: Digest,
     /// By the name of the program.
     open: Mutex<BTreeMap<String, Arc<Tasks>>>,
+    has_changed: AtomicBool,
+}
+
+/// The keys of the entries with which a build in another folder, or on another machine, starts where this one ended.
+pub struct ShareableEntries {
+    /// The results for each package. They are of use by themselves, to any program that has the package.
+    pub results: BTreeMap<Symbol, Vec<Digest>>,
+    /// The graphs and the rest of what they refer to. They are of use only together with all the results.
+    pub graphs: Vec<Digest>,
 }
 
 impl Engine {
     /// `settings` covers all that tasks learn other than through facts: the manifests, the target and the mods. Other
     /// settings have other graphs.
     pub fn new(storage: Storage, settings: Digest) -> Engine {
-        Engine { storage, settings, open: Mutex::default() }
+        Engine { storage, settings, open: Mutex::default(), has_changed: false.into() }
     }
 
     pub fn storage(&self) -> &Storage {
@@ -59,7 +70,7 @@ impl Engine {
         let name = semantics.program_name();
         let known = lock(&self.open).get(name).cloned();
         let tasks = known.clone().filter(|tasks| tasks.is_for(semantics)).unwrap_or_else(|| {
-            known.iter().for_each(|outdated| outdated.save());
+            known.iter().for_each(|outdated| self.save_tasks(outdated));
             let tasks = Arc::new(Tasks::open(self.storage.clone(), self.settings, semantics));
             lock(&self.open).insert(name.to_owned(), tasks.clone());
             tasks
@@ -71,7 +82,16 @@ impl Engine {
 
     /// Puts the graphs into the cache, which has yet to be committed.
     pub fn save(&self) {
-        lock(&self.open).values().for_each(|tasks| tasks.save());
+        lock(&self.open).values().for_each(|tasks| self.save_tasks(tasks));
+    }
+
+    fn save_tasks(&self, tasks: &Tasks) {
+        self.has_changed.fetch_or(tasks.save(), Ordering::Relaxed);
+    }
+
+    /// Whether any graph that it has saved differs from the one that it started with.
+    pub fn has_changed(&self) -> bool {
+        self.has_changed.load(Ordering::Relaxed)
     }
 
     /// The keys of all the entries that the saved graphs refer to.
@@ -79,14 +99,18 @@ impl Engine {
         lock(&self.open).values().flat_map(|tasks| tasks.entries()).collect()
     }
 
-    /// For each package, the keys of the entries from which a build in any folder could take the results that this
-    /// one used. Call it after [`Engine::save`].
-    pub fn portable_entries(&self) -> BTreeMap<Symbol, Vec<Digest>> {
-        let mut all: BTreeMap<Symbol, Vec<Digest>> = BTreeMap::new();
-        for (package, entries) in lock(&self.open).values().flat_map(|tasks| tasks.portable_entries()) {
-            all.entry(package).or_default().extend(entries);
+    /// Call this after [`Engine::save`].
+    pub fn shareable_entries(&self) -> ShareableEntries {
+        let programs = Vec::from_iter(lock(&self.open).values().cloned());
+        let mut results: BTreeMap<Symbol, Vec<Digest>> = BTreeMap::new();
+        for (package, entries) in programs.iter().flat_map(|tasks| tasks.results()) {
+            results.entry(package).or_default().extend(entries);
         }
-        all
+        let trees = programs.iter().flat_map(|tasks| tasks.source_trees());
+        let left_out: FxHashSet<Digest> = results.values().flatten().copied().chain(trees).collect();
+        let mut graphs = self.entries();
+        graphs.retain(|key| !left_out.contains(key));
+        ShareableEntries { results, graphs }
     }
 }
 

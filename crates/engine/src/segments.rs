@@ -148,6 +148,11 @@ impl Storage {
         self.load(&SummariesOf(segment)).unwrap_or_else(|| Unavailable::unwind(segment))
     }
 
+    pub(crate) fn source_trees(&self, segment: Digest) -> Vec<Digest> {
+        let units = self.load(&SummariesOf(segment)).unwrap_or_default();
+        units.iter().map(|unit| TreeOfText(unit.digest).digest()).collect()
+    }
+
     pub(crate) fn entries_of_segment(&self, segment: Digest) -> Vec<Digest> {
         let of_unit = |UnitSummary { header, digest, .. }: UnitSummary| {
             [digest, SummaryOfSource(header, digest).digest(), TreeOfText(digest).digest()]

@@ -8,7 +8,8 @@ use std::sync::{Mutex, PoisonError, RwLock, RwLockReadGuard};
 use beskid_analysis::{Fact, Reads, Semantics};
 use beskid_digest::{Bytes, Digest};
 use beskid_syntax::Symbol;
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -49,8 +50,6 @@ pub struct Tasks {
     /// The nodes that this build has made, each with the subjects of its record.
     made: Mutex<FxHashMap<NodeId, (Node, Vec<NodeId>)>>,
     observations: Mutex<Observations>,
-    /// The tasks that this build has asked for, each with its package.
-    used: Mutex<Vec<(Symbol, NodeId)>>,
 }
 
 impl Tasks {
@@ -69,18 +68,14 @@ impl Tasks {
         work: impl FnOnce() -> Result<T::Output, E>,
     ) -> Result<T::Output, E> {
         let id = node_id(Digest::of_key(task), true);
-        let output = match self.output::<T>(id, inputs) {
-            Some(output) => output,
-            None => {
-                tracing::debug!(?task, "the task is out of date");
-                let (output, reads) = semantics.record(work);
-                let output = output?;
-                let record = self.record(semantics, &[reads]);
-                self.add(id, Node { inputs, ..self.node::<T>(&record, &output) }, &record);
-                output
-            }
-        };
-        lock(&self.used).push((package, id));
+        if let Some(output) = self.output::<T>(id, inputs) {
+            return Ok(output);
+        }
+        tracing::debug!(?task, "the task is out of date");
+        let (output, reads) = semantics.record(work);
+        let output = output?;
+        let record = self.record(semantics, &[reads]);
+        self.add(id, Node { inputs, package: Some(package), ..self.node::<T>(&record, &output) }, &record);
         Ok(output)
     }
 
@@ -170,15 +165,18 @@ impl Tasks {
         self.graph.read().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub(crate) fn save(&self) {
+    /// Says whether there was anything to save.
+    pub(crate) fn save(&self) -> bool {
         self.add_subject_nodes();
         let made = std::mem::take(&mut *lock(&self.made));
         let mut graph = self.graph.write().unwrap_or_else(PoisonError::into_inner);
-        if self.has_new_segments || graph.has_removals() || !made.is_empty() {
+        let has_changed = self.has_new_segments || graph.has_removals() || !made.is_empty();
+        if has_changed {
             tracing::debug!(program = self.key.program, nodes = made.len(), "saving a graph");
             graph.update(&self.storage, made);
             self.storage.save(&self.key, &graph);
         }
+        has_changed
     }
 
     pub(crate) fn entries(&self) -> Vec<Digest> {
@@ -187,19 +185,25 @@ impl Tasks {
         graph.entries(&self.storage).into_iter().chain(segments).chain([self.key.digest()]).collect()
     }
 
-    pub(crate) fn portable_entries(&self) -> Vec<(Symbol, Vec<Digest>)> {
-        let graph = self.graph();
-        let below = |&(package, task): &(Symbol, NodeId)| {
-            let (mut entries, mut pending, mut seen) = (Vec::new(), vec![task], rustc_hash::FxHashSet::default());
+    /// The keys of the syntax trees of source files, which are quicker to parse again than to download.
+    pub(crate) fn source_trees(&self) -> Vec<Digest> {
+        self.graph().segments.iter().flat_map(|&segment| self.storage.source_trees(segment)).collect()
+    }
+
+    /// For each task in the saved graph, its package and the entries that hold the results of its subtasks.
+    pub(crate) fn results(&self) -> Vec<(Symbol, Vec<Digest>)> {
+        let (graph, storage) = (&*self.graph(), &self.storage);
+        let nodes_below = |node: &Node| Vec::from_iter(storage.get(node.record).iter().flat_map(Record::nodes));
+        let results_of = |task: Node| {
+            let (mut entries, mut pending, mut seen) = (Vec::new(), nodes_below(&task), FxHashSet::default());
             while let Some(id) = pending.pop() {
-                let Some(node) = graph.node(&self.storage, id).filter(|_| seen.insert(id)) else { continue };
-                pending.extend(self.storage.get(node.record).iter().flat_map(Record::nodes));
-                if id != task {
+                if let Some(node) = graph.node(storage, id).filter(|_| seen.insert(id)) {
+                    pending.extend(nodes_below(node));
                     entries.extend(node.entries.iter().copied().chain([node.record.0]));
                 }
             }
-            (package, entries)
+            Some((task.package?, entries))
         };
-        lock(&self.used).iter().map(below).collect()
+        Vec::from_iter(graph.saved_tasks(storage)).into_par_iter().filter_map(results_of).collect()
     }
 }

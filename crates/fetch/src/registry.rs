@@ -15,12 +15,8 @@ use crate::{bpk, version};
 const URL_VARIABLE: &str = "BESKID_PCKG_URL";
 const TOKEN_VARIABLE: &str = "BESKID_PCKG_TOKEN";
 
-const LIMITS: Limits = Limits {
-    connect: Duration::from_secs(10),
-    silence: Duration::from_secs(20),
-    total: Duration::from_secs(15 * 60),
-    body_bytes: bpk::MAX_BYTES,
-};
+const LIMITS: Limits =
+    Limits { connect: Duration::from_secs(10), silence: Duration::from_secs(20), total: Duration::from_secs(15 * 60) };
 
 /// A pause of this length is announced, so that the build does not seem to hang.
 const NOTICEABLE_PAUSE: Duration = Duration::from_secs(1);
@@ -102,7 +98,7 @@ impl<'a> Registry<'a> {
     fn get(&self, path: &str, absent: &str, progress: Progress<'_>) -> Result<Vec<u8>, Failure> {
         let mut retries = Retries::default();
         loop {
-            let error = match self.server.get(path, progress) {
+            let error = match self.server.get(path, bpk::MAX_BYTES, progress) {
                 Ok(body) => return Ok(body),
                 Err(error) => error,
             };

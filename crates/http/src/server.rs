@@ -21,7 +21,7 @@ const MAX_DISCARDED_BYTES: u64 = 16 << 10;
 /// Is told the bytes received so far, and the total if it is known.
 pub type Progress<'a> = &'a mut dyn FnMut(u64, Option<u64>);
 
-/// What any one request may cost.
+/// The time that any one request may take.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
     pub connect: Duration,
@@ -29,7 +29,6 @@ pub struct Limits {
     pub silence: Duration,
     /// The time for the whole request, with its redirects and its body.
     pub total: Duration,
-    pub body_bytes: u64,
 }
 
 pub struct Server {
@@ -60,9 +59,9 @@ impl Server {
         self.authorization.is_some()
     }
 
-    /// Downloads `path`, which lies below the base URL.
-    pub fn get(&self, path: &str, progress: Progress<'_>) -> Result<Vec<u8>, Error> {
-        body::read(self.request(path, None)?, self.limits.body_bytes, progress)
+    /// Downloads `path`, which lies below the base URL. A longer answer than `max_bytes` is an error.
+    pub fn get(&self, path: &str, max_bytes: u64, progress: Progress<'_>) -> Result<Vec<u8>, Error> {
+        body::read(self.request(path, None)?, max_bytes, progress)
     }
 
     pub fn put(&self, path: &str, body: &[u8]) -> Result<(), Error> {
@@ -164,7 +163,7 @@ mod tests {
 
     #[test]
     fn a_password_with_a_slash_is_not_taken_for_a_port() {
-        let limits = Limits { connect: Duration::ZERO, silence: Duration::ZERO, total: Duration::ZERO, body_bytes: 0 };
+        let limits = Limits { connect: Duration::ZERO, silence: Duration::ZERO, total: Duration::ZERO };
         assert!(matches!(Server::new("https://me:pass/word@a.test", None, limits), Err(SetupError::Malformed)));
     }
 

@@ -8,6 +8,7 @@ mod manage;
 mod object;
 mod obtain;
 mod registrations;
+mod shared;
 mod wiring;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -20,7 +21,7 @@ use beskid_mod_abi::protocol::{self, Settings};
 use beskid_mod_abi::{Component, Contract, HOST_TRIPLE, Registration};
 use beskid_pipeline::{Pipeline, Texts};
 use beskid_project::{CompilePlan, Options, PlannedMod};
-use beskid_store::Store;
+use beskid_store::{RemoteCache, Store};
 use beskid_syntax::Symbol;
 
 pub use self::artifact::{Artifact, DESCRIPTOR_FILE, OBJECT_FILE};
@@ -102,6 +103,7 @@ pub struct Loader<'a> {
     builder: &'a dyn ModBuilder,
     pub pipeline: Pipeline<'a>,
     may_build: bool,
+    remote: Option<&'a dyn RemoteCache>,
     /// By the path of the artifact's folder.
     obtained: Mutex<BTreeMap<String, Obtained>>,
     consulted: Mutex<BTreeSet<PathBuf>>,
@@ -123,6 +125,7 @@ impl<'a> Loader<'a> {
             builder,
             pipeline,
             may_build: true,
+            remote: None,
             obtained: Mutex::default(),
             consulted: Mutex::default(),
         }
@@ -131,6 +134,11 @@ impl<'a> Loader<'a> {
     /// Without building, an absent artifact is an error and `artifactPolicy` is of no account.
     pub fn may_build(self, may_build: bool) -> Loader<'a> {
         Loader { may_build, ..self }
+    }
+
+    /// An artifact that the store lacks is looked for in this cache before it is built.
+    pub fn with_remote(self, remote: Option<&'a dyn RemoteCache>) -> Loader<'a> {
+        Loader { remote, ..self }
     }
 
     /// The files and directories that the keys of artifacts cover, beyond those of the plan.

@@ -155,10 +155,21 @@ impl Cache {
 
     /// Adds the sound entries of an export whose keys are not here yet, and says how many those were.
     pub fn import(&self, exported: Vec<u8>) -> usize {
+        self.import_unless(exported, |_, _| true)
+    }
+
+    /// As [`Cache::import`], but an entry also takes the place of a different one for its key.
+    pub fn import_replacing(&self, exported: Vec<u8>) -> usize {
+        self.import_unless(exported, |ours, theirs| ours == theirs)
+    }
+
+    fn import_unless(&self, exported: Vec<u8>, keep_ours: impl Fn(&[u8], &[u8]) -> bool) -> usize {
         let (pack, mut count) = (Pack::from_bytes(exported), 0);
-        for key in pack.keys().filter(|&key| self.get(key).is_none()) {
-            if let Some(sealed) = pack.sealed(key).filter(|sealed| self.is_sound(key, sealed)) {
-                self.put(key, &sealed[..sealed.len() - Digest::LEN]);
+        for key in pack.keys() {
+            let Some(sealed) = pack.sealed(key).filter(|sealed| self.is_sound(key, sealed)) else { continue };
+            let theirs = &sealed[..sealed.len() - Digest::LEN];
+            if !self.get(key).is_some_and(|ours| keep_ours(&ours, theirs)) {
+                self.add_sealed(key, &[&sealed]);
                 count += 1;
             }
         }
@@ -166,10 +177,13 @@ impl Cache {
     }
 
     fn add(&self, key: Digest, bytes: &[u8], content: Digest) {
-        let seal = self.seal(key, content);
+        self.add_sealed(key, &[bytes, &self.seal(key, content).0]);
+    }
+
+    fn add_sealed(&self, key: Digest, parts: &[&[u8]]) {
         self.used().insert(key);
         let contents = &mut self.write();
-        contents.pending.add(key, &[bytes, &seal.0]);
+        contents.pending.add(key, parts);
         if contents.pending.size() >= FULL_PACK {
             self.flush(contents);
         }

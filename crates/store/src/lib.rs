@@ -9,6 +9,7 @@ mod artifacts;
 mod bundles;
 mod cache;
 mod pack;
+mod remote;
 mod staging;
 mod stamps;
 
@@ -17,6 +18,7 @@ use std::path::{Path, PathBuf};
 
 pub use artifacts::{ArtifactId, Artifacts, folder_name};
 pub use cache::Cache;
+pub use remote::{RemoteCache, RemoteEntry};
 use staging::Staging;
 pub use stamps::{Stamp, Stamps};
 

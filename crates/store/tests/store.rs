@@ -219,6 +219,8 @@ fn an_export_adds_to_another_cache_and_replaces_nothing() {
     assert_eq!(to.import(from.export([key(1), key(2), key(9)])), 1);
     assert_eq!([1, 2, 3].map(|number| to.get(key(number))), [Some(b"ours".to_vec()), Some(b"theirs".to_vec()), None]);
     assert_eq!(to.import(b"not an export".to_vec()), 0);
+    assert_eq!(to.import_replacing(from.export([key(1), key(2)])), 1);
+    assert_eq!(to.get(key(1)).unwrap(), b"theirs");
 }
 
 #[test]

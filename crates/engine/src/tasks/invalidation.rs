@@ -42,7 +42,6 @@ impl Tasks {
             has_new_segments,
             made: Mutex::default(),
             observations: Mutex::default(),
-            used: Mutex::default(),
         };
         while !changed.is_empty() {
             changed = tasks.remove_affected_readers(semantics, &changed);

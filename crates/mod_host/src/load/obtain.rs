@@ -1,4 +1,4 @@
-//! Where an artifact comes from: the store, a bundle, or a build.
+//! Where an artifact comes from: the store, a bundle, the team's shared cache, or a build.
 
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ impl Loader<'_> {
             // The build does not depend on it, and must succeed in a store that cannot be written.
             self.store.artifacts().remove_package(planned.id()).ok();
         }
-        let found = if policy == ArtifactPolicy::Reuse { self.find(&expected) } else { None };
+        let found = if policy == ArtifactPolicy::Reuse { self.reuse(&expected) } else { None };
         let built = found.is_none();
         let obtained = match found {
             Some(artifact) => Ok(artifact),
@@ -46,7 +46,22 @@ impl Loader<'_> {
         obtained
     }
 
-    /// The artifact, if it can be had without building.
+    /// The artifact, if it can be had without building. A bundled one is never shared, since it is at hand anyway.
+    fn reuse(&self, expected: &Expected<'_>) -> Option<Artifact> {
+        match self.find(expected) {
+            found if expected.planned.package().shipped.is_some() => found,
+            None => self.download(expected).inspect(|artifact| self.save(expected, artifact)),
+            Some(stored) => {
+                // It may have been built before the shared cache was in use, or have been evicted from there.
+                if self.may_upload() && self.download(expected).is_none() {
+                    self.upload(expected, &stored);
+                }
+                Some(stored)
+            }
+        }
+    }
+
+    /// The artifact, if this machine has it.
     pub(super) fn find(&self, expected: &Expected<'_>) -> Option<Artifact> {
         let read = |files| Artifact::read(expected, &files);
         match self.store.artifacts().read(expected.id(), |folder| Artifact::read(expected, &Files::Folder(folder))) {
@@ -71,6 +86,7 @@ impl Loader<'_> {
             Artifact::read(expected, &Files::Memory { descriptor: descriptor.as_bytes(), object: &built.object });
         if artifact.object.is_some() {
             self.save(expected, &artifact);
+            self.upload(expected, &artifact);
         }
         Ok(artifact)
     }
