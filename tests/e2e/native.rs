@@ -1,6 +1,7 @@
 //! Built programs as processes and as files: what a fixture's expected output cannot show.
 
 mod fibers;
+mod large_functions;
 mod memory;
 mod objects;
 mod output;
