@@ -15,15 +15,6 @@ use crate::{Instance, Ty, TyKind};
 const FIBER_MODULE: &str = "Concurrency.Fiber";
 const HOW_TO_SPAWN: &str = "write `spawn F(arguments)` or `spawn (() => expression)`";
 
-fn without_parentheses(mut syntax: Expression<'_>) -> Expression<'_> {
-    while let Expression::ParenthesizedExpression(outer) = syntax
-        && let Some(inner) = outer.inner()
-    {
-        syntax = inner;
-    }
-    syntax
-}
-
 fn function_of_nothing(result: Ty) -> Ty {
     Ty::new(TyKind::Function(Box::new([]), result))
 }
@@ -47,10 +38,7 @@ impl<'db> Checker<'db> {
         };
 
         let mut statements = Vec::new();
-        let body = match without_parentheses(operand) {
-            Expression::CallExpression(_) => self.deferred_call(operand, hint, &mut statements),
-            _ => self.expr(operand, function_of_nothing(hint)),
-        };
+        let body = self.fiber_body(operand, hint, &mut statements);
         let result = match self.ty(body).kind() {
             _ if self.ty(body).has_error() => return self.error(node),
             TyKind::Function(parameters, result) if parameters.is_empty() => *result,
@@ -80,6 +68,20 @@ impl<'db> Checker<'db> {
             let receiver = Name::from(member.receiver()?.node().cast::<ast::NameExpression>()?.name()?);
             (member.name()?.text() == "Join" && receiver.binder() == declared.binder()).then_some(receiver)
         })
+    }
+
+    /// Checks the operand of `spawn`, and returns what should be a function without parameters.
+    fn fiber_body(&mut self, syntax: Expression<'db>, hint: Ty, statements: &mut Vec<ExprId>) -> ExprId {
+        match syntax {
+            Expression::CallExpression(_) => self.deferred_call(syntax, hint, statements),
+            Expression::ParenthesizedExpression(outer) if let Some(inner) = outer.inner() => {
+                self.fiber_body(inner, hint, statements)
+            }
+            Expression::Splice(splice) => {
+                self.macro_argument(splice, |this, argument| this.fiber_body(argument, hint, statements))
+            }
+            _ => self.expr(syntax, function_of_nothing(hint)),
+        }
     }
 
     /// Checks a call, and returns a closure that makes it. `statements` gets those that evaluate its operands.
