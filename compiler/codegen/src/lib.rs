@@ -11,6 +11,7 @@ mod elf;
 mod item;
 mod layout;
 mod line_table;
+mod local_uses;
 mod lower;
 mod method_table;
 mod program_object;

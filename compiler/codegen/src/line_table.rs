@@ -10,7 +10,7 @@ use cranelift_codegen::ir::SourceLoc;
 use rustc_hash::FxHashMap;
 
 /// A function whose text became part of one piece of code.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Origin {
     pub(crate) def: Def,
     pub(crate) is_lambda: bool,
@@ -29,13 +29,14 @@ pub(crate) struct Site {
 #[derive(Default)]
 pub(crate) struct Sites {
     origins: Vec<Origin>,
+    origin_numbers: FxHashMap<Origin, usize>,
     sites: Vec<Site>,
     known: FxHashMap<Site, SourceLoc>,
 }
 
 impl Sites {
     pub(crate) fn add_origin(&mut self, origin: Origin) -> usize {
-        self.origins.iter().position(|&known| known == origin).unwrap_or_else(|| {
+        *self.origin_numbers.entry(origin).or_insert_with(|| {
             self.origins.push(origin);
             self.origins.len() - 1
         })

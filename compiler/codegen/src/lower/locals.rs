@@ -5,26 +5,25 @@
 //! The others get a slot in the stack frame, which costs the code generator the same wherever it is used.
 
 use beskid_analysis::Instance;
-use beskid_analysis::ir::{Body, ExprKind};
+use beskid_analysis::ir::{Body, ExprId, LocalId};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value};
 use cranelift_frontend::Variable;
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Lowering, Words};
 use crate::layout::{Layout, WORD_SIZE};
+use crate::local_uses;
 
-/// A body with more locals than this keeps only some of them in registers.
+/// A function with more locals than this keeps only some of them in registers.
 const MAX_LOCALS: usize = 256;
 /// How many those are. They are the ones that it mentions most.
 const BUSIEST_LOCALS: usize = 16;
 /// With more operands than this, each is stored as soon as it is evaluated.
 pub(super) const MAX_PENDING_OPERANDS: usize = 32;
 
-#[derive(Clone)]
 pub(super) enum Local {
-    /// Never assigned, and not yet given its value.
-    Unbound,
     /// Most locals are never assigned, and need none of the work of building SSA form.
     Fixed(Words),
     Assigned(SmallVec<[Variable; 2]>),
@@ -37,74 +36,49 @@ pub(super) struct FrameSlot {
     layout: Layout,
 }
 
-/// For each local, whether it is kept in the frame.
-fn choose_frame_locals(body: &Body) -> Vec<bool> {
-    let count = body.locals.len();
-    if count <= MAX_LOCALS {
-        return vec![false; count];
-    }
-    let mut mentions = vec![0_u32; count];
-    for expr in &body.exprs {
-        if let ExprKind::Local(local) = expr.kind {
-            mentions[local.0 as usize] += 1;
-        }
-    }
-    let mut busiest_first: Vec<_> = (0..count).collect();
-    busiest_first.sort_by_key(|&local| std::cmp::Reverse(mentions[local]));
-    let mut in_frame = vec![true; count];
-    for &local in &busiest_first[..BUSIEST_LOCALS] {
-        in_frame[local] = false;
-    }
-    in_frame
-}
+/// A local that is absent is never assigned, and has not been given its value yet.
+pub(super) type Locals = FxHashMap<LocalId, Local>;
 
 impl Lowering<'_, '_> {
-    pub(super) fn declare_locals(&mut self, instance: &Instance, body: &Body) -> Vec<Local> {
-        let mut is_assigned = vec![false; body.locals.len()];
-        for expr in &body.exprs {
-            match expr.kind {
-                ExprKind::Let { local, value: None } => is_assigned[local.0 as usize] = true,
-                ExprKind::Assign { target, .. } if let ExprKind::Local(local) = body[target].kind => {
-                    is_assigned[local.0 as usize] = true;
-                }
-                _ => {}
+    /// Prepares the locals of the function or lambda whose code is `root`.
+    pub(super) fn declare_locals(&mut self, instance: &Instance, body: &Body, root: ExprId) -> Locals {
+        let mut busiest_first = Vec::from_iter(local_uses::find(body, root));
+        busiest_first.sort_by_key(|(_, uses)| std::cmp::Reverse(uses.count));
+        let in_registers = if busiest_first.len() <= MAX_LOCALS { MAX_LOCALS } else { BUSIEST_LOCALS };
+
+        let mut locals = Locals::default();
+        for (rank, (local, uses)) in busiest_first.into_iter().enumerate() {
+            if rank < in_registers && !uses.is_assigned {
+                continue;
             }
-        }
-        let mut locals = vec![Local::Unbound; body.locals.len()];
-        for (index, in_frame) in choose_frame_locals(body).into_iter().enumerate() {
-            if in_frame || is_assigned[index] {
-                let layout = self.layout(body.locals[index].ty.substitute(&instance.arguments));
-                locals[index] = if in_frame {
-                    Local::InFrame(self.frame_slot(layout))
-                } else {
-                    Local::Assigned(layout.types().map(|ty| self.builder.declare_var(ty)).collect())
-                };
-            }
+            let layout = self.layout(body[local].ty.substitute(&instance.arguments));
+            let home = if rank < in_registers {
+                Local::Assigned(layout.types().map(|ty| self.builder.declare_var(ty)).collect())
+            } else {
+                Local::InFrame(self.frame_slot(layout))
+            };
+            locals.insert(local, home);
         }
         locals
     }
 
-    pub(super) fn write_local(&mut self, local: &mut Local, value: Words) {
-        match local {
-            Local::Assigned(variables) => {
+    pub(super) fn write_local(&mut self, locals: &mut Locals, local: LocalId, value: Words) {
+        match locals.get(&local) {
+            Some(Local::Assigned(variables)) => {
                 for (&variable, word) in variables.iter().zip(value) {
                     self.builder.def_var(variable, word);
                 }
             }
-            Local::InFrame(slot) => self.store_in_frame(*slot, &value),
-            Local::Unbound | Local::Fixed(_) => *local = Local::Fixed(value),
+            Some(&Local::InFrame(slot)) => self.store_in_frame(slot, &value),
+            Some(Local::Fixed(_)) | None => _ = locals.insert(local, Local::Fixed(value)),
         }
     }
 
-    /// Returns `None` for a local that has no value yet.
-    pub(super) fn read_local(&mut self, local: &Local) -> Option<Words> {
+    pub(super) fn read_local(&mut self, local: &Local) -> Words {
         match local {
-            Local::Fixed(value) => Some(value.clone()),
-            Local::Assigned(variables) => {
-                Some(variables.iter().map(|&variable| self.builder.use_var(variable)).collect())
-            }
-            Local::InFrame(slot) => Some(self.load_from_frame(*slot)),
-            Local::Unbound => None,
+            Local::Fixed(value) => value.clone(),
+            Local::Assigned(variables) => variables.iter().map(|&variable| self.builder.use_var(variable)).collect(),
+            Local::InFrame(slot) => self.load_from_frame(*slot),
         }
     }
 

@@ -6,7 +6,7 @@ use beskid_analysis::ir::{Body, ExprId, ExprKind, Lambda, LocalId};
 use beskid_analysis::{Instance, Lines, Ty, TyKind};
 use cranelift_codegen::ir::{Block, SourceLoc};
 
-use super::locals::Local;
+use super::locals::Locals;
 use super::{BESKID, Flow, Lowering, Words, one};
 use crate::item::Item;
 use crate::layout::{Aggregate, Layout, WORD_SIZE};
@@ -19,7 +19,7 @@ pub(super) struct Scope<'s, 'db> {
     origin: usize,
     /// The call that this body is inlined into.
     caller: Option<SourceLoc>,
-    locals: Vec<Local>,
+    locals: Locals,
     pub(super) loops: Vec<LoopTargets>,
     /// Where a `return` jumps, if this body is inlined.
     pub(super) exit: Option<Block>,
@@ -57,7 +57,11 @@ impl<'db> Lowering<'_, 'db> {
         let location = self.output.sites.locate(Site { origin, line, caller });
         self.builder.set_srcloc(location);
 
-        let locals = self.declare_locals(instance, body);
+        let root = match lambda.map(|lambda| &body[lambda].kind) {
+            Some(ExprKind::Lambda(lambda)) => lambda.body,
+            _ => body.root,
+        };
+        let locals = self.declare_locals(instance, body, root);
         self.inlining.push(instance.def);
         Scope { instance, body, lines, origin, caller, locals, loops: Vec::new(), exit: None }
     }
@@ -70,12 +74,12 @@ impl<'db> Lowering<'_, 'db> {
     }
 
     pub(super) fn bind(&mut self, scope: &mut Scope<'_, 'db>, local: LocalId, value: Words) {
-        self.write_local(&mut scope.locals[local.0 as usize], value);
+        self.write_local(&mut scope.locals, local, value);
     }
 
     pub(super) fn read(&mut self, scope: &Scope<'_, 'db>, local: LocalId) -> Flow {
-        match self.read_local(&scope.locals[local.0 as usize]) {
-            Some(value) => Ok(value),
+        match scope.locals.get(&local) {
+            Some(home) => Ok(self.read_local(home)),
             None => self.fail(format!("`{}` is read before it is bound", scope.body[local].name)),
         }
     }

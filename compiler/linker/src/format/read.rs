@@ -71,7 +71,8 @@ impl<'a> Object<'a> {
         self.atom_count() + self.imports.len() / (IMPORT_WORDS * 4)
     }
 
-    #[inline]
+    /// Inlining spares each caller the fields that it does not use.
+    #[inline(always)]
     pub(crate) fn atom(&self, index: usize) -> Atom<'a> {
         const RELOCATION_SIZE: u32 = RELOCATION_WORDS as u32 * 4;
         let row: [u32; ATOM_WORDS] = words(self.atoms, index);
