@@ -40,6 +40,8 @@ pub struct Declarations {
     /// The `[Component]` types.
     pub(crate) components: Vec<Def>,
     pub(crate) dependencies: Vec<SlotUse>,
+    /// The `[AllFiles]` types.
+    pub(crate) all_files_analyzers: Vec<Def>,
     /// The types that have a `[Macro]`, each with the name that it gives.
     pub(crate) macro_names: Vec<(Def, Symbol)>,
     pub(crate) findings: Vec<Finding>,

@@ -53,6 +53,7 @@ use self::variables::Variables;
 use crate::conformance::Prover;
 use crate::db::Db;
 use crate::declarations::{last_by_node, named};
+use crate::expansions::MacroFacts;
 use crate::ir::{Body, Expr, ExprId, ExprKind, Literal, Local, LocalId};
 use crate::names::{Resolver, Target, Usage};
 use crate::{Bound, Def, DefKind, Finding, NodeRef, Program, Semantics, Sight, Ty};
@@ -65,6 +66,7 @@ pub struct CheckedBody {
     /// What each identifier refers to, in order of node in the whole tree.
     pub references: Vec<(NodeId, Target)>,
     has_mod_macros: bool,
+    pub(crate) macros: MacroFacts,
     pub(crate) findings: Vec<Finding>,
     pub(crate) usage: Usage,
     pub(crate) first_launch: Option<NodeRef>,
@@ -210,6 +212,7 @@ impl<'db> Checker<'db> {
         let types = types
             .chain(self.variables.declarations().map(|(node, local)| (node, self.locals[local.0 as usize].ty)))
             .collect();
+        let macros = self.take_macro_facts();
         let Resolver { findings, references, usage, contract_values, .. } = self.resolver;
         self.exprs.shrink_to_fit();
         let body = Body { parameters, locals: self.locals, exprs: self.exprs, root };
@@ -218,6 +221,7 @@ impl<'db> Checker<'db> {
             types: last_by_node(types),
             references: last_by_node(references),
             has_mod_macros: self.expansions.has_mod_macros,
+            macros,
             findings,
             usage,
             first_launch: self.first_launch,

@@ -9,7 +9,7 @@ fn fact<T: Copy>(facts: &[(NodeId, T)], node: NodeId) -> Option<T> {
 }
 
 /// The identifier that says what a node refers to, or declares.
-fn identifier(node: Node<'_>) -> Option<Node<'_>> {
+pub(crate) fn identifier(node: Node<'_>) -> Option<Node<'_>> {
     match node.kind() {
         Kind::Identifier => Some(node),
         Kind::RecordExpression | Kind::TypeExpression => identifier(node.slot(0)?),
@@ -25,7 +25,7 @@ impl<'db> Semantics<'db> {
     }
 
     /// The bodies that can see a name at `node`: the one that holds it, or for a host's or scope's parameter its hooks.
-    fn bodies_around(self, unit: Unit, node: NodeId) -> Vec<Def> {
+    pub(crate) fn bodies_around(self, unit: Unit, node: NodeId) -> Vec<Def> {
         match self.enclosing(unit, node) {
             Some(def) if matches!(def.kind, DefKind::Host | DefKind::Scope) => {
                 let hooks = self.with_nested_scopes(def).into_iter().flat_map(|scope| &self.host_info(scope).hooks);
@@ -74,7 +74,7 @@ impl<'db> Semantics<'db> {
     /// The node that declares a target, which was found in `unit`.
     pub fn declaration(self, unit: Unit, target: Target) -> Option<(Unit, NodeId)> {
         let (def, node) = match target {
-            Target::Local(name) => return Some((unit, self.tree(unit).node(name).enclosing().last()?.id())),
+            Target::Local(name) => return Some((unit, self.tree(unit).node(name).parent()?.id())),
             Target::Module(module) => return Some((*self.units_of(module).first()?, NodeId(0))),
             Target::Type(ty) => return self.declaration(unit, Target::Def(ty.def()?)),
             Target::Def(def) => (def, self.item(def).node),
@@ -98,29 +98,5 @@ impl<'db> Semantics<'db> {
             Target::Field(def, index) => Some(self.type_info(def).fields[index as usize].ty),
             _ => None,
         })
-    }
-
-    /// The identifiers that refer to a target, which was found in `unit`, in the program's order.
-    pub fn uses(self, unit: Unit, target: Target) -> Vec<(Unit, NodeId)> {
-        let matching = |facts: &'db [(NodeId, Target)]| {
-            facts.iter().filter(move |&&(_, other)| other == target).map(|&(node, _)| node)
-        };
-        if let Target::Local(name) = target {
-            let bodies = self.bodies_around(unit, name).into_iter().map(|def| self.checked_body(def));
-            let mut nodes: Vec<_> = bodies.flat_map(|body| matching(&body.references)).collect();
-            nodes.sort();
-            return nodes.into_iter().filter(|&node| node != name).map(|node| (unit, node)).collect();
-        }
-        let mut uses = Vec::new();
-        for unit in self.user_units() {
-            let in_headers = matching(&self.declarations(self.header(unit).key).references)
-                .map(|node| self.in_whole_tree(unit, node));
-            let bodies = self.item_tree(unit).items.iter().filter(|item| self.has_body(item.def));
-            let mut nodes: Vec<_> =
-                in_headers.chain(bodies.flat_map(|item| matching(&self.checked_body(item.def).references))).collect();
-            nodes.sort();
-            uses.extend(nodes.into_iter().map(|node| (unit, node)));
-        }
-        uses
     }
 }

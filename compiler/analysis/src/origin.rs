@@ -4,15 +4,15 @@ use std::fmt;
 use std::sync::Arc;
 
 use beskid_diagnostics::{Diagnostic, Location, Position, Span};
-use beskid_syntax::{Category, Kind, Node, NodeId, Symbol};
+use beskid_syntax::{Category, Kind, Node, NodeId, QuoteMap, QuoteSite, Symbol};
 use serde::{Deserialize, Serialize};
 
 use crate::declarations::{named, string_argument};
+use crate::excerpt::excerpt;
 use crate::{Def, Finding, NodeRef, ParsedFile, Semantics, Unit};
 
 /// How many generations of splicing are followed back.
 const MAX_ORIGIN_STEPS: usize = 64;
-const MAX_EXCERPT_LINES: usize = 12;
 
 /// A node of the program before any rewriting. The first two are by name, so they survive edits elsewhere.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -56,6 +56,8 @@ pub struct Maker {
     /// What to point at when nothing better stands for a node: the target, or the mod's place in the manifest.
     pub anchor: Option<Anchor>,
     pub manifest: Option<Location>,
+    /// Counted from the root of what it made.
+    pub quotes: Arc<QuoteMap>,
 }
 
 impl fmt::Display for Maker {
@@ -75,8 +77,12 @@ pub struct Origins {
 
 impl Origins {
     fn maker(&self, node: Node<'_>) -> Option<&Maker> {
+        self.root_and_maker(node).map(|(_, maker)| maker)
+    }
+
+    fn root_and_maker(&self, node: Node<'_>) -> Option<&(NodeId, Maker)> {
         let earlier = &self.makers[..self.makers.partition_point(|&(root, _)| root <= node.id())];
-        earlier.iter().rev().find(|&&(root, _)| node.tree().node(root).contains(node.id())).map(|(_, maker)| maker)
+        earlier.iter().rev().find(|&&(root, _)| node.tree().node(root).contains(node.id()))
     }
 
     /// The origin of `node` itself, and how far into it the node is.
@@ -87,16 +93,15 @@ impl Origins {
     }
 
     /// A quoted node stands for the nearest thing that was spliced into its statement, since that is most likely
-    /// what it was made from.
-    fn nearest(&self, node: Node<'_>) -> Option<(Anchor, u32)> {
+    /// what it was made from. This gives those things, the nearest first.
+    fn nearest<'a>(&'a self, node: Node<'a>) -> impl Iterator<Item = Anchor> + 'a {
         let mut outward: Vec<_> = node.enclosing().chain([node]).collect();
         outward.reverse();
-        let reach = outward.iter().position(|holder| stands_alone(holder.kind())).map_or(0, |last| last + 1);
-        let inside = |holder: &Node<'_>| {
-            let first = self.nodes.get(self.nodes.partition_point(|origin| origin.node < holder.id()))?;
-            holder.contains(first.node).then_some((first.source, 0))
-        };
-        outward[..reach].iter().find_map(inside)
+        outward.truncate(outward.iter().position(|holder| stands_alone(holder.kind())).map_or(0, |last| last + 1));
+        outward.into_iter().flat_map(|holder| {
+            let later = &self.nodes[self.nodes.partition_point(|origin| origin.node < holder.id())..];
+            later.iter().take_while(move |origin| holder.contains(origin.node)).map(|origin| origin.source)
+        })
     }
 }
 
@@ -111,6 +116,13 @@ pub struct Lines<'db> {
 impl Lines<'_> {
     pub fn file(&self) -> Symbol {
         self.declaration.map_or_else(|| Symbol::new("<generated>"), |(file, _)| Symbol::new(&file.path))
+    }
+
+    /// The type of the mod that generated the body, if one did.
+    pub fn generator(&self) -> Option<Symbol> {
+        let semantics = self.semantics;
+        semantics.header(self.unit).invocation?;
+        semantics.origins(semantics.unrewritten(self.unit)).makers.first().map(|(_, maker)| maker.type_id)
     }
 
     fn start(&self, node: NodeId) -> Option<(&ParsedFile, u32)> {
@@ -160,6 +172,23 @@ impl<'db> Semantics<'db> {
         origins.maker(node).or_else(|| self.origins(unit.original(self.db)?).makers.first().map(|(_, maker)| maker))
     }
 
+    /// The quote in a mod that made a node of a unit's whole tree, and the node of its template.
+    pub fn quote_of(self, unit: Unit, node: NodeId) -> Option<(QuoteSite, NodeId)> {
+        self.lineage(unit, node).find_map(|(unit, node)| {
+            let node = self.tree(unit).get(node)?;
+            let (root, maker) = self.origins(unit).root_and_maker(node)?;
+            maker.quotes.find(node, *root)
+        })
+    }
+
+    /// Whether a finding is about a type that a mod spliced although it was not known. Another error then has the cause.
+    pub fn is_about_unknown_type(self, finding: &Finding) -> bool {
+        let Some((unit, node)) = self.resolve_place(finding.place) else { return false };
+        let is_unknown =
+            self.tree(unit).get(node).is_some_and(|node| node.text() == beskid_syntax::splice::UNKNOWN_TYPE);
+        is_unknown && self.maker(unit, node).is_some()
+    }
+
     /// The unit as it was before any rewriting.
     pub fn unrewritten(self, unit: Unit) -> Unit {
         unit.original(self.db).unwrap_or(unit)
@@ -199,7 +228,14 @@ impl<'db> Semantics<'db> {
             let (unit, target) = self.anchored(origins.maker(node)?.anchor?)?;
             Some((unit, named(self.tree(unit).node(target)).id()))
         };
-        origins.exact(node).and_then(follow).or_else(|| follow(origins.nearest(node)?)).or_else(fallback)
+        // The user cannot act on a place in the toolchain, and a library's declaration is not at fault for its use.
+        let package = self.header(unit).package;
+        let exact = origins
+            .exact(node)
+            .and_then(follow)
+            .filter(|&(source, _)| !self.header(source).package.is_toolchain || package.is_toolchain);
+        let is_own = |&(source, _): &(Unit, NodeId)| self.header(source).package == package;
+        exact.or_else(|| origins.nearest(node).filter_map(|anchor| follow((anchor, 0))).find(is_own)).or_else(fallback)
     }
 
     /// The node, then what it stands for in each earlier generation.
@@ -283,17 +319,6 @@ impl<'db> Semantics<'db> {
     }
 }
 
-fn stands_alone(kind: Kind) -> bool {
+pub(crate) fn stands_alone(kind: Kind) -> bool {
     [Category::Statement, Category::Member, Category::Item].iter().any(|category| category.contains(kind))
-}
-
-/// The statement or declaration that holds a node, as text.
-fn excerpt(node: Node<'_>) -> String {
-    let holder = node.enclosing().chain([node]).filter(|holder| stands_alone(holder.kind())).last().unwrap_or(node);
-    let text = beskid_syntax::print(holder);
-    let mut lines: Vec<_> = text.lines().take(MAX_EXCERPT_LINES + 1).collect();
-    if lines.len() > MAX_EXCERPT_LINES {
-        lines[MAX_EXCERPT_LINES] = "...";
-    }
-    lines.iter().map(|line| format!("    {line}")).collect::<Vec<_>>().join("\n")
 }

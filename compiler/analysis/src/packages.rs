@@ -74,6 +74,11 @@ impl Semantics<'_> {
         reach.is_whole_program || reach.ids.contains(&other.id)
     }
 
+    /// A package and all that it depends on, directly or not, in no order.
+    pub fn packages_reached(self, package: Symbol) -> Vec<Symbol> {
+        reach(self.db, self.program, package).ids.iter().copied().collect()
+    }
+
     /// Sorting packages by this puts each after all that it depends on.
     pub(crate) fn count_dependencies(self, package: Package) -> usize {
         reach(self.db, self.program, package.id).ids.len() - 1

@@ -19,6 +19,8 @@ pub struct Registered {
     pub dependencies: Vec<SlotUse>,
     /// For an Expander, the name of its macro.
     pub macro_name: Option<Symbol>,
+    /// Whether it is an Analyzer that gets every file, whatever the Collectors of its mod find.
+    pub takes_all_files: bool,
 }
 
 pub struct Component {
@@ -79,6 +81,11 @@ impl Semantics<'_> {
                 findings.report(codes::E1850, self.place_of(def), problem);
                 None
             });
+            let takes_all_files = declarations.all_files_analyzers.contains(&def);
+            if takes_all_files && !contracts.iter().any(|(_, entry)| entry.name == "RunAnalyzer") {
+                let message = format!("`{}` has `[AllFiles]`, but does not implement `Analyzer`", def.name);
+                findings.report(codes::E1887, self.place_of(def), message);
+            }
             if contracts.is_empty() && !is_component {
                 continue;
             }
@@ -116,6 +123,7 @@ impl Semantics<'_> {
             registered.push(Registered {
                 def,
                 macro_name,
+                takes_all_files,
                 contracts: contracts
                     .into_iter()
                     .map(|(contract, entry)| (contract, Instance::new(entry, arguments(contract))))

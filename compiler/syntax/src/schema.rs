@@ -117,7 +117,7 @@ impl Kind {
     }
 
     /// Whether this is a member that a `,` or `;` separates from the next.
-    pub(crate) fn is_written_as_field(self) -> bool {
+    pub fn is_written_as_field(self) -> bool {
         use Kind::*;
         matches!(self, FieldDeclaration | StaticFieldDeclaration | EventDeclaration | InjectDeclaration)
     }

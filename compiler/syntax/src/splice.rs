@@ -64,6 +64,10 @@ pub fn quoted_nodes(quote: Node<'_>) -> impl Iterator<Item = Node<'_>> {
     })
 }
 
+/// What a type that is not known is spliced as. That is no failure of the mod: the user may have misspelled the type,
+/// which the checker will say, or another mod may generate it in this round, and then the call runs again.
+pub const UNKNOWN_TYPE: &str = "UnresolvedType";
+
 /// A QuoteExpression as the worker gets it, in which each `$(...)` is a plain Splice.
 pub fn template(quote: Node<'_>) -> Tree {
     fn copy(node: Node<'_>, builder: &mut TreeBuilder) {

@@ -191,6 +191,12 @@ impl<'t> Node<'t> {
         earlier.find(|node| node.contains(self.id) && !node.is_filler())
     }
 
+    /// The slot of its parent that this node is in, and what fills that slot: the node itself, or the list that holds it.
+    pub fn slot_in_parent(self) -> Option<(&'static crate::Slot, Node<'t>)> {
+        let parent = self.parent()?;
+        parent.kind().slots().iter().zip(parent.cells()).find(|(_, cell)| cell.contains(self.id))
+    }
+
     /// Whether both are written alike, wherever their names are looked up.
     pub fn same_syntax(self, other: Node<'_>) -> bool {
         let key = |node: Node<'_>| (node.kind(), node.detail(), node.size(), node.text());

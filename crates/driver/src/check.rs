@@ -6,7 +6,7 @@ use beskid_analysis::{Database, Def, Generation, Snapshot};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_engine::Engine;
 use beskid_mod_host::load::LoadedMod;
-use beskid_mod_host::{Fix, Host, Interrupt, Rewritten, Stopped, Suggestion};
+use beskid_mod_host::{EditedProgram, Fix, Host, Interrupt, NodeEdit, Rewritten, Stopped, Suggestion};
 use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::CompilePlan;
 
@@ -114,6 +114,11 @@ impl Compilation<'_> {
         let host = Host::new(self.plan, &checked.mods, self.build.invoker, &checked.engine, self.pipeline);
         let rewritten = host.rewrite(&mut self.memory.database, &checked.analyzed, fixes);
         self.reported(rewritten.map_err(|Stopped(errors)| errors))
+    }
+
+    /// Puts the trees of `edits` into the analyzed program. This too takes the place of `checked.generation`.
+    pub fn apply_edits(&mut self, checked: &Checked, edits: &[&NodeEdit]) -> EditedProgram {
+        beskid_mod_host::apply_edits(&mut self.memory.database, &checked.analyzed, edits)
     }
 
     pub fn snapshot(&self, generation: &Generation) -> Snapshot {

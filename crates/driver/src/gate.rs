@@ -10,8 +10,9 @@ use beskid_analysis::{Def, Finding, Product, Semantics, Unused, Verdict};
 use beskid_diagnostics::Diagnostic;
 use beskid_digest::Digest;
 use beskid_engine::{Engine, Task, Tasks};
+use beskid_mod_host::QuoteLabels;
 use beskid_project::{CompilePlan, PackageKind, TargetKind};
-use beskid_syntax::Symbol;
+use beskid_syntax::{NodeId, QuoteSite, Symbol};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -44,7 +45,11 @@ struct Placed {
     diagnostic: Diagnostic,
     /// The package of the code that it is about.
     package: Option<Symbol>,
+    /// The quote of a mod that made that code, and the node of its template.
+    quote: Option<(QuoteSite, NodeId)>,
     is_fatal: bool,
+    /// Whether it is worth reporting only if no other error explains it.
+    is_echo: bool,
     is_merge_conflict: bool,
 }
 
@@ -54,7 +59,9 @@ impl Placed {
             Some(Placed {
                 diagnostic: semantics.diagnostic(finding)?,
                 package: semantics.unit(finding.place.unit).map(|unit| semantics.header(unit).package.id),
+                quote: semantics.resolve_place(finding.place).and_then(|(unit, node)| semantics.quote_of(unit, node)),
                 is_fatal: finding.is_fatal(),
+                is_echo: semantics.is_about_unknown_type(finding),
                 is_merge_conflict: finding.is_merge_conflict,
             })
         };
@@ -156,6 +163,9 @@ impl Gate<'_> {
             }
         }
 
+        if findings.iter().any(|finding| finding.is_fatal && !finding.is_echo) {
+            findings.retain(|finding| !finding.is_echo);
+        }
         let mut outcome = GateOutcome { main, merge_conflicts: Vec::new(), diagnostics: Vec::new() };
         if !findings.iter().any(|finding| finding.is_fatal) {
             verdict.normalize();
@@ -172,8 +182,10 @@ impl Gate<'_> {
         // Nobody can act on a warning in code that was fetched or came with the compiler.
         let users = self.plan.packages.iter().filter(|package| package.is_the_users());
         let users: FxHashSet<_> = users.map(|package| Some(Symbol::new(&package.id))).collect();
-        for Placed { diagnostic, package, is_merge_conflict, .. } in findings {
+        let mut quotes = QuoteLabels::new(self.plan);
+        for Placed { diagnostic, package, quote, is_merge_conflict, .. } in findings {
             if diagnostic.is_error() || users.contains(&package) {
+                let diagnostic = quotes.label(diagnostic, quote);
                 if is_merge_conflict { &mut outcome.merge_conflicts } else { &mut outcome.diagnostics }
                     .push(diagnostic);
             }
@@ -216,7 +228,8 @@ impl Gate<'_> {
         findings.extend(semantics.launch_findings(verdict, root, self.product(), self.entry(), main));
         if verdict.calls_host() {
             let mut roots = Vec::from_iter(main);
-            if self.purpose == Purpose::Test || !is_mod {
+            // The tests of a mod may use the SDK, and then run in a worker.
+            if !is_mod {
                 roots.extend(semantics.test_defs(root));
             }
             findings.extend(semantics.reached_host_services(&roots, verdict));

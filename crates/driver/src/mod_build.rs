@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use beskid_analysis::{Instance, Registered, Semantics};
+use beskid_analysis::{Def, Instance, Registered, Semantics};
 use beskid_codegen::{Options, Root, Target};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::{Component, Contract, Dependency, Registration, symbols};
@@ -12,7 +12,7 @@ use beskid_project::CompilePlan;
 use beskid_syntax::Symbol;
 
 use crate::compiler::{Build, Memory};
-use crate::{Compilation, Purpose};
+use crate::{Checked, Compilation, Purpose};
 
 impl ModBuilder for Build<'_> {
     fn build(&self, loader: &Loader<'_>, plan: &Arc<CompilePlan>, triple: &str) -> Result<BuiltMod, Vec<Diagnostic>> {
@@ -35,6 +35,20 @@ impl Compilation<'_> {
         self.reported(self.pipeline.phase(Phase::ModLoad, || self.loader.prepare(&planned)))
     }
 
+    /// Runs `test` items of a mod project in a worker. For one that fails, gives what it printed and why it failed.
+    pub fn run_tests_in_worker(&self, checked: &Checked, tests: &[Def]) -> Option<Vec<Result<(), String>>> {
+        let snapshot = self.snapshot(&checked.generation);
+        let entries: Vec<_> = (0..tests.len()).map(|index| Symbol::new(&format!("beskid_test_{index}"))).collect();
+        let export = |(&test, entry): (&Def, &Symbol)| Root::Export {
+            instance: Instance::new(test, []),
+            symbol: entry.to_string(),
+        };
+        let roots: Vec<_> = tests.iter().zip(&entries).map(export).collect();
+        let object = self.whole_object(&snapshot, &[], &roots, mod_options(Target::HOST))?;
+        let planned = self.plan.root_as_mod()?;
+        Some(beskid_mod_host::run_test_items(planned, snapshot.semantics(), self.build.invoker, object, &entries))
+    }
+
     fn mod_object(&mut self, target: Target) -> Option<BuiltMod> {
         let checked = self.check(Purpose::Build)?;
         let snapshot = self.snapshot(&checked.generation);
@@ -49,10 +63,13 @@ impl Compilation<'_> {
                 exports.add(registered);
             }
         });
-        let options = Options { target, optimize: false, metered: true, debug_info: false };
-        let object = self.whole_object(&snapshot, &[], &exports.roots, options)?;
+        let object = self.whole_object(&snapshot, &[], &exports.roots, mod_options(target))?;
         Some(BuiltMod { object, ..exports.built })
     }
+}
+
+fn mod_options(target: Target) -> Options {
+    Options { target, optimize: false, metered: true, debug_info: false }
 }
 
 struct Exports<'a> {
@@ -67,7 +84,7 @@ impl Exports<'_> {
         self.roots.push(Root::Export { instance, symbol: symbol.to_owned() });
     }
 
-    fn role(&mut self, role: beskid_analysis::Def) -> String {
+    fn role(&mut self, role: Def) -> String {
         self.built.role_hashes.insert(role.path().to_owned(), self.semantics.role_hash(role).to_string());
         role.path().to_owned()
     }
@@ -90,6 +107,7 @@ impl Exports<'_> {
                     .macro_name
                     .filter(|_| contract == Contract::Expander)
                     .map(|name| name.to_string()),
+                all_files: registered.takes_all_files && contract == Contract::Analyzer,
                 dependencies: dependencies.clone(),
                 ..Registration::new(contract, type_id.clone())
             };

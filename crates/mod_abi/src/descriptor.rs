@@ -47,6 +47,9 @@ pub struct Registration {
     /// For an Expander, the name of its macro.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub macro_name: Option<String>,
+    /// For an Analyzer, whether it gets every file even though its mod has a Collector.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub all_files: bool,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub dependencies: Vec<Dependency>,
 }
@@ -60,6 +63,7 @@ impl Registration {
             type_id,
             source_node: None,
             macro_name: None,
+            all_files: false,
             dependencies: Vec::new(),
         }
     }

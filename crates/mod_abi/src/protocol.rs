@@ -6,6 +6,7 @@
 //!
 //! Reads, answers and outcomes are stored in the result cache, so they hold nothing that varies between builds.
 
+mod fix;
 mod frame;
 mod invocation;
 mod outcome;
@@ -15,14 +16,15 @@ mod types;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::fix::{Edit, Fix, FixAction};
 pub use self::frame::{Channel, ChannelError, encode_frame};
 pub use self::invocation::{Component, Context, Invocation, ModInfo, Request, Settings};
 pub use self::outcome::{
-    DiagnosticSite, EmittedChange, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, ModLine, Origin,
-    Outcome, Output, Provenance,
+    DiagnosticSite, EmittedChange, EmittedItem, EmittedTree, Failure, ModDiagnostic, ModLine, Origin, Outcome, Output,
+    Provenance,
 };
 pub use self::read::{
-    Answer, Declared, Fault, NodeAddress, Position, Read, Resolution, SourceError, SourceSpan, Subtree, Syntax,
+    Answer, Declared, Fault, Listing, NodeAddress, Position, Read, Resolution, SourceError, SourceSpan, Subtree, Syntax,
 };
 pub use self::services::{HostService, host_service};
 pub use self::types::{Member, MemberKind, ScopedType, Type, TypeRead};

@@ -1,9 +1,11 @@
 //! `mod.analyze`: each Analyzer on each of its files, in the program that passed the gate.
 
+use std::sync::Arc;
+
 use beskid_analysis::{Database, Generation, Semantics, Unit};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::Contract;
-use beskid_mod_abi::protocol::{self, FixMode, Request};
+use beskid_mod_abi::protocol::{Edit, FixAction, Request};
 use beskid_pipeline::Phase;
 use beskid_syntax::{Class, NodeId, Symbol};
 use serde::{Deserialize, Serialize};
@@ -12,7 +14,7 @@ use crate::calls::{Call, Found, Summary};
 use crate::job::Job;
 use crate::output::{CheckedOutput, damaged};
 use crate::reads::{ProgramReader, Stage};
-use crate::{Host, Stopped, report};
+use crate::{Host, NodeEdit, Stopped, report};
 
 #[derive(Default)]
 pub struct Analysis {
@@ -36,10 +38,17 @@ pub struct Fix {
 #[derive(Clone, Debug)]
 pub struct Suggestion {
     /// Or why it cannot be applied. That is told only to those who ask for it, since a suggestion never stops a build.
-    pub fix: Result<Fix, String>,
+    pub change: Result<SuggestedChange, String>,
     pub title: String,
     /// What it puts right; it is among the diagnostics too.
     pub diagnostic: Diagnostic,
+}
+
+/// `F` is the form in which it holds a [`Fix`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum SuggestedChange<F = Fix> {
+    Rewrite(F),
+    Edit(Arc<NodeEdit>),
 }
 
 /// A [`Fix`] apart from any database.
@@ -56,7 +65,7 @@ struct Findings {
     diagnostics: Vec<Diagnostic>,
     always: Vec<StoredFix>,
     /// Each with its title, and the diagnostic that it puts right.
-    suggestions: Vec<(Result<StoredFix, String>, String, Diagnostic)>,
+    suggestions: Vec<(Result<SuggestedChange<StoredFix>, String>, String, Diagnostic)>,
 }
 
 impl Summary for Findings {}
@@ -70,7 +79,8 @@ impl<'a> Host<'a> {
         let jobs: Vec<_> = self.jobs_of(&[Contract::Analyzer]).map(|job| (job, collected.targets(job))).collect();
         let outputs = self.run_jobs(semantics, stage, &jobs, |running, semantics, targets| {
             let job = running.world.job;
-            let files = files(semantics, job, targets.load(self.engine.storage())).into_iter();
+            let targets = targets.load(self.engine.storage()).filter(|_| !job.registration.all_files);
+            let files = files(semantics, job, targets).into_iter();
             let calls: Vec<_> = files.map(|file| Call::new(job, Request::Analyze { file }, Some(file))).collect();
             let mut all = Findings::default();
             for findings in running.call(semantics, &calls, |reader, call, found| self.findings(reader, call, found))? {
@@ -86,13 +96,17 @@ impl<'a> Host<'a> {
             node,
             rewriter,
         };
+        let change = |stored| match stored {
+            SuggestedChange::Rewrite(stored) => SuggestedChange::Rewrite(fix(stored)),
+            SuggestedChange::Edit(edit) => SuggestedChange::Edit(edit),
+        };
         let mut analysis = Analysis::default();
         for output in outputs {
             let Findings { diagnostics, always, suggestions } = output.summary;
             analysis.diagnostics.extend(diagnostics.into_iter().chain(output.diagnostics));
             analysis.always.extend(always.into_iter().map(fix));
             let suggestion = |(stored, title, diagnostic): (Result<_, _>, _, _)| Suggestion {
-                fix: stored.map(fix),
+                change: stored.map(change),
                 title,
                 diagnostic,
             };
@@ -110,15 +124,35 @@ impl<'a> Host<'a> {
             // A worker may name a subtree that it never read, and so one that has changed since.
             let (unit, node) =
                 reader.locate(written.node).ok_or_else(|| report::failure(reader, call, &damaged("a fix")))?;
-            let stored = |fix: Fix| StoredFix { unit: semantics.header(unit).key, node, rewriter: fix.rewriter };
-            let fix = self.admit(reader, written, unit, node).map(stored);
-            match &written.mode {
-                FixMode::Always => findings.always.push(fix.map_err(|refusal| semantics.locate(*refusal, unit, node))?),
-                FixMode::Suggest { diagnostic, title } if semantics.has_text(unit) => {
-                    suggested.push((fix.map_err(|refusal| refusal.message), title, *diagnostic as usize))
+            let mut warn = |warning: Diagnostic| {
+                let is_silenced = semantics.allows(unit, node, warning.code.as_str());
+                findings.diagnostics.extend((!is_silenced).then(|| semantics.locate(warning, unit, node)));
+            };
+            let is_import = matches!(written.action, FixAction::Edit { edit: Edit::AddImport(_), .. });
+            let changes_macro = !is_import && reader.is_macro_code(written.node);
+            let change = match &written.action {
+                FixAction::Always { .. } if changes_macro => {
+                    let message = format!("{} cannot rewrite the code of this macro", report::actor(reader.world.job));
+                    warn(Diagnostic::new(codes::W1885, message));
+                    continue;
                 }
-                FixMode::Suggest { .. } => {}
-            }
+                FixAction::Always { rewriter } => {
+                    let admitted = self.admit(reader, *rewriter, true, unit, node);
+                    findings.always.push(admitted.map_err(|refusal| semantics.locate(*refusal, unit, node))?);
+                    continue;
+                }
+                _ if !semantics.has_text(unit) => continue,
+                _ if changes_macro => Err("it would change the code of a macro".to_owned()),
+                FixAction::Suggest { rewriter, .. } => {
+                    let admitted = self.admit(reader, *rewriter, false, unit, node);
+                    admitted.map(SuggestedChange::Rewrite).map_err(|refusal| refusal.message)
+                }
+                FixAction::Edit { edit, .. } => {
+                    let admitted = reader.admit_edit(unit, node, edit).inspect_err(|refusal| warn((**refusal).clone()));
+                    admitted.map(|edit| SuggestedChange::Edit(Arc::new(edit))).map_err(|refusal| refusal.message)
+                }
+            };
+            suggested.extend(written.action.suggestion().map(|(index, title)| (change, title, index)));
         }
         for &(_, title, index) in suggested.iter().filter(|(fix, ..)| fix.is_ok()) {
             if let Some(Some(diagnostic)) = diagnostics.get_mut(index) {
@@ -126,7 +160,7 @@ impl<'a> Host<'a> {
             }
         }
         let suggestion =
-            |(fix, title, index): (_, &String, usize)| Some((fix, title.clone(), diagnostics.get(index)?.clone()?));
+            |(fix, title, index): (_, &str, usize)| Some((fix, title.to_owned(), diagnostics.get(index)?.clone()?));
         findings.suggestions.extend(suggested.into_iter().filter_map(suggestion));
         findings.diagnostics.extend(diagnostics.into_iter().flatten());
         Ok(findings)
@@ -137,15 +171,16 @@ impl<'a> Host<'a> {
     fn admit(
         &self,
         reader: &ProgramReader<'_>,
-        fix: &protocol::Fix,
+        rewriter: Symbol,
+        is_always: bool,
         unit: Unit,
         node: NodeId,
-    ) -> Result<Fix, Box<Diagnostic>> {
+    ) -> Result<StoredFix, Box<Diagnostic>> {
         let (semantics, analyzer) = (reader.semantics, reader.world.job);
         let refuse = |code, problem: String| {
             Box::new(Diagnostic::new(code, format!("{} asks for a fix {problem}", report::actor(analyzer))))
         };
-        let type_id = beskid_mod_abi::symbols::type_id(analyzer.mod_id(), fix.rewriter.as_str());
+        let type_id = beskid_mod_abi::symbols::type_id(analyzer.mod_id(), rewriter.as_str());
         let is_named = |job: &Job<'_>| {
             job.contract() == Contract::Rewriter
                 && job.is_beside(analyzer)
@@ -155,7 +190,7 @@ impl<'a> Host<'a> {
             return Err(refuse(codes::E1855, format!("by `{type_id}`, which is not a registered Rewriter")));
         };
         let owner = semantics.header(unit).package.id;
-        if owner != analyzer.package_id && fix.mode == FixMode::Always {
+        if owner != analyzer.package_id && is_always {
             return Err(refuse(
                 codes::E1855,
                 format!("in the package `{owner}`, while it acts on `{}`", analyzer.package_id),
@@ -169,7 +204,7 @@ impl<'a> Host<'a> {
                 format!("of a `{}`, but `{type_id}` rewrites a `{}`", kind.name(), class.name()),
             )),
             _ if node == NodeId(0) => Err(refuse(codes::E1838, "of a whole file; fix its items one by one".to_owned())),
-            _ => Ok(Fix { unit, node, rewriter }),
+            _ => Ok(StoredFix { unit: semantics.header(unit).key, node, rewriter }),
         }
     }
 }

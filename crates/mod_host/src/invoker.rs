@@ -7,7 +7,7 @@ mod process;
 use std::sync::Arc;
 
 use beskid_mod_abi::Budget;
-use beskid_mod_abi::protocol::{Answer, Failure, FixMode, Invocation, Outcome, Output, Read};
+use beskid_mod_abi::protocol::{Answer, Failure, Fix, Invocation, Outcome, Output, Read};
 
 pub use self::doubles::{ScriptedContractInvoker, StubContractInvoker};
 pub use self::native::NativeContractInvoker;
@@ -60,11 +60,9 @@ fn checked(output: Output, invocation: &Invocation) -> Result<Output, Failure> {
         }
     }
     if let Output::Analysis { diagnostics, fixes } = &output {
-        let dangles = |mode: &FixMode| match *mode {
-            FixMode::Suggest { diagnostic, .. } => diagnostic as usize >= diagnostics.len(),
-            FixMode::Always => false,
-        };
-        if fixes.iter().any(|fix| dangles(&fix.mode)) {
+        let dangles =
+            |fix: &Fix| fix.action.suggestion().is_some_and(|(diagnostic, _)| diagnostic >= diagnostics.len());
+        if fixes.iter().any(dangles) {
             return damaged("a fix names no diagnostic");
         }
     }

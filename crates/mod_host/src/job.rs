@@ -1,5 +1,7 @@
 //! One registration of one mod, at work on one package.
 
+use std::sync::Arc;
+
 use beskid_analysis::{Anchor, Maker, Module};
 use beskid_diagnostics::Location;
 use beskid_digest::Digest;
@@ -110,6 +112,7 @@ impl<'a> Job<'a> {
             stamps: self.registration.stamps.iter().map(|(role, slots)| format!("{role} = {slots}")).collect(),
             anchor,
             manifest: self.manifest(),
+            quotes: Arc::default(),
         }
     }
 }

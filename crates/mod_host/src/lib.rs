@@ -9,6 +9,7 @@
 mod analyze;
 mod calls;
 mod collect;
+mod edits;
 mod generate;
 mod host;
 mod interrupt;
@@ -16,12 +17,17 @@ pub mod invoker;
 mod job;
 pub mod load;
 mod output;
+mod quote_labels;
 mod reads;
 mod report;
 mod rewrite;
 mod sources;
+mod test_items;
 
-pub use analyze::{Analysis, Fix, Suggestion};
+pub use analyze::{Analysis, Fix, SuggestedChange, Suggestion};
+pub use edits::{AddedTree, EditAction, EditedProgram, NodeEdit, apply_edits};
 pub use host::{Host, Stopped};
 pub use interrupt::Interrupt;
+pub use quote_labels::QuoteLabels;
 pub use rewrite::Rewritten;
+pub use test_items::run_test_items;

@@ -64,6 +64,8 @@ pub struct LoadedRegistration {
     pub source_node: Option<String>,
     /// For an Expander, the name of its macro.
     pub macro_name: Option<Symbol>,
+    /// For an Analyzer, whether it gets every file even though its mod has a Collector.
+    pub all_files: bool,
     /// Every component that its slots lead to, each after those it depends on.
     pub components: Vec<protocol::Component>,
     /// What the origin of its output says about its slots: `beskid.dep.<Role>`, and their names.
@@ -73,6 +75,24 @@ pub struct LoadedRegistration {
 }
 
 impl LoadedRegistration {
+    /// One that no descriptor lists. It has no entry and no slots, and its results are not cached.
+    pub(crate) fn bare(contract: Contract, type_id: Symbol) -> LoadedRegistration {
+        let (entry, source_node, macro_name, all_files, components, stamps, slots) = Default::default();
+        let fingerprint = digest(&type_id);
+        LoadedRegistration {
+            contract,
+            type_id,
+            entry,
+            source_node,
+            macro_name,
+            all_files,
+            components,
+            stamps,
+            slots,
+            fingerprint,
+        }
+    }
+
     /// What it is told when it acts on a package with these options.
     pub fn settings(&self, options: &Options) -> Settings {
         Settings { options: options.clone().into_iter().collect(), slots: self.slots.clone() }

@@ -10,7 +10,7 @@ use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{
     self, DiagnosticSite, EmittedItem, EmittedTree, Failure, Fault, ModDiagnostic, Output, Provenance, Request,
 };
-use beskid_syntax::{Category, Class, Kind, NodeId, Symbol, TreeBuilder};
+use beskid_syntax::{Category, Class, Kind, NodeId, QuoteMap, Symbol, TreeBuilder};
 use serde::{Deserialize, Serialize};
 
 use crate::reads::ProgramReader;
@@ -35,6 +35,7 @@ pub(crate) struct ModuleOutput {
     /// A `SourceFile`.
     pub(crate) tree: HashedTree,
     pub(crate) origins: Arc<[Origin]>,
+    pub(crate) quotes: Arc<QuoteMap>,
 }
 
 pub(crate) enum Refusal {
@@ -77,6 +78,10 @@ pub(crate) fn accept(
             check_diagnostics(reader, &diagnostics)?;
             if fixes.iter().any(|fix| reader.locate(fix.node).is_none()) {
                 return Err(damaged("a fix"));
+            }
+            let has_edits = fixes.iter().any(|fix| matches!(fix.action, protocol::FixAction::Edit { .. }));
+            if has_edits && !reader.world.job.loaded.grant.allows(Capability::RewriteSyntax) {
+                return Err(Refusal::Failed(Failure::Refused(Fault::Capability(Capability::RewriteSyntax))));
             }
             CheckedOutput::Analysis { diagnostics, fixes }
         }
@@ -145,7 +150,7 @@ fn module_outputs(
     let mut items: Vec<_> = items.iter().filter(|item| item.change.is_none()).collect();
     items.sort_by_key(|item| item.module);
     let output_in_module = |items: &[&EmittedItem]| {
-        let (mut builder, mut all_origins) = (TreeBuilder::default(), Vec::new());
+        let (mut builder, mut all_origins, mut quotes) = (TreeBuilder::default(), Vec::new(), QuoteMap::default());
         builder.open(Kind::SourceFile, 0);
         builder.open(Kind::List, 0);
         for EmittedItem { fragment, .. } in items {
@@ -153,6 +158,7 @@ fn module_outputs(
             for origin in origins(reader, fragment, builder.next_id().0) {
                 all_origins.push(origin?);
             }
+            quotes.append(&fragment.quotes, builder.next_id());
             builder.copy(fragment.tree.root());
         }
         builder.close();
@@ -163,6 +169,7 @@ fn module_outputs(
             attributes: Vec::new(),
             tree: HashedTree::new(Arc::new(builder.finish())),
             origins: all_origins.into(),
+            quotes: Arc::new(quotes),
         })
     };
     items.chunk_by(|left, right| left.module == right.module).map(output_in_module).collect()

@@ -3,6 +3,8 @@
 //! An answer may come from the program, the manifests and [`Sources`]. The engine records which facts of the program it
 //! took, so a new kind of read is cached correctly without further work.
 
+mod expansions;
+pub(crate) mod listings;
 mod semantic;
 mod subtrees;
 pub(crate) mod types;
@@ -97,7 +99,8 @@ fn address_in(read: &Read) -> Option<NodeAddress> {
         | Read::IsVariable(address)
         | Read::TypeOf(address)
         | Read::CallTarget(address)
-        | Read::References(address) => Some(address),
+        | Read::References(address)
+        | Read::Expansion(address) => Some(address),
         _ => None,
     }
 }
@@ -123,7 +126,7 @@ impl<'a> ProgramReader<'a> {
         Some(Digest::of(&Vec::from_iter(self.group_units(*path).into_iter().map(unit))))
     }
 
-    fn answer(&self, read: &Read) -> Answer {
+    pub(crate) fn answer(&self, read: &Read) -> Answer {
         self.try_answer(read).unwrap_or_else(Answer::Refused)
     }
 
@@ -137,10 +140,12 @@ impl<'a> ProgramReader<'a> {
         }
         let semantics = self.semantics;
         let node = |address| self.locate(address).ok_or(Fault::Stale);
+        let code = |address| self.code_node(address).ok_or(Fault::Stale);
         Ok(match *read {
             Read::Subtree(subtree) => Answer::Syntax(self.syntax(subtree).map(Arc::new)),
             Read::Parent(subtree) => Answer::Nodes(self.parent(subtree).into_iter().collect()),
-            Read::WithAttribute(name) => Answer::Ids(self.with_attribute(name)),
+            Read::WithAttribute(name) => Answer::Ids(self.with_attribute(name, &[self.world.job.package_id])),
+            Read::Listing(listing) => Answer::Ids(self.list(listing)),
             Read::Attribute(name) => Answer::Resolution(self.declaration(self.attribute(name))),
             Read::HasAttribute { declaration, attribute } => {
                 let mark = self.def(declaration).zip(self.attribute(attribute));
@@ -159,16 +164,15 @@ impl<'a> ProgramReader<'a> {
             Read::Contracts(id) => Answer::Ids(self.contracts(id)),
             Read::Type(ref read) => self.answer_about_type(read),
             Read::Generation => Answer::Number(self.world.stage.generation),
-            Read::Resolve(address) => Answer::Resolution(self.resolve(node(address)?, address.subtree)),
-            Read::IsVariable(address) => Answer::Flag(self.is_variable(node(address)?)),
+            Read::Resolve(address) => Answer::Resolution(self.resolve(code(address)?, address.subtree)),
+            Read::IsVariable(address) => Answer::Flag(self.is_variable(code(address)?)),
             Read::Span(address) => Answer::Span(self.span(node(address)?).ok_or(Fault::NoSpan)?),
             Read::DocComment(address) => Answer::Text(self.doc_comment(node(address)?).unwrap_or_default()),
-            Read::IsGenerated(address) => {
-                Answer::Flag(node(address).map(|(unit, node)| semantics.maker(unit, node).is_some())?)
-            }
-            Read::TypeOf(address) => Answer::Type(self.type_of(node(address)?)),
-            Read::CallTarget(address) => Answer::Resolution(self.call_target(node(address)?)),
-            Read::References(address) => Answer::Nodes(self.references(node(address)?, address.subtree)),
+            Read::IsGenerated(address) => Answer::Flag(self.is_generated(code(address)?)),
+            Read::TypeOf(address) => Answer::Type(self.type_of(code(address)?)),
+            Read::CallTarget(address) => Answer::Resolution(self.call_target(code(address)?)),
+            Read::References(address) => Answer::Nodes(self.references(code(address)?, address.subtree)),
+            Read::Expansion(address) => Answer::Nodes(self.expansion(code(address)?).into_iter().collect()),
             Read::SourceText(ref path) => Answer::Source(self.sources().text(path).map(|(_, text)| text.to_string())),
             Read::SourceList(ref directory) => Answer::Paths(self.sources().list(directory)),
             Read::GrammarRoots => Answer::Paths(self.sources().grammar_roots()),
@@ -219,17 +223,6 @@ impl<'a> ProgramReader<'a> {
             return self.semantics.lookup(name.as_str(), Namespace::Attribute);
         }
         self.semantics.declared_in(self.world.job.attribute_module(), Namespace::Attribute, name)
-    }
-
-    fn with_attribute(&self, name: Symbol) -> Vec<Symbol> {
-        let Some(attribute) = self.attribute(name) else { return Vec::new() };
-        let units = self.semantics.units_with_attributes(self.world.job.package_id).iter();
-        let marks = units.flat_map(|&unit| self.semantics.marks(self.semantics.header(unit).key));
-        let marked = marks.filter(|mark| mark.attribute == attribute && self.sees_def(mark.declaration));
-        let mut ids: Vec<_> = marked.map(|mark| mark.declaration.id).collect();
-        ids.sort();
-        ids.dedup();
-        ids
     }
 
     /// The declaration of a type, and its blocks.

@@ -6,7 +6,7 @@ use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{
     DiagnosticSite, Failure, Fault, ModDiagnostic, ModLine, Position, Read, Request, Subtree,
 };
-use beskid_project::CompilePlan;
+use beskid_project::{CompilePlan, SourceFile};
 use beskid_syntax::NodeId;
 
 use crate::Stopped;
@@ -22,11 +22,13 @@ pub(crate) fn subject(read: &Read) -> String {
         Subtree::Declaration(id) | Subtree::File(id) => id.to_string(),
         Subtree::Body(id) => format!("the body of {id}"),
         Subtree::MacroCall(_) => "the macro call".to_owned(),
+        Subtree::Expansion { caller, .. } => format!("a macro that {caller} calls"),
     };
     match *read {
         Read::Subtree(subtree) => of(subtree),
         Read::Parent(subtree) => format!("the place of {}", of(subtree)),
         Read::WithAttribute(name) => format!("what is marked [{name}]"),
+        Read::Listing(listing) => crate::reads::listings::subject(listing),
         Read::Attribute(name) | Read::Lookup(name) | Read::IsModule(name) => format!("the meaning of {name}"),
         Read::HasAttribute { declaration, .. } => format!("the attributes of {declaration}"),
         Read::Methods(id) => format!("the methods of {id}"),
@@ -39,7 +41,8 @@ pub(crate) fn subject(read: &Read) -> String {
         | Read::IsVariable(address)
         | Read::TypeOf(address)
         | Read::CallTarget(address)
-        | Read::References(address) => {
+        | Read::References(address)
+        | Read::Expansion(address) => {
             format!("the meaning of something in {}", of(address.subtree))
         }
         Read::Generation => "the generation".to_owned(),
@@ -95,7 +98,8 @@ impl ProgramReader<'_> {
     pub(crate) fn reported(&self, call: &Call, reported: &[ModDiagnostic]) -> Vec<Diagnostic> {
         let mut diagnostics: Vec<_> = reported.iter().filter_map(|reported| self.diagnostic(call, reported)).collect();
         if !self.world.stage.is_checked && reported.iter().any(|reported| reported.severity == Severity::Error) {
-            diagnostics.extend(self.attribute_errors(call));
+            // The mod has its own words for a wrong value, but cannot tell that a name is misspelled.
+            diagnostics.extend(self.attribute_errors(call).into_iter().filter(|cause| cause.code != codes::E1205));
         }
         diagnostics
     }
@@ -110,7 +114,8 @@ impl ProgramReader<'_> {
         };
         let diagnostic = match &reported.place {
             DiagnosticSite::Node(address) if let Some((unit, node)) = self.locate(*address) => {
-                (!is_silenced((unit, node))).then(|| self.semantics.locate(diagnostic, unit, node))?
+                let diagnostic = (!is_silenced((unit, node))).then(|| self.semantics.locate(diagnostic, unit, node))?;
+                self.with_place_in_macro(diagnostic, *address)
             }
             &DiagnosticSite::WithinLiteral { literal, start, end } if let Some((unit, node)) = self.locate(literal) => {
                 let mut diagnostic =
@@ -140,10 +145,14 @@ fn span_at(text: &str, position: Position) -> Span {
     Span::new((start + column) as u32, (start + column + length) as u32)
 }
 
-/// The line in the source of a mod, or of a provider that it called.
-fn line_in_mod(plan: &CompilePlan, at: &ModLine) -> Option<Location> {
+/// A file of a mod, or of a provider or library that it uses.
+pub(crate) fn source_of_mod<'a>(plan: &'a CompilePlan, path: &str) -> Option<&'a SourceFile> {
     let mut sources = plan.mods.iter().flat_map(|planned| &planned.plan.packages).flat_map(|package| &package.sources);
-    let source = sources.find(|source| *source.path == at.file)?;
+    sources.find(|source| *source.path == *path)
+}
+
+fn line_in_mod(plan: &CompilePlan, at: &ModLine) -> Option<Location> {
+    let source = source_of_mod(plan, &at.file)?;
     let start = LineIndex::new(&source.text).line_start(at.line)? as usize;
     let line = source.text[start..].lines().next()?;
     let span = Span::new((start + line.len() - line.trim_start().len()) as u32, (start + line.len()) as u32);

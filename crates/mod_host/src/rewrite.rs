@@ -5,7 +5,7 @@ mod draft;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use beskid_analysis::{Anchor, Database, Generation, HashedTree, Semantics, Unit};
+use beskid_analysis::{Anchor, Database, Generation, HashedTree, Maker, Semantics, Unit};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::protocol::{EmittedTree, Provenance, Request, Subtree};
 use beskid_syntax::{NodeId, Symbol};
@@ -135,8 +135,11 @@ impl<'a> Host<'a> {
                 // By its declaration, so that an edit elsewhere in the file reruns nothing.
                 let address =
                     locator.address(unit, node, Subtree::Body(key)).expect("a node of the program has an address");
-                let (Subtree::Declaration(name) | Subtree::Body(name) | Subtree::File(name) | Subtree::MacroCall(name)) =
-                    address.subtree;
+                let (Subtree::Declaration(name)
+                | Subtree::Body(name)
+                | Subtree::File(name)
+                | Subtree::MacroCall(name)
+                | Subtree::Expansion { caller: name, .. }) = address.subtree;
                 let id = job.invocation_id(Some(Symbol::new(&format!("{:?} {}", address.subtree, address.offset))));
                 Call { request: Request::Rewrite { node: address }, target: Some(name), id }
             };
@@ -158,6 +161,7 @@ impl<'a> Host<'a> {
                             semantics.enclosing(fix.unit, fix.node).map(|def| def.id),
                             Some(Anchor::Node { unit: key, node: fix.node }),
                         );
+                        let maker = Maker { quotes: Arc::new(fragment.quotes.clone()), ..maker };
                         let (tree, sources) = (fragment.tree.clone(), sources(&reader, drafts, fragment));
                         replacements.entry(key).or_default().push(Replacement {
                             node,

@@ -1,4 +1,7 @@
 //! `Beskid.Compiler.Sources`: the files under the roots of the package that a mod acts on, and no others.
+//!
+//! A path starts at that package, so a library builds alike alone and as a dependency. One that starts at the root
+//! project is understood too, and what is listed under it is spelled the same way.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -20,20 +23,23 @@ pub(crate) struct Sources<'a> {
 impl Sources<'_> {
     /// Changes with any answer that a mod could get.
     pub(crate) fn hash(&self) -> blake3::Hash {
-        let paths = self.package.readable_roots().into_iter().flat_map(|root| self.list(&self.as_written(&root)));
+        let paths = self
+            .package
+            .readable_roots()
+            .into_iter()
+            .flat_map(|root| self.list(&self.as_written(&self.package.directory, &root)));
         let files = paths.map(|path| (self.text(&path).map(|(_, text)| text.to_string()), path));
         crate::load::digest(&Vec::from_iter(files))
     }
 
-    /// A path of the plan as a mod writes it: relative to the root project.
-    fn as_written(&self, path: &str) -> String {
-        let plan = self.plan;
-        let relative = beskid_project::relative(&plan.absolute(&plan.root().directory), &plan.absolute(path));
+    /// A path of the plan as a mod writes it: relative to the directory `base`.
+    fn as_written(&self, base: &str, path: &str) -> String {
+        let relative = beskid_project::relative(&self.plan.absolute(base), &self.plan.absolute(path));
         if relative == "." { String::new() } else { relative }
     }
 
     pub(crate) fn grammar_roots(&self) -> Vec<String> {
-        self.package.grammar_roots.iter().map(|root| self.as_written(root)).collect()
+        self.package.grammar_roots.iter().map(|root| self.as_written(&self.package.directory, root)).collect()
     }
 
     /// The roots as they really are. A dependency's manifest cannot make one of a directory outside that dependency.
@@ -50,11 +56,22 @@ impl Sources<'_> {
             .collect()
     }
 
-    /// The plan's path for one that a mod wrote, if that lies under a root. Hidden entries are nobody's sources.
-    fn admitted(&self, written: &str) -> Result<String, SourceError> {
+    /// The directory at which a path that a mod wrote starts, and the plan's path for it.
+    fn interpreted(&self, written: &str, roots: &[PathBuf]) -> Result<(&str, String), SourceError> {
+        let bases = [&self.package.directory, &self.plan.root().directory];
+        match bases.map(|base| self.admitted(base, written).map(|path| (base.as_str(), path))) {
+            [Ok(own), Ok(other)] if own != other && self.follow(&own.1, roots) == Err(SourceError::NotFound) => {
+                Ok(other)
+            }
+            [own, other] => own.or(other),
+        }
+    }
+
+    /// The plan's path for one that starts at `base`, if that lies under a root. Hidden entries are nobody's sources.
+    fn admitted(&self, base: &str, written: &str) -> Result<String, SourceError> {
         let written = written.strip_prefix("./").unwrap_or(written).trim_end_matches('/');
         let under = |root: String| {
-            let prefix = self.as_written(&root);
+            let prefix = self.as_written(base, &root);
             let rest = Path::new(written).strip_prefix(&prefix).ok().filter(|rest| rest.is_relative())?.to_str()?;
             let path = [root.as_str(), rest].into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("/");
             (!rest.split('/').any(|part| part.starts_with('.'))).then_some(path)
@@ -89,8 +106,9 @@ impl Sources<'_> {
 
     /// The plan's path of the file, and its text.
     pub(crate) fn text(&self, written: &str) -> Result<(String, Arc<str>), SourceError> {
-        let path = self.admitted(written)?;
-        let real = self.follow(&path, &self.real_roots())?;
+        let roots = self.real_roots();
+        let (_, path) = self.interpreted(written, &roots)?;
+        let real = self.follow(&path, &roots)?;
         // The plan's text may be an editor's, which is not saved yet.
         if let Some(source) = self.package.sources.iter().find(|source| *source.path == path) {
             return Ok((path, source.text.shared().clone()));
@@ -108,12 +126,13 @@ impl Sources<'_> {
     pub(crate) fn list(&self, written: &str) -> Vec<String> {
         let roots = self.real_roots();
         let (mut files, mut visited) = (Vec::new(), Vec::new());
-        let mut pending = Vec::from_iter(self.admitted(written).ok());
+        let Ok((base, start)) = self.interpreted(written, &roots) else { return files };
+        let mut pending = vec![start];
         let mut is_start = true;
         while let Some(path) = pending.pop() {
             let Ok(real) = self.follow(&path, &roots) else { continue };
             if real.is_file() && !is_start {
-                files.push(self.as_written(&path));
+                files.push(self.as_written(base, &path));
             } else if !visited.contains(&real) {
                 let names = fs::read_dir(&real)
                     .into_iter()

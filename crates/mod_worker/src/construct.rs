@@ -113,7 +113,7 @@ impl Session {
     fn copy_of(&self, node: Handle) -> Built {
         let nodes = &self.nodes;
         let copy = Built::new(nodes.kind(node)).with_detail(nodes.detail(node));
-        copy.with_doc_comment(nodes.doc_comment(node)).standing_for(nodes.source(node))
+        copy.with_doc_comment(nodes.doc_comment(node)).standing_for(nodes.source(node)).quoted_as(nodes.quoted(node))
     }
 
     /// A changed copy of an item still lands where the item was to land.

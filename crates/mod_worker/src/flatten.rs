@@ -1,8 +1,8 @@
 //! Turns a node that a mod holds into a tree of its own, and notes where its parts came from.
 
 use beskid_mod_abi::Budget;
-use beskid_mod_abi::protocol::{EmittedTree, Failure, Origin, Provenance};
-use beskid_syntax::{Class, Hygiene, Kind, MAX_DEPTH, Shape, TreeBuilder, validate};
+use beskid_mod_abi::protocol::{EmittedTree, Failure, Origin, Provenance, Subtree};
+use beskid_syntax::{Class, Hygiene, Kind, MAX_DEPTH, QuoteMap, Shape, TreeBuilder, validate};
 
 use crate::cost;
 use crate::nodes::Handle;
@@ -16,7 +16,7 @@ enum Step {
 impl Session {
     /// Shared children are copied for each use, so a few nodes can make a vast tree; `max_nodes` stops that early.
     pub(crate) fn flatten(&mut self, root: Handle, max_nodes: u64) -> Result<EmittedTree> {
-        let (mut builder, mut origins) = (TreeBuilder::default(), Vec::new());
+        let (mut builder, mut origins, mut quotes) = (TreeBuilder::default(), Vec::new(), QuoteMap::default());
         let quoted = Hygiene::Quoted(self.invocation.id);
         // A change is sent, and printed, as the field or the body that it is made with.
         let root = self.changes.get(root).map_or(root, |&(_, content)| content);
@@ -44,7 +44,10 @@ impl Session {
                 (_, None, Some(written)) => builder.copy_with(written, |_| quoted),
                 (_, Some((subtree, node)), _) if kind != Kind::List && !subtree.has_placeholder_in(node) => {
                     builder.copy(node);
-                    provenance = Provenance::Copied;
+                    // No text is an expansion node for node: all of it stands at the call.
+                    if !matches!(subtree.subtree, Subtree::Expansion { .. }) {
+                        provenance = Provenance::Copied;
+                    }
                 }
                 _ => {
                     builder.open_documented(kind, nodes.detail(handle), nodes.doc_comment(handle));
@@ -53,6 +56,9 @@ impl Session {
                     steps.extend(nodes.cells(handle).map(Step::Visit));
                     steps[first..].reverse();
                 }
+            }
+            if let Some((site, in_template)) = nodes.quote_site(handle) {
+                quotes.add(id, builder.next_id().0 - id.0, site, in_template);
             }
             if let Some(source) = nodes.address(nodes.source(handle)).filter(|_| kind != Kind::List) {
                 origins.push(Origin { node: id, source, provenance });
@@ -68,7 +74,7 @@ impl Session {
             validate(tree.root(), Class::Kind(tree.root().kind()))
                 .map_err(|malformed| Failure::IllFormed(malformed.to_string()))?;
         }
-        Ok(EmittedTree { tree, origins })
+        Ok(EmittedTree { tree, origins, quotes })
     }
 
     pub(crate) fn node_print(&mut self, node: Handle) -> Result<String> {

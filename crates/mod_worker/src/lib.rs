@@ -7,6 +7,7 @@ mod allocator;
 mod changes;
 mod construct;
 mod cost;
+mod fixes;
 mod flatten;
 #[expect(unsafe_code, reason = "maps and relocates machine code")]
 mod loader;

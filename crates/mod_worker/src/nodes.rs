@@ -7,7 +7,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use beskid_mod_abi::protocol::{Declared, NodeAddress, Subtree, Syntax};
-use beskid_syntax::{Hygiene, Kind, Node, NodeId, Symbol};
+use beskid_syntax::{Hygiene, Kind, Node, NodeId, QuoteSite, Symbol};
 use rustc_hash::FxHashMap;
 
 use crate::quote::Template;
@@ -43,13 +43,24 @@ pub(crate) struct Built {
     pub(crate) hygiene: Hygiene,
     /// The program's node that this one stands for, or `ABSENT`.
     pub(crate) source: Handle,
+    /// The node of a template that this one was filled from, or `ABSENT`.
+    quoted: Handle,
     cells: Range<u32>,
 }
 
 impl Built {
     pub(crate) fn new(kind: Kind) -> Built {
         let (text, doc_comment, hygiene) = Default::default();
-        Built { kind, detail: 0, text, doc_comment, hygiene, source: Handle::ABSENT, cells: 0..0 }
+        Built {
+            kind,
+            detail: 0,
+            text,
+            doc_comment,
+            hygiene,
+            source: Handle::ABSENT,
+            quoted: Handle::ABSENT,
+            cells: 0..0,
+        }
     }
 
     pub(crate) fn with_detail(self, detail: u8) -> Built {
@@ -64,6 +75,10 @@ impl Built {
         Built { doc_comment, ..self }
     }
 
+    pub(crate) fn quoted_as(self, quoted: Handle) -> Built {
+        Built { quoted, ..self }
+    }
+
     pub(crate) fn standing_for(self, source: Handle) -> Built {
         Built { source, ..self }
     }
@@ -71,7 +86,7 @@ impl Built {
 
 enum Stored {
     Subtree(LoadedSubtree),
-    Template(Rc<Template>),
+    Template(Rc<Template>, Option<QuoteSite>),
 }
 
 pub(crate) struct LoadedSubtree {
@@ -99,8 +114,8 @@ pub(crate) struct Nodes {
     pub(crate) subtrees: FxHashMap<Subtree, Handle>,
     /// By id. The first subtree to show a declaration keeps it, so that one declaration is one handle.
     pub(crate) declarations: FxHashMap<Symbol, Handle>,
-    /// The root of each, by the address of its encoding.
-    pub(crate) templates: FxHashMap<usize, Handle>,
+    /// The root of each, by the address of its encoding and the place of its quote.
+    pub(crate) templates: FxHashMap<[usize; 4], Handle>,
     /// The module that an item is to land in.
     pub(crate) landings: FxHashMap<Handle, Symbol>,
 }
@@ -143,10 +158,10 @@ impl Nodes {
         root
     }
 
-    pub(crate) fn add_template(&mut self, address: usize, template: Rc<Template>) -> Handle {
-        self.trees.push(Stored::Template(template));
+    pub(crate) fn add_template(&mut self, key: [usize; 4], template: Rc<Template>, site: Option<QuoteSite>) -> Handle {
+        self.trees.push(Stored::Template(template, site));
         let root = Handle { tree: self.trees.len() as u32, index: 0 };
-        self.templates.insert(address, root);
+        self.templates.insert(key, root);
         root
     }
 
@@ -175,7 +190,7 @@ impl Nodes {
     pub(crate) fn in_program(&self, handle: Handle) -> Option<(&LoadedSubtree, Node<'_>)> {
         match &self.trees[handle.tree.checked_sub(1)? as usize] {
             Stored::Subtree(loaded) => Some((loaded, loaded.syntax.tree.node(NodeId(handle.index)))),
-            Stored::Template(_) => None,
+            Stored::Template(..) => None,
         }
     }
 
@@ -190,6 +205,18 @@ impl Nodes {
             None if self.in_program(handle).is_some() => handle,
             None => Handle::ABSENT,
         }
+    }
+
+    /// The node of a template that this one is or was filled from. For any other node it is not a template's.
+    pub(crate) fn quoted(&self, handle: Handle) -> Handle {
+        self.built(handle).map_or(handle, |built| built.quoted)
+    }
+
+    /// The quote that made a node, and the node of its template.
+    pub(crate) fn quote_site(&self, handle: Handle) -> Option<(QuoteSite, NodeId)> {
+        let quoted = self.quoted(handle);
+        let Stored::Template(_, site) = self.trees[quoted.tree.checked_sub(1)? as usize] else { return None };
+        Some((site?, NodeId(quoted.index)))
     }
 
     pub(crate) fn declared(&self, handle: Handle) -> Option<Declared> {
@@ -259,7 +286,7 @@ impl Stored {
     fn root(&self) -> Node<'_> {
         match self {
             Stored::Subtree(loaded) => loaded.syntax.tree.root(),
-            Stored::Template(template) => template.tree.root(),
+            Stored::Template(template, _) => template.tree.root(),
         }
     }
 }

@@ -1,6 +1,6 @@
 //! The services that ask the host about the program and the project's files.
 
-use beskid_mod_abi::protocol::{Failure, Fault, NodeAddress, Read, Resolution, SourceError, SourceSpan};
+use beskid_mod_abi::protocol::{Failure, Fault, Listing, NodeAddress, Read, Resolution, SourceError, SourceSpan};
 use beskid_syntax::{Hygiene, Kind, Symbol};
 
 use crate::navigate::STALE;
@@ -146,6 +146,22 @@ impl Session {
         Ok(ask!(self, Read::WithAttribute(name), Ids))
     }
 
+    pub(crate) fn host_all_with_attribute(&mut self, name: Symbol) -> Result<Vec<Symbol>> {
+        Ok(ask!(self, Read::Listing(Listing::AllWithAttribute(name)), Ids))
+    }
+
+    pub(crate) fn host_implementors(&mut self, contract: Symbol) -> Result<Vec<Symbol>> {
+        Ok(ask!(self, Read::Listing(Listing::Implementors(contract)), Ids))
+    }
+
+    pub(crate) fn host_modules(&mut self) -> Result<Vec<Symbol>> {
+        Ok(ask!(self, Read::Listing(Listing::Modules), Ids))
+    }
+
+    pub(crate) fn host_items_of(&mut self, module: Symbol) -> Result<Vec<Symbol>> {
+        Ok(ask!(self, Read::Listing(Listing::ItemsOf(module)), Ids))
+    }
+
     pub(crate) fn host_is_module(&mut self, path: Symbol) -> Result<bool> {
         Ok(ask!(self, Read::IsModule(path), Flag))
     }
@@ -175,6 +191,18 @@ impl Session {
     pub(crate) fn semantic_references(&mut self, declaration: Handle) -> Result<Vec<Handle>> {
         let Some(address) = self.source_address(declaration) else { return Ok(Vec::new()) };
         ask!(self, Read::References(address), Nodes).into_iter().map(|address| self.at(address)).collect()
+    }
+
+    /// An empty block for a call that was never checked.
+    pub(crate) fn semantic_expansion(&mut self, call: Handle) -> Result<Handle> {
+        let roots = match self.source_address(call) {
+            Some(address) => ask!(self, Read::Expansion(address), Nodes),
+            None => Vec::new(),
+        };
+        match roots.first() {
+            Some(&root) => self.at(root),
+            None => self.build(Built::new(Kind::Block), &[]),
+        }
     }
 
     /// Zero if the file can be read. The SDK knows the other numbers.

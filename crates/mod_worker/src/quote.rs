@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use beskid_mod_abi::protocol::Failure;
 use beskid_syntax::splice::{self, Adaptation, Site};
-use beskid_syntax::{BinaryOp, Category, Class, Hygiene, Kind, Node, Tree, UnaryOp, wire};
+use beskid_syntax::{BinaryOp, Category, Class, Hygiene, Kind, Node, QuoteSite, Tree, UnaryOp, wire};
 
 use crate::construct::flag;
 use crate::nodes::{Built, Handle};
@@ -96,8 +96,24 @@ impl Session {
         self.build(Built::new(Kind::UnaryExpression).with_detail(UnaryOp::Negate as u8), &[literal])
     }
 
+    /// For an object whose quotes do not say where they are.
     pub(crate) fn quote(&mut self, encoded: &[u8]) -> Result<Handle> {
-        let (template, root) = self.template(encoded)?;
+        self.quote_at(encoded, &[], 0, 0)
+    }
+
+    pub(crate) fn quote_at(&mut self, encoded: &[u8], file: &[u8], line: usize, column: usize) -> Result<Handle> {
+        let template = self.template(encoded)?;
+        // Equal quotes share their encoding, so the place is a part of the key.
+        let key = [encoded.as_ptr().addr(), file.as_ptr().addr(), line, column];
+        let root = match self.nodes.templates.get(&key) {
+            Some(&known) => known,
+            None => {
+                self.charge(size_of_val(&key))?;
+                let file = self.intern(&String::from_utf8_lossy(file))?;
+                let site = (line > 0).then_some(QuoteSite { file, line: line as u32, column: column as u32 });
+                self.nodes.add_template(key, Rc::clone(&template), site)
+            }
+        };
         let mut splices = std::mem::take(&mut self.splices);
         let fragment = template.tree.root().slot(0).filter(|_| splices.counts.len() == template.sites.len());
         let (counts, values) = (&splices.counts, &splices.nodes);
@@ -110,20 +126,15 @@ impl Session {
         filled
     }
 
-    fn template(&mut self, encoded: &[u8]) -> Result<(Rc<Template>, Handle)> {
+    fn template(&mut self, encoded: &[u8]) -> Result<Rc<Template>> {
         let address = encoded.as_ptr().addr();
-        let template = match self.lasting.templates.get(&address) {
-            Some(known) => Rc::clone(known),
-            None => {
-                let tree = wire::decode(encoded).map_err(|error| Failure::IllFormed(error.to_string()))?;
-                let template = Rc::new(Template { sites: splice::sites(tree.root()), tree });
-                self.lasting.templates.insert(address, Rc::clone(&template));
-                template
-            }
-        };
-        let known = self.nodes.templates.get(&address).copied();
-        let root = known.unwrap_or_else(|| self.nodes.add_template(address, Rc::clone(&template)));
-        Ok((template, root))
+        if let Some(known) = self.lasting.templates.get(&address) {
+            return Ok(Rc::clone(known));
+        }
+        let tree = wire::decode(encoded).map_err(|error| Failure::IllFormed(error.to_string()))?;
+        let template = Rc::new(Template { sites: splice::sites(tree.root()), tree });
+        self.lasting.templates.insert(address, Rc::clone(&template));
+        Ok(template)
     }
 
     /// Pushes what `node` becomes. Only the nodes above a splice are built; the others are the template's own.
@@ -146,7 +157,7 @@ impl Session {
             self.fill(cell, node.kind(), filling)?;
         }
         let copy = Built::new(node.kind()).with_detail(node.detail()).with_doc_comment(node.doc_comment());
-        let built = self.build(copy, &filling.cells[start..])?;
+        let built = self.build(copy.quoted_as(filling.root.beside(node.id())), &filling.cells[start..])?;
         filling.cells.truncate(start);
         filling.cells.push(built);
         Ok(())

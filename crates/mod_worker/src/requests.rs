@@ -2,15 +2,15 @@
 
 use beskid_diagnostics::Severity;
 use beskid_mod_abi::protocol::{
-    Component, DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, Output, Position,
-    Request, Settings, Subtree,
+    Component, DiagnosticSite, EmittedItem, EmittedTree, Failure, ModDiagnostic, Output, Position, Request, Settings,
+    Subtree,
 };
 use beskid_mod_abi::{Budget, symbols};
 use beskid_syntax::Symbol;
 
 use crate::navigate::STALE;
 use crate::nodes::Handle;
-use crate::session::{Result, Session, panic};
+use crate::session::{Result, Session};
 
 /// How far into a made node a diagnostic looks for one of the user's.
 const MAX_PLACE_SEARCH: usize = 10_000;
@@ -84,13 +84,13 @@ impl Session {
         }
     }
 
-    fn count_output(&mut self, nodes: u64) -> Result<()> {
+    pub(crate) fn count_output(&mut self, nodes: u64) -> Result<()> {
         self.output_nodes += nodes;
         let fits = self.output_nodes <= self.invocation.limits.output_nodes;
         if fits { Ok(()) } else { Err(Failure::Budget(Budget::OutputNodes)) }
     }
 
-    fn fragment(&mut self, node: Handle) -> Result<EmittedTree> {
+    pub(crate) fn fragment(&mut self, node: Handle) -> Result<EmittedTree> {
         let fragment = self.flatten(node, self.invocation.limits.output_nodes - self.output_nodes)?;
         self.count_output(fragment.tree.root().size().into())?;
         Ok(fragment)
@@ -204,30 +204,8 @@ impl Session {
         self.reported.push(diagnostic);
         Ok(())
     }
-
-    pub(crate) fn node_require_in_program(&mut self, node: Handle) -> Result<()> {
-        match self.nodes.address(node) {
-            Some(_) => Ok(()),
-            None => Err(panic("a fix needs a node of the program, not one that the mod made")),
-        }
-    }
-
-    /// A negative `diagnostic` makes a fix that is always applied.
-    pub(crate) fn host_add_fix(&mut self, rewriter: &str, node: Handle, diagnostic: i64, title: String) -> Result<()> {
-        self.count_output(1)?;
-        self.charge(size_of::<Fix>() + title.len())?;
-        let fix = Fix {
-            rewriter: Symbol::new(rewriter.rsplit('.').next().unwrap_or(rewriter)),
-            node: self.nodes.address(node).ok_or(STALE)?,
-            mode: u32::try_from(diagnostic)
-                .map_or(FixMode::Always, |diagnostic| FixMode::Suggest { diagnostic, title }),
-        };
-        let Output::Analysis { fixes, .. } = &mut self.output else { return Err(wrong_entry()) };
-        fixes.push(fix);
-        Ok(())
-    }
 }
 
-fn wrong_entry() -> Failure {
+pub(crate) fn wrong_entry() -> Failure {
     Failure::Unloadable("its entry symbol is that of another contract".to_owned())
 }

@@ -160,6 +160,7 @@ macro_rules! services {
 
 services! {
     quote(template: &[u8]) -> Handle;
+    quote_at(template: &[u8], file: &[u8], line: usize, column: usize) -> Handle;
     quote_node(node: Handle) -> ();
     quote_list(count: usize) -> ();
     quote_string(text: &str) -> ();
@@ -224,6 +225,10 @@ services! {
     host_lookup(path: Symbol) -> Symbol;
     host_is_module(path: Symbol) -> bool;
     host_with_attribute(name: Symbol) -> Vec<Symbol>;
+    host_all_with_attribute(name: Symbol) -> Vec<Symbol>;
+    host_implementors(contract: Symbol) -> Vec<Symbol>;
+    host_modules() -> Vec<Symbol>;
+    host_items_of(module: Symbol) -> Vec<Symbol>;
     host_has_attribute(declaration: Symbol, attribute: Symbol) -> bool;
     host_methods(id: Symbol) -> Vec<Symbol>;
     host_contracts(id: Symbol) -> Vec<Symbol>;
@@ -247,16 +252,22 @@ services! {
     host_expand(expression: Handle) -> ();
     host_add_diagnostic(texts: Vec<String>, is_error: bool, node: i64, line: i64, column: i64) -> i64;
     host_add_fix(rewriter: &str, node: Handle, diagnostic: i64, title: String) -> ();
+    host_add_edit(edit: usize, node: Handle, diagnostic: usize, title: String) -> ();
     host_rewrite(replacement: Handle) -> ();
     host_refuse_rewrite(message: String) -> ();
 
     report_diagnostic(texts: Vec<String>, is_error: bool, node: i64, line: i64, column: i64) -> ();
 
     rewrite_wrap(function: Handle, body: Handle) -> Handle;
+    rewrite_replace(replacement: Handle) -> i64;
+    rewrite_remove() -> i64;
+    rewrite_insert(added: Handle, is_after: bool) -> i64;
+    rewrite_import(path: Symbol) -> i64;
 
     semantic_type_of(node: Handle) -> i64;
     semantic_call_target(call: Handle) -> Handle;
     semantic_references(declaration: Handle) -> Vec<Handle>;
+    semantic_expansion(call: Handle) -> Handle;
 
     sources_status(path: &str) -> i64;
     sources_read(path: &str) -> String;

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{
-    Answer, Channel, ChannelError, Failure, Invocation, ModDiagnostic, Outcome, Output, Read, Reply,
+    Answer, Channel, ChannelError, Edit, Failure, Invocation, ModDiagnostic, Outcome, Output, Read, Reply,
 };
 use beskid_syntax::{Category, Class, Kind, Symbol};
 use rustc_hash::FxHashMap;
@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 use crate::changes::Changes;
 use crate::cost;
 use crate::loader::Image;
-use crate::nodes::Nodes;
+use crate::nodes::{Handle, Nodes};
 use crate::quote::{Splices, Template};
 use crate::sandbox::HostSocket;
 use crate::types::Types;
@@ -47,6 +47,8 @@ pub(crate) struct Session {
     pub(crate) types: Types,
     pub(crate) splices: Splices,
     pub(crate) changes: Changes,
+    /// The edits that an Analyzer has prepared, whether or not it returns them.
+    pub(crate) edits: Vec<Edit<Handle>>,
     pub(crate) fresh_names: u64,
     pub(crate) output: Output,
     pub(crate) output_nodes: u64,
@@ -70,6 +72,7 @@ impl Session {
             types: Types::default(),
             splices: Splices::default(),
             changes: Changes::default(),
+            edits: Vec::new(),
             fresh_names: 0,
             output: Output::empty(&invocation.request),
             output_nodes: 0,

@@ -25,6 +25,22 @@ pub(crate) fn apply<'a>(text: &str, within: Span, edits: impl IntoIterator<Item 
     edited + &text[done..within.end as usize]
 }
 
+/// Makes one edit of those that overlap or touch. All are in one file, and insertions at one place keep their order.
+pub(crate) fn joined(mut edits: Vec<Edit>) -> Vec<Edit> {
+    edits.sort_by_key(|edit| edit.span.start);
+    let mut joined: Vec<Edit> = Vec::new();
+    for edit in edits {
+        match joined.last_mut().filter(|last| edit.span.start <= last.span.end) {
+            Some(last) => {
+                last.span.end = last.span.end.max(edit.span.end);
+                last.text.push_str(&edit.text);
+            }
+            None => joined.push(edit),
+        }
+    }
+    joined
+}
+
 pub(crate) fn whole(text: &str) -> Span {
     Span::new(0, text.len() as u32)
 }

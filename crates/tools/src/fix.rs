@@ -5,6 +5,10 @@
 //! is written. One fix may make way for another, so this goes on in passes.
 
 mod examination;
+mod imports;
+mod layout;
+mod lists;
+mod node_edits;
 mod sources;
 mod suggestions;
 

@@ -33,17 +33,18 @@ pub(crate) fn replacements<'db>(
     let replacement = |(root, maker): &'db (NodeId, Maker)| {
         let Some(Anchor::Node { node, .. }) = maker.anchor else { return None };
         let original = file.tree.get(node)?;
-        let mut writer = Writer { semantics, unit, respellings, file, comments: &comments, edits: Vec::new() };
+        let mut writer = Writer::new(semantics, unit, respellings, file, &comments);
         let is_nested = outermost.is_some_and(|outer| outer.contains(*root));
         if !is_nested {
             writer.change(original, *outermost.insert(semantics.tree(unit).node(*root)));
         }
-        Some(Replacement { maker, original, is_nested, edits: writer.edits })
+        Some(Replacement { maker, original, is_nested, edits: writer.finish() })
     };
     semantics.origins(unit).makers.iter().filter_map(replacement).collect()
 }
 
-struct Writer<'a, 'db> {
+/// Turns the differences between written nodes and new ones into edits of one file.
+pub(crate) struct Writer<'a, 'db> {
     semantics: Semantics<'db>,
     /// The rewritten one.
     unit: Unit,
@@ -62,7 +63,21 @@ struct Copied {
     starts_paragraph: bool,
 }
 
-impl Writer<'_, '_> {
+impl<'a, 'db> Writer<'a, 'db> {
+    pub(crate) fn new(
+        semantics: Semantics<'db>,
+        unit: Unit,
+        respellings: &'a Respellings,
+        file: &'db ParsedFile,
+        comments: &'a [Span],
+    ) -> Writer<'a, 'db> {
+        Writer { semantics, unit, respellings, file, comments, edits: Vec::new() }
+    }
+
+    pub(crate) fn finish(self) -> Vec<Edit> {
+        self.edits
+    }
+
     fn span(&self, old: Node<'_>) -> Span {
         self.file.spans[old.id().index()]
     }
@@ -71,7 +86,7 @@ impl Writer<'_, '_> {
         new.preorder().any(|node| self.respellings.spellings.contains_key(&node.id()))
     }
 
-    fn change(&mut self, old: Node<'_>, new: Node<'_>) {
+    pub(crate) fn change(&mut self, old: Node<'_>, new: Node<'_>) {
         // A copy from elsewhere brings its own comments and layout, however alike the two are.
         let is_moved = self.source(new).is_some_and(|(file, node)| file.path != self.file.path || node != old.id());
         if old.same_syntax(new) && !self.is_respelled(new) {
@@ -146,7 +161,7 @@ impl Writer<'_, '_> {
     }
 
     /// The text of `new`, laid out for the place of `old`.
-    fn print(&self, old: Node<'_>, new: Node<'_>) -> String {
+    pub(crate) fn print(&self, old: Node<'_>, new: Node<'_>) -> String {
         let span = self.span(old);
         let margin = edit::indentation(&self.file.text, span.start);
         let mut copies = FxHashMap::default();

@@ -120,6 +120,18 @@ fn a_suggested_fix_is_a_code_action() {
 }
 
 #[test]
+fn the_edits_of_an_analyzer_are_a_code_action() {
+    let main = "unit Main() {\n    Shout(\"a\");\n}\n\npub unit Shout(string text) {}\n";
+    let project = program_with("tidier", main);
+    let mut editor = Editor::start(&project);
+    editor.open(MAIN).shows(MAIN, &["TIDY001 Shout(\"a\");"]);
+    let [action] = &editor.actions(MAIN, "Sh|out(\"a")[..] else { panic!("one fix is suggested there") };
+    let fixed = editor.applied(MAIN, &action["edit"]["changes"][editor.uri(MAIN)]);
+    let printed = main.replace("Shout(\"a\")", "Output.WriteLine(Core.String.ToUpper(\"a\"))");
+    assert_eq!(fixed, format!("use Core.Output;\n\n{printed}"));
+}
+
+#[test]
 fn the_editor_knows_attribute_arguments_computed_splices_and_generated_doc_comments() {
     let project = Project::fixture("run/sdk/types");
     let mut editor = Editor::start(&project);

@@ -8,7 +8,7 @@ use beskid_driver::{Compiler, Settings, TOOLCHAIN, source_texts};
 use beskid_engine::{Engine, Storage};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
 use beskid_mod_abi::protocol::{
-    DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixMode, ModDiagnostic, NodeAddress, Origin, Outcome,
+    DiagnosticSite, EmittedItem, EmittedTree, Failure, Fix, FixAction, ModDiagnostic, NodeAddress, Origin, Outcome,
     Output, Provenance, Request, Subtree,
 };
 use beskid_mod_host::invoker::{ContractInvoker, ScriptedContractInvoker, StubContractInvoker};
@@ -94,7 +94,7 @@ fn targeting_point() -> ScriptedContractInvoker {
 fn fragment(source: &str, origins: Vec<Origin>) -> EmittedTree {
     let mut builder = TreeBuilder::default();
     builder.copy(beskid_syntax::parse(source).tree.root().list(0).next().unwrap());
-    EmittedTree { tree: builder.finish(), origins }
+    EmittedTree { tree: builder.finish(), origins, quotes: Default::default() }
 }
 
 fn items(source: &str, origins: Vec<Origin>) -> Outcome {
@@ -102,7 +102,7 @@ fn items(source: &str, origins: Vec<Origin>) -> Outcome {
 }
 
 fn fixing(node: NodeAddress) -> Outcome {
-    let fix = Fix { rewriter: Symbol::new("Other"), node, mode: FixMode::Always };
+    let fix = Fix { node, action: FixAction::Always { rewriter: Symbol::new("Other") } };
     Ok(Output::Analysis { diagnostics: Vec::new(), fixes: vec![fix] }).into()
 }
 

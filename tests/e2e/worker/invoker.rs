@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use beskid_mod_abi::protocol::{
-    Answer, EmittedItem, EmittedTree, Failure, Fault, Fix, FixMode, Invocation, NodeAddress, Origin, Output,
+    Answer, EmittedItem, EmittedTree, Failure, Fault, Fix, FixAction, Invocation, NodeAddress, Origin, Output,
     Provenance, Read, Reply, Request, Subtree,
 };
 use beskid_mod_abi::{Budget, Limits};
@@ -171,11 +171,12 @@ fn damaged_replies_are_refused() {
     let node = NodeAddress { subtree: Subtree::File(Symbol::new("Main.bd")), offset: 0 };
     let origins = vec![Origin { node: NodeId(99), source: node, provenance: Provenance::Copied }];
     let item = EmittedItem {
-        fragment: EmittedTree { tree: beskid_syntax::parse("").tree, origins },
+        fragment: EmittedTree { tree: beskid_syntax::parse("").tree, origins, quotes: Default::default() },
         module: None,
         change: None,
     };
-    let fix = Fix { rewriter: Symbol::default(), node, mode: FixMode::Suggest { diagnostic: 0, title: String::new() } };
+    let fix =
+        Fix { node, action: FixAction::Suggest { rewriter: Symbol::default(), diagnostic: 0, title: String::new() } };
     let ended = |output| frame(&Reply::Ended(Ok(output).into()));
     let analyze = Request::Analyze { file: Symbol::default() };
     for (request, bytes, problem) in [

@@ -59,7 +59,7 @@ fn a_bad_reply_is_a_coded_error() {
         let parsed = beskid_syntax::parse(text).tree;
         let tree = parsed.root().children().next().unwrap_or(parsed.root()).to_tree();
         reply(Ok(Output::Items(vec![EmittedItem {
-            fragment: EmittedTree { tree, origins },
+            fragment: EmittedTree { tree, origins, quotes: Default::default() },
             module: None,
             change: None,
         }])))

@@ -29,8 +29,16 @@ impl Semantics<'_> {
     /// Each function that a program reaches from `roots` and that calls into the compiler SDK. `verdict` covers the
     /// whole program, and has no errors.
     pub fn reached_host_services(self, roots: &[Def], verdict: &Verdict) -> Vec<Finding> {
-        let mut pending: Vec<_> =
-            roots.iter().filter(|_| verdict.calls_host).map(|&root| Instance::new(root, [])).collect();
+        if verdict.calls_host { self.host_service_calls(roots) } else { Vec::new() }
+    }
+
+    /// Whether running a function or test may call into the compiler SDK. The program has no errors.
+    pub fn reaches_host_services(self, root: Def) -> bool {
+        !self.host_service_calls(&[root]).is_empty()
+    }
+
+    fn host_service_calls(self, roots: &[Def]) -> Vec<Finding> {
+        let mut pending: Vec<_> = roots.iter().map(|&root| Instance::new(root, [])).collect();
         let mut seen: FxHashSet<_> = pending.iter().cloned().collect();
         let mut findings = Vec::new();
         while let Some(instance) = pending.pop() {

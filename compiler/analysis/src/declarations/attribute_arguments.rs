@@ -4,7 +4,7 @@
 //! are resolved as far as that is possible from declarations alone, and it is refused only if it surely does not fit.
 //! This runs while a unit's signatures are being worked out, so it reads other declarations only as syntax.
 
-use beskid_diagnostics::{Diagnostic, codes};
+use beskid_diagnostics::{Diagnostic, Severity, codes};
 use beskid_syntax::ast::{self, Expression, TypeName, View};
 use beskid_syntax::{Kind, Node, NodeId, Symbol, TYPE_PARAMETER_KIND, as_type};
 
@@ -30,18 +30,26 @@ struct Argument<'t> {
     parameter: Symbol,
     /// The declaration that bears the attribute.
     holder: Node<'t>,
+    /// Whether the parameter takes an array, of which this is to be an element.
+    is_element: bool,
 }
 
 impl Semantics<'_> {
     /// The errors in the attributes of a declaration and of its members. A mod that reads such an attribute may fail
-    /// because of them, before the program is checked.
+    /// because of them, before the program is checked. An argument that seems not to fit is then an error too.
     pub fn attribute_errors(self, def: Def) -> Vec<Diagnostic> {
         let attributes: Vec<_> =
             self.header_node(def).preorder().filter(|node| node.kind() == Kind::Attribute).collect();
-        let findings = self.declarations(def.unit).findings.iter().filter(|finding| {
-            finding.is_error() && attributes.iter().any(|attribute| attribute.contains(finding.place.node))
-        });
-        findings.filter_map(|finding| self.diagnostic(finding)).collect()
+        let findings = self
+            .declarations(def.unit)
+            .findings
+            .iter()
+            .filter(|finding| attributes.iter().any(|attribute| attribute.contains(finding.place.node)));
+        let as_error = |found: Diagnostic| match found.code == codes::W1517 {
+            true => Some(Diagnostic { code: codes::E1205, ..found }.with_severity(Severity::Error)),
+            false => found.is_error().then_some(found),
+        };
+        findings.filter_map(|finding| as_error(self.diagnostic(finding)?)).collect()
     }
 }
 
@@ -64,7 +72,7 @@ impl Resolver<'_> {
             given.push(name);
             if let Some(value) = argument.value() {
                 let takes = self.takes(def, parameter.named_slot("type"));
-                let argument_of = Argument { attribute: def.name, parameter: name, holder };
+                let argument_of = Argument { attribute: def.name, parameter: name, holder, is_element: false };
                 self.check_argument(argument_of, argument.node(), value, &takes);
             }
         }
@@ -150,11 +158,13 @@ impl Resolver<'_> {
             }
             (Takes::Array(element), Expression::ArrayExpression(array)) => {
                 for value in array.elements() {
-                    self.check_argument(argument, value.node(), value, element);
+                    self.check_argument(Argument { is_element: true, ..argument }, value.node(), value, element);
                 }
             }
             // A mod may well take one value for a list of one.
-            (Takes::Array(element), _) => self.check_argument(argument, at, value, element),
+            (Takes::Array(element), _) => {
+                self.check_argument(Argument { is_element: true, ..argument }, at, value, element)
+            }
             (Takes::Type, _) => {
                 if self.expression_as_type(value.node(), false).is_none() {
                     self.report(
@@ -167,7 +177,9 @@ impl Resolver<'_> {
             (&Takes::Value(wanted), _) => {
                 if let Some(found) = self.misfit(value, wanted, argument.holder) {
                     let message = format!("`{parameter}` of `[{attribute}]` takes `{wanted}`, not {found}");
-                    self.report(codes::E1205, at, message);
+                    // A mod may give anything but a literal a meaning of its own, such as a bare word for a string.
+                    let is_certain = Constant::peek(value).is_some() && wanted.def().is_none() && !argument.is_element;
+                    self.report(if is_certain { codes::E1205 } else { codes::W1517 }, at, message);
                 }
             }
         }

@@ -11,6 +11,7 @@ use crate::names::{Name, Namespace, Resolver};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum BuiltIn {
+    AllFiles,
     Allow,
     CallerColumnNumber,
     CallerFilePath,
@@ -38,6 +39,7 @@ const fn defined(name: &'static str, built_in: BuiltIn, targets: &'static [Kind]
 }
 
 const BUILT_INS: &[Definition] = &[
+    defined("AllFiles", BuiltIn::AllFiles, &[Kind::TypeDeclaration]),
     defined("Allow", BuiltIn::Allow, &[]),
     defined("CallerColumnNumber", BuiltIn::CallerColumnNumber, &[Kind::ParameterDeclaration]),
     defined("CallerFilePath", BuiltIn::CallerFilePath, &[Kind::ParameterDeclaration]),
@@ -163,6 +165,7 @@ impl Lowering<'_> {
         }
         for &(built_in, attribute) in &built_ins {
             match (built_in, def) {
+                (BuiltIn::AllFiles, Some(def)) => self.out.all_files_analyzers.push(def),
                 (BuiltIn::Component, Some(def)) => self.out.components.push(def),
                 (BuiltIn::Macro, Some(def)) => self.macro_name(def, attribute),
                 (BuiltIn::Depends, Some(def)) => self.dependencies(def, attribute),

@@ -6,7 +6,7 @@ use beskid_syntax::{AssignOp, BinaryOp, Node};
 
 use super::Checker;
 use crate::ir::{ExprId, ExprKind};
-use crate::names::{Name, Target};
+use crate::names::Name;
 use crate::{Ty, TyKind};
 
 impl<'db> Checker<'db> {
@@ -131,10 +131,10 @@ impl<'db> Checker<'db> {
         let (first_local, loop_depth) = (self.frame().first_local, self.frame().loops.len());
         let variable = self.variables.find(name.binder())?;
         variable.is_assigned = true;
-        let (local, declaration) = (variable.local, variable.declaration);
+        let (local, declaration, in_macro) = (variable.local, variable.declaration, variable.in_macro);
         let is_first_value = variable.loop_depth == loop_depth && self.flow.lacks_value(local);
         let may_rebind = variable.is_mutable || is_first_value;
-        self.resolver.refer(name, Target::Local(declaration.node));
+        self.refer_to_local(name, declaration, in_macro);
         if local < first_local {
             let finding = self.report(
                 codes::E1233,

@@ -20,6 +20,9 @@ impl<'db> Checker<'db> {
         if let Some(node) = self.resolver.written_node(node) {
             self.typed_nodes.push((node, expr));
         }
+        if let Some(code) = self.resolver.macro_node(node) {
+            self.expansions.typed_nodes.push((code, expr));
+        }
         expr
     }
 

@@ -9,11 +9,12 @@ use beskid_syntax::{Kind, Node, NodeId, Symbol};
 
 use super::Checker;
 use super::branches::Wanted;
+use crate::expansions::{CheckedExpansion, MacroFacts};
 use crate::finding::{counted, quoted_list};
 use crate::ir::ExprId;
-use crate::mod_macros::{MAX_DEPTH, MAX_NODES};
+use crate::mod_macros::{self, MAX_DEPTH, MAX_NODES};
 use crate::names::{Expanding, Name};
-use crate::{Def, Namespace};
+use crate::{CodeNode, Def, ExpansionId, Namespace};
 
 /// A call whose macro is being checked.
 struct Expansion<'db> {
@@ -34,6 +35,9 @@ pub(super) struct Expansions<'db> {
     pub(super) has_mod_macros: bool,
     /// Whether to treat every such call as if no mod had expanded it yet.
     pub(super) ignores_mods: bool,
+    facts: MacroFacts,
+    /// The expressions of macros. Their types are final only when the whole body is checked.
+    pub(super) typed_nodes: Vec<(CodeNode, ExprId)>,
 }
 
 fn is_fragment(fragment: &str, argument: Expression<'_>) -> bool {
@@ -70,10 +74,11 @@ impl<'db> Checker<'db> {
             return self.error(node);
         }
         let mut statements = body.statements();
-        let inside = self.resolver.expanding_call(node, None);
-        self.expand(node, arguments, inside, |this| match (statements.next(), statements.next()) {
-            (Some(Statement::ExpressionStatement(only)), None) => this.wanted(node, only.expression(), wanted),
-            _ => this.block(node, Some(body)),
+        self.expand(node, arguments, (callee.unit, body.node()), None, |this| {
+            match (statements.next(), statements.next()) {
+                (Some(Statement::ExpressionStatement(only)), None) => this.wanted(node, only.expression(), wanted),
+                _ => this.block(node, Some(body)),
+            }
         })
     }
 
@@ -89,8 +94,12 @@ impl<'db> Checker<'db> {
             return self.error(node);
         }
         self.expansions.has_mod_macros = true;
-        let inside = self.resolver.expanding_call(node, expansion);
-        self.expand(node, Vec::new(), inside, |this| this.wanted(node, Expression::cast(expression), wanted))
+        // The host has put the expression into a block of one statement.
+        let block = expression.parent().and_then(Node::parent).unwrap_or(expression);
+        let unit = expansion.map_or(callee.unit, |expansion| expansion.key);
+        self.expand(node, Vec::new(), (unit, block), expansion, |this| {
+            this.wanted(node, Expression::cast(expression), wanted)
+        })
     }
 
     /// Says why no mod was asked to expand a call. Its arguments are checked all the same, since a mod may ask what
@@ -111,19 +120,56 @@ impl<'db> Checker<'db> {
         error
     }
 
+    /// Runs `check` inside the macro, whose code is `block` of the unit with the key `unit`.
     fn expand(
         &mut self,
         call: Node<'_>,
         arguments: Vec<(Symbol, Expression<'db>)>,
-        inside: Expanding<'db>,
+        (unit, block): (Symbol, Node<'db>),
+        from_mod: Option<&'db mod_macros::Expansion>,
         check: impl FnOnce(&mut Self) -> ExprId,
     ) -> ExprId {
+        let written = from_mod.iter().flat_map(|expansion| &expansion.arguments);
+        let checked = CheckedExpansion {
+            call: self.code_node(call),
+            site: self.resolver.own_place(call).node,
+            unit,
+            block: block.id(),
+            arguments: arguments.iter().map(|&(name, argument)| (name, argument.node().id())).collect(),
+            written: written.map(|argument| argument.map(|argument| argument.node)).collect(),
+        };
+        // A call that a mod's macro has copied from its arguments is also known by the place where it is written.
+        let as_written = self.resolver.written_node(call).map(|node| self.written_code(node));
+        let index = self.expansions.facts.add(checked, as_written);
+        let id = ExpansionId { caller: self.def, index };
+
+        let inside = self.resolver.expanding_call(call, id, block.tree(), from_mod);
         let caller = self.resolver.expanding.replace(inside);
         self.expansions.open.push(Expansion { call: call.id(), arguments, caller });
         let expr = check(self);
         self.expansions.open.pop();
         self.resolver.expanding = caller;
+        self.expansions.typed_nodes.push((CodeNode::InMacro(id, block.id()), expr));
         expr
+    }
+
+    fn written_code(&self, node: NodeId) -> CodeNode {
+        CodeNode::Written(self.semantics.unit_of(self.def), node)
+    }
+
+    pub(super) fn code_node(&self, node: Node<'_>) -> CodeNode {
+        self.resolver.macro_node(node).unwrap_or_else(|| self.written_code(node.id()))
+    }
+
+    /// What was learned inside macros, once the whole body is checked.
+    pub(super) fn take_macro_facts(&mut self) -> MacroFacts {
+        let expressions = self.expansions.typed_nodes.iter().map(|&(code, expr)| (code, self.ty(expr)));
+        let locals = self.variables.macro_declarations().map(|(code, local)| (code, self.locals[local.0 as usize].ty));
+        MacroFacts {
+            types: expressions.chain(locals).collect(),
+            referents: self.resolver.macro_references.drain(..).collect(),
+            ..std::mem::take(&mut self.expansions.facts)
+        }
     }
 
     fn spend(&mut self, nodes: u32, depth: usize, call: Node<'_>) -> bool {

@@ -6,7 +6,7 @@ use beskid_syntax::splice::{self, Site, Value};
 use beskid_syntax::{Class, Hygiene, Node, wire};
 
 use super::Checker;
-use crate::ir::{Callee, ExprId, ExprKind, LocalId};
+use crate::ir::{Callee, CallerInfo, ExprId, ExprKind, LocalId};
 use crate::names::Name;
 use crate::{Instance, IntTy, Namespace, Ty, TyKind};
 
@@ -36,7 +36,10 @@ impl<'db> Checker<'db> {
         let mut template = Vec::new();
         wire::encode(splice::template(node).root(), &mut template);
         let template = self.string(&template, node);
-        let handle = self.intrinsic(QUOTING, "__quote", &[], template, node);
+        let file = self.push(ExprKind::Caller(CallerInfo::File), Ty::string(), node);
+        let [line, column] =
+            [CallerInfo::Line, CallerInfo::Column].map(|info| self.push(ExprKind::Caller(info), Ty::i64(), node));
+        let handle = self.intrinsic(QUOTING, "__quote_at", &[], &[template, file, line, column], node);
         let result = self.reinterpret(handle, Ty::named(view, []), node);
         self.after(statements, result, node)
     }
@@ -85,7 +88,7 @@ impl<'db> Checker<'db> {
         statements.push(self.for_each(value, node, |this, element| this.push_value(element, kind, node)));
         let array = self.read(local, node);
         let count = self.push(ExprKind::Length(array), Ty::i64(), node);
-        statements.push(self.intrinsic(QUOTING, "__quote_list", &[], count, node));
+        statements.push(self.intrinsic(QUOTING, "__quote_list", &[], &[count], node));
     }
 
     fn splice_kind(&self, ty: Ty) -> Option<Value> {
@@ -118,11 +121,11 @@ impl<'db> Checker<'db> {
             Value::Bool => ("__quote_bool", value),
             Value::Char => ("__quote_char", value),
         };
-        self.intrinsic(QUOTING, function, &[], value, node)
+        self.intrinsic(QUOTING, function, &[], &[value], node)
     }
 
     fn reinterpret(&mut self, value: ExprId, to: Ty, node: Node<'_>) -> ExprId {
-        self.intrinsic("Core.Intrinsics", "__reinterpret", &[self.ty(value), to], value, node)
+        self.intrinsic("Core.Intrinsics", "__reinterpret", &[self.ty(value), to], &[value], node)
     }
 
     fn intrinsic(
@@ -130,7 +133,7 @@ impl<'db> Checker<'db> {
         module: &str,
         name: &str,
         type_arguments: &[Ty],
-        argument: ExprId,
+        arguments: &[ExprId],
         node: Node<'_>,
     ) -> ExprId {
         let Some(def) = self.semantics.sdk_function(module, name) else {
@@ -138,6 +141,6 @@ impl<'db> Checker<'db> {
         };
         let result = self.semantics.signature(def).result.substitute(type_arguments);
         let callee = Callee::Function(Instance::new(def, type_arguments));
-        self.push(ExprKind::Call { callee, arguments: [argument].into() }, result, node)
+        self.push(ExprKind::Call { callee, arguments: arguments.into() }, result, node)
     }
 }

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::Checker;
 use crate::ir::{ExprId, LocalId};
 use crate::names::{Name, Target};
-use crate::{Binder, NodeRef, Ty};
+use crate::{Binder, CodeNode, NodeRef, Referent, Ty};
 
 pub(super) struct Variable {
     binder: Binder,
@@ -20,7 +20,8 @@ pub(super) struct Variable {
     pub(super) is_read: bool,
     pub(super) is_assigned: bool,
     hidden: Option<usize>,
-    from_macro: bool,
+    /// The identifier that declares it, if that is a macro's own.
+    pub(super) in_macro: Option<CodeNode>,
 }
 
 #[derive(Default)]
@@ -52,8 +53,12 @@ impl Variables<'_> {
     pub(super) fn declarations(&self) -> impl Iterator<Item = (NodeId, LocalId)> {
         self.all
             .iter()
-            .filter(|variable| !variable.from_macro)
+            .filter(|variable| variable.in_macro.is_none())
             .map(|variable| (variable.declaration.node, variable.local))
+    }
+
+    pub(super) fn macro_declarations(&self) -> impl Iterator<Item = (CodeNode, LocalId)> {
+        self.all.iter().filter_map(|variable| Some((variable.in_macro?, variable.local)))
     }
 
     pub(super) fn names(&self, quoted_by: Option<Symbol>) -> impl Iterator<Item = &'static str> {
@@ -96,19 +101,19 @@ impl<'db> Checker<'db> {
             return self.new_local(Symbol::default(), ty);
         };
         let (binder, local) = (name.binder(), self.new_local(name.text, ty));
-        let from_macro = self.resolver.written_node(name.node).is_none();
+        let in_macro = self.resolver.written_node(name.node).is_none().then(|| self.code_node(name.node));
         let hidden = self.variables.visible.get(&binder).copied();
         if let Some(earlier) = hidden.map(|index| self.variables.all[index].declaration) {
             if self.is_declared_here(binder) {
                 self.report(codes::E1102, name.node, format!("`{}` is declared twice", name.text))
                     .related(earlier, "first declared here");
-            } else if !from_macro {
+            } else if in_macro.is_none() {
                 let message = format!("`{}` hides an outer local", name.text);
                 self.report(codes::W1103, name.node, message).related(earlier, "the outer one is here");
             }
         }
         let declaration = self.resolver.own_place(name.node);
-        self.resolver.refer(name, Target::Local(declaration.node));
+        self.refer_to_local(name, declaration, in_macro);
         let loop_depth = self.frame().loops.len();
         let Variables { all, visible, live, .. } = &mut self.variables;
         visible.insert(binder, all.len());
@@ -122,17 +127,24 @@ impl<'db> Checker<'db> {
             is_read: false,
             is_assigned: false,
             hidden,
-            from_macro,
+            in_macro,
         });
         local
+    }
+
+    pub(super) fn refer_to_local(&mut self, name: Name<'_>, declaration: NodeRef, in_macro: Option<CodeNode>) {
+        self.resolver.refer(name, Target::Local(declaration.node));
+        if let Some(declared) = in_macro {
+            self.resolver.macro_references.push((self.code_node(name.node), Referent::MacroLocal(declared)));
+        }
     }
 
     /// Reads the local of that name, if there is one.
     pub(super) fn variable(&mut self, name: Name<'_>, node: Node<'_>) -> Option<ExprId> {
         let variable = self.variables.find(name.binder())?;
         variable.is_read = true;
-        let (local, declaration) = (variable.local, variable.declaration.node);
-        self.resolver.refer(name, Target::Local(declaration));
+        let Variable { local, declaration, in_macro, .. } = *variable;
+        self.refer_to_local(name, declaration, in_macro);
         if self.flow.may_lack_value(local) {
             self.report(codes::E1164, name.node, format!("`{}` may be read here before it is assigned", name.text));
         }

@@ -8,7 +8,7 @@ use beskid_syntax::{Node, NodeId, Symbol, Tree};
 
 use super::{Namespace, Resolver};
 use crate::mod_macros::{Argument, Expansion};
-use crate::{Def, NodeRef};
+use crate::{CodeNode, Def, ExpansionId, NodeRef};
 
 /// The macro whose nodes are being checked.
 #[derive(Clone, Copy)]
@@ -17,14 +17,17 @@ pub(crate) struct Expanding<'db> {
     call: NodeId,
     /// Where problems are reported, unless `expansion` has a better place.
     blame: NodeRef,
-    /// For a mod's macro: what it gave, and the tree of that.
-    expansion: Option<(&'db Expansion, &'db Tree)>,
+    id: ExpansionId,
+    /// The tree that holds the macro's nodes.
+    tree: &'db Tree,
+    /// For a mod's macro, what it gave.
+    expansion: Option<&'db Expansion>,
 }
 
 impl<'db> Expanding<'db> {
     /// The expansion, if `node` belongs to it.
     fn holding(self, node: Node<'_>) -> Option<&'db Expansion> {
-        self.expansion.filter(|&(_, tree)| std::ptr::eq(tree, node.tree())).map(|(expansion, _)| expansion)
+        self.expansion.filter(|_| std::ptr::eq(self.tree, node.tree()))
     }
 
     fn argument(self, node: Node<'_>) -> Option<Argument> {
@@ -33,10 +36,21 @@ impl<'db> Expanding<'db> {
 }
 
 impl<'db> Resolver<'db> {
-    /// The state in which to check what `call` stands for. A mod's macro has an `expansion`.
-    pub(crate) fn expanding_call(&self, call: Node<'_>, expansion: Option<&'db Expansion>) -> Expanding<'db> {
-        let expansion = expansion.map(|expansion| (expansion, &**self.semantics.tree(expansion.unit)));
-        Expanding { call: self.own_place(call).node, blame: self.place(call), expansion }
+    /// The state in which to check what `call` stands for, which is in `tree`. A mod's macro has an `expansion`.
+    pub(crate) fn expanding_call(
+        &self,
+        call: Node<'_>,
+        id: ExpansionId,
+        tree: &'db Tree,
+        expansion: Option<&'db Expansion>,
+    ) -> Expanding<'db> {
+        Expanding { call: self.own_place(call).node, blame: self.place(call), id, tree, expansion }
+    }
+
+    /// `node` as a part of the macro that is being expanded, if it is one.
+    pub(crate) fn macro_node(&self, node: Node<'_>) -> Option<CodeNode> {
+        let expanding = self.expanding.filter(|expanding| std::ptr::eq(expanding.tree, node.tree()))?;
+        Some(CodeNode::InMacro(expanding.id, node.id()))
     }
 
     /// The node of the unit's own tree that `node` is or was made from. The nodes of a macro's own have none.

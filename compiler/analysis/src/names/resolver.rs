@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::lookup::{Rank, Scope, Viewpoint};
 use super::{Entry, Expanding, Namespace, Release};
 use crate::finding::Report;
-use crate::{Binder, Def, Finding, Module, NodeRef, Package, Semantics, Sight, Ty};
+use crate::{Binder, CodeNode, Def, Finding, Module, NodeRef, Package, Referent, Semantics, Sight, Ty};
 
 /// The items that need no import, each with its module in `sdk/`.
 const PRELUDE: &[(Namespace, &str, &str)] = &[
@@ -42,7 +42,7 @@ impl Name<'_> {
 }
 
 /// What an identifier refers to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Target {
     Def(Def),
     Module(Module),
@@ -95,6 +95,8 @@ pub struct Resolver<'db> {
     pub(crate) refused_types: Vec<Symbol>,
     pub(crate) findings: Vec<Finding>,
     pub(crate) references: Vec<(NodeId, Target)>,
+    /// The same for the names in macros, and for those that refer to a macro's local. A later entry replaces an earlier.
+    pub(crate) macro_references: Vec<(CodeNode, Referent)>,
     pub(crate) usage: Usage,
     /// Each contract that is the type of a value, which not all may be.
     pub(crate) contract_values: Vec<(NodeRef, Ty)>,
@@ -118,6 +120,7 @@ impl<'db> Resolver<'db> {
             refused_types: Vec::new(),
             findings: Vec::new(),
             references: Vec::new(),
+            macro_references: Vec::new(),
             usage: Usage::default(),
             contract_values: Vec::new(),
         }
@@ -146,6 +149,9 @@ impl<'db> Resolver<'db> {
     pub(crate) fn refer(&mut self, name: Name<'_>, target: Target) {
         if let Some(node) = self.written_node(name.node) {
             self.references.push((node, target));
+        }
+        if let Some(code) = self.macro_node(name.node) {
+            self.macro_references.push((code, Referent::Target(target)));
         }
     }
 

@@ -51,7 +51,8 @@ impl<'db> Lowering<'_, 'db> {
     ) -> Scope<'s, 'db> {
         let (body, lines) =
             (self.semantics.body(instance.def), self.semantics.lines(self.semantics.executed(instance.def)));
-        let origin = Origin { def: instance.def, is_lambda: lambda.is_some(), file: lines.file() };
+        let origin =
+            Origin { def: instance.def, is_lambda: lambda.is_some(), file: lines.file(), generator: lines.generator() };
         let origin = self.output.sites.add_origin(origin);
         let line = lambda.map_or_else(|| lines.declaration_line(), |lambda| lines.line(body[lambda].node));
         let location = self.output.sites.locate(Site { origin, line, caller });

@@ -1,10 +1,10 @@
 //! How an invocation ends.
 
 use beskid_diagnostics::Severity;
-use beskid_syntax::{NodeId, Symbol, Tree};
+use beskid_syntax::{NodeId, QuoteMap, Symbol, Tree};
 use serde::{Deserialize, Serialize};
 
-use super::{Fault, NodeAddress, Position, Request};
+use super::{Fault, Fix, NodeAddress, Position, Request};
 use crate::Budget;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -53,23 +53,20 @@ impl Output {
     }
 
     pub fn fragments(&self) -> impl Iterator<Item = &EmittedTree> {
-        let (items, rewritten) = match self {
-            Output::Items(items) => (items.as_slice(), None),
-            Output::Rewritten(result) => (&[][..], result.as_ref().ok()),
-            Output::Targets(_) | Output::Analysis { .. } => (&[][..], None),
-        };
-        items.iter().map(|item| &item.fragment).chain(rewritten)
+        let items = if let Output::Items(items) = self { &items[..] } else { &[] };
+        let fixes = if let Output::Analysis { fixes, .. } = self { &fixes[..] } else { &[] };
+        let rewritten = if let Output::Rewritten(result) = self { result.as_ref().ok() } else { None };
+        items.iter().map(|item| &item.fragment).chain(fixes.iter().filter_map(|fix| fix.action.tree())).chain(rewritten)
     }
 
     /// What the `outputNodes` budget counts.
     pub fn size(&self) -> u64 {
-        match self {
-            Output::Targets(ids) => ids.len() as u64,
-            Output::Analysis { diagnostics, fixes } => (diagnostics.len() + fixes.len()) as u64,
-            Output::Items(_) | Output::Rewritten(_) => {
-                self.fragments().map(|fragment| u64::from(fragment.tree.root().size())).sum()
-            }
-        }
+        let entries = match self {
+            Output::Targets(ids) => ids.len(),
+            Output::Analysis { diagnostics, fixes } => diagnostics.len() + fixes.len(),
+            Output::Items(_) | Output::Rewritten(_) => 0,
+        };
+        entries as u64 + self.fragments().map(|fragment| u64::from(fragment.tree.root().size())).sum::<u64>()
     }
 }
 
@@ -102,6 +99,7 @@ pub struct EmittedTree {
     pub tree: Tree,
     /// In order of node.
     pub origins: Vec<Origin>,
+    pub quotes: QuoteMap,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -138,31 +136,13 @@ pub enum DiagnosticSite {
         start: u32,
         end: u32,
     },
-    /// In a file that `Sources` can read; the path is relative to the root project.
+    /// In a file that `Sources` can read, by the path that the mod wrote.
     Source {
         path: String,
         position: Position,
     },
     /// At a node that the mod made out of none of the user's.
     Nowhere,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub struct Fix {
-    /// The Rewriter's type name, with no module path.
-    pub rewriter: Symbol,
-    pub node: NodeAddress,
-    pub mode: FixMode,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-pub enum FixMode {
-    Always,
-    /// `diagnostic` is an index into the diagnostics of the same output.
-    Suggest {
-        diagnostic: u32,
-        title: String,
-    },
 }
 
 /// Its text completes a sentence such as "`describe.Describer` failed: ...".

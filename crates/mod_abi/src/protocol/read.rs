@@ -18,6 +18,11 @@ pub enum Subtree {
     File(Symbol),
     /// The call of a mod's macro with this id.
     MacroCall(Symbol),
+    /// The code that a macro call stands for, by the id of the calling declaration and the number of the call in it.
+    Expansion {
+        caller: Symbol,
+        index: u32,
+    },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -35,6 +40,8 @@ pub enum Read {
     /// `Ids`: the declarations that bear this attribute. A plain name is the calling mod's own attribute, and a
     /// dotted one is resolved from the root.
     WithAttribute(Symbol),
+    /// `Ids`.
+    Listing(Listing),
     /// `Resolution`: the attribute that such a name means.
     Attribute(Symbol),
     /// `Flag`: whether the declaration bears the attribute that such a name means.
@@ -69,7 +76,9 @@ pub enum Read {
     CallTarget(NodeAddress),
     /// `Nodes`: the uses of a declaration, local, parameter or binding, in source order.
     References(NodeAddress),
-    /// `Source`. The path is relative to the root project.
+    /// `Nodes`: the root of the expansion of a macro call, if that was checked.
+    Expansion(NodeAddress),
+    /// `Source`. The path starts at the package that the mod acts on, or at the root project.
     SourceText(String),
     /// `Paths`: the files at any depth under a directory, sorted. None if it is absent or outside the roots.
     SourceList(String),
@@ -77,11 +86,26 @@ pub enum Read {
     GrammarRoots,
 }
 
+/// A list of declarations or modules.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Listing {
+    /// As [`Read::WithAttribute`], over the package and all that it depends on.
+    AllWithAttribute(Symbol),
+    /// The types of the same packages that conform to the contract with this id.
+    Implementors(Symbol),
+    /// The dotted paths of the package's modules.
+    Modules,
+    /// The items of the module with this dotted path.
+    ItemsOf(Symbol),
+}
+
 impl Read {
     /// What a mod must have been granted to ask this.
     pub fn capability(&self) -> Option<Capability> {
         match self {
-            Read::TypeOf(_) | Read::CallTarget(_) | Read::References(_) => Some(Capability::QuerySemanticSnapshot),
+            Read::TypeOf(_) | Read::CallTarget(_) | Read::References(_) | Read::Expansion(_) => {
+                Some(Capability::QuerySemanticSnapshot)
+            }
             Read::SourceText(_) | Read::SourceList(_) | Read::GrammarRoots => Some(Capability::ReadProjectSources),
             _ => None,
         }

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use beskid_analysis::{Anchor, ChangeKind, Content, Module, Origins, Segment, Semantics, UnitHeader, UnitSummary};
+use beskid_analysis::{
+    Anchor, ChangeKind, Content, Maker, Module, Origins, Segment, Semantics, UnitHeader, UnitSummary,
+};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_digest::Digest;
 use beskid_engine::{Blob, Storage};
@@ -155,7 +157,10 @@ fn origins(job: &Job<'_>, call: &Call, header: UnitHeader, output: &ModuleOutput
         (None, &Request::Expand { call }) => Some(Anchor::MacroCall { id: call, offset: 0 }),
         (None, _) => call.target.map(|id| Anchor::Declaration { id, offset: 0 }),
     };
-    Origins { nodes: output.origins.clone(), makers: vec![(NodeId(0), job.maker(call.target, anchor))] }
+    Origins {
+        nodes: output.origins.clone(),
+        makers: vec![(NodeId(0), Maker { quotes: output.quotes.clone(), ..job.maker(call.target, anchor) })],
+    }
 }
 
 /// A mod acts on the packages that depend on it, so it cannot put items into a module of any other.

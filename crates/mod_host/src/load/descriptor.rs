@@ -128,6 +128,7 @@ impl<'a> DescriptorReader<'a> {
             ["contractId", "typeId", "entrySymbol"].map(|name| self.required::<String>(&fields, name, TEXT));
         let source_node = self.or_default(&fields, "sourceNode", TEXT);
         let macro_name = self.or_default(&fields, "macroName", TEXT);
+        let all_files = self.or_default(&fields, "allFiles", "true or false");
         let dependencies = self.dependencies(&fields);
         let (contract, type_id, symbol) = (contract?, type_id?, symbol?);
         let value = Registration {
@@ -136,6 +137,7 @@ impl<'a> DescriptorReader<'a> {
             entry_symbol: symbol.value,
             source_node,
             macro_name,
+            all_files,
             dependencies,
         };
         Some(Entry { value, type_id_at: type_id.at, symbol_at: symbol.at, kind_at: contract.at })

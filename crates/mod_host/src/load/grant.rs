@@ -17,7 +17,7 @@ use super::object::{Object, Use};
 pub struct Grant(Capabilities);
 
 impl Grant {
-    pub(super) fn of(planned: &PlannedMod) -> Grant {
+    pub(crate) fn of(planned: &PlannedMod) -> Grant {
         let mut granted = planned.capabilities;
         if !planned.allowed.contains(Capability::ExternFfi) {
             granted.remove(Capability::ExternFfi);

@@ -9,7 +9,7 @@ use beskid_analysis::{Anchor, Change, ChangeKind, Def, DefKind, HashedTree, Orig
 use beskid_diagnostics::{Code, codes};
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{EmittedChange, EmittedItem, EmittedTree, Failure, Fault, Request};
-use beskid_syntax::{Category, Class, Hygiene, Kind, Node, NodeId, Symbol, TreeBuilder};
+use beskid_syntax::{Category, Class, Hygiene, Kind, Node, NodeId, QuoteMap, Symbol, TreeBuilder};
 use rustc_hash::FxHashMap;
 
 use super::{ModuleOutput, Refusal, check_tree, damaged, origins};
@@ -167,6 +167,7 @@ struct UnitBuilder<'r> {
     reader: &'r ProgramReader<'r>,
     tree: TreeBuilder,
     origins: Vec<Origin>,
+    quotes: QuoteMap,
 }
 
 impl<'r> UnitBuilder<'r> {
@@ -175,7 +176,7 @@ impl<'r> UnitBuilder<'r> {
         for kind in [Kind::SourceFile, Kind::List, item] {
             tree.open(kind, 0);
         }
-        UnitBuilder { reader, tree, origins: Vec::new() }
+        UnitBuilder { reader, tree, origins: Vec::new(), quotes: QuoteMap::default() }
     }
 
     fn finish(mut self, change: Change) -> ModuleOutput {
@@ -183,7 +184,14 @@ impl<'r> UnitBuilder<'r> {
             self.tree.close();
         }
         let tree = HashedTree::new(Arc::new(self.tree.finish()));
-        ModuleOutput { module: None, change: Some(change), attributes: Vec::new(), tree, origins: self.origins.into() }
+        ModuleOutput {
+            module: None,
+            change: Some(change),
+            attributes: Vec::new(),
+            tree,
+            origins: self.origins.into(),
+            quotes: Arc::new(self.quotes),
+        }
     }
 
     /// Copies what the mod made. Where it has spliced a parameter that is written `_`, that gets its name.
@@ -191,6 +199,7 @@ impl<'r> UnitBuilder<'r> {
         for origin in origins(self.reader, fragment, self.tree.next_id().0) {
             self.origins.push(origin?);
         }
+        self.quotes.append(&fragment.quotes, self.tree.next_id());
         let is_blank = |node| fragment.tree.node(node).text() == "_";
         let spliced = fragment.origins.iter().filter(|origin| is_blank(origin.node));
         let positions =

@@ -1,10 +1,10 @@
 //! What names refer to, and the semantic snapshot.
 
-use beskid_analysis::{DefKind, Target, Unit};
+use beskid_analysis::{CodeNode, DefKind, Referent, Target};
 use beskid_mod_abi::Capability;
 use beskid_mod_abi::protocol::{NodeAddress, Resolution, Subtree, Type};
+use beskid_syntax::Kind;
 use beskid_syntax::ast::{CallExpression, View};
-use beskid_syntax::{Kind, NodeId};
 
 use super::ProgramReader;
 use super::types::described;
@@ -24,52 +24,73 @@ impl ProgramReader<'_> {
         }
     }
 
-    pub(super) fn resolve(&self, (unit, node): (Unit, NodeId), near: Subtree) -> Resolution {
+    pub(super) fn may_read_snapshot(&self) -> bool {
+        self.world.stage.is_checked && self.world.job.loaded.grant.allows(Capability::QuerySemanticSnapshot)
+    }
+
+    /// The address of the node that an identifier names, such as a `NameExpression` or a `LocalDeclaration`.
+    fn named_by(&self, identifier: CodeNode, near: Subtree) -> Option<NodeAddress> {
+        self.code_address(identifier.beside(self.semantics.code_syntax(identifier).parent()?.id()), near)
+    }
+
+    pub(super) fn resolve(&self, code: CodeNode, near: Subtree) -> Resolution {
         let semantics = self.semantics;
-        let Some(target) = semantics.target(unit, node) else { return Resolution::Nothing };
+        let target = match semantics.code_referent(code) {
+            Some(Referent::Target(target)) => target,
+            Some(Referent::MacroLocal(name)) => {
+                return self.named_by(name, near).map_or(Resolution::Nothing, Resolution::Node);
+            }
+            None => return Resolution::Nothing,
+        };
         // Which member `value.name` means follows from the type of `value`, which is the snapshot's to tell.
         let follows_from_type = match target {
             Target::Def(def) => def.kind.is_callable() && semantics.signature(def).receiver().is_some(),
             target => matches!(target, Target::Field(..)),
         };
-        let may_know_types =
-            self.world.stage.is_checked && self.world.job.loaded.grant.allows(Capability::QuerySemanticSnapshot);
-        if follows_from_type && !may_know_types && semantics.tree(unit).node(node).kind() == Kind::MemberExpression {
+        if follows_from_type
+            && !self.may_read_snapshot()
+            && semantics.code_syntax(code).kind() == Kind::MemberExpression
+        {
             return Resolution::Nothing;
         }
         let by_address = || {
-            let (unit, node) = semantics.declaration(unit, target).filter(|&(unit, _)| self.sees(unit))?;
-            self.address(unit, node, near).map(Resolution::Node)
+            let (unit, node) =
+                semantics.declaration(semantics.code_site(code).0, target).filter(|&(unit, _)| self.sees(unit))?;
+            self.code_address(CodeNode::Written(unit, node), near).map(Resolution::Node)
         };
         self.portable(target).or_else(by_address).unwrap_or(Resolution::Nothing)
     }
 
-    pub(super) fn is_variable(&self, (unit, node): (Unit, NodeId)) -> bool {
-        let syntax = self.semantics.tree(unit).node(node);
-        match self.semantics.target(unit, node).filter(|_| syntax.kind() == Kind::NameExpression) {
-            Some(Target::Local(_) | Target::Field(..)) => true,
-            Some(Target::Def(def)) => def.kind == DefKind::StaticField,
+    pub(super) fn is_variable(&self, code: CodeNode) -> bool {
+        let syntax = self.semantics.code_syntax(code);
+        match self.semantics.code_referent(code).filter(|_| syntax.kind() == Kind::NameExpression) {
+            Some(Referent::MacroLocal(_) | Referent::Target(Target::Local(_) | Target::Field(..))) => true,
+            Some(Referent::Target(Target::Def(def))) => def.kind == DefKind::StaticField,
             _ => syntax.name().is_some_and(|name| name == "this"),
         }
     }
 
-    pub(super) fn type_of(&self, (unit, node): (Unit, NodeId)) -> Type {
-        self.semantics.type_of(unit, node).map_or(Type::Unknown, described)
+    pub(super) fn is_generated(&self, code: CodeNode) -> bool {
+        let semantics = self.semantics;
+        let (unit, node) =
+            if semantics.is_macro_code(code) { semantics.code_source(code) } else { semantics.code_site(code) };
+        semantics.maker(unit, node).is_some()
     }
 
-    pub(super) fn call_target(&self, (unit, node): (Unit, NodeId)) -> Resolution {
-        let callee = self.semantics.tree(unit).node(node).cast().and_then(CallExpression::callee);
-        match callee.and_then(|callee| self.semantics.target(unit, callee.node().id())) {
-            Some(Target::Def(def)) => self.declaration(Some(def)),
+    pub(super) fn type_of(&self, code: CodeNode) -> Type {
+        self.semantics.code_type(code).map_or(Type::Unknown, described)
+    }
+
+    pub(super) fn call_target(&self, call: CodeNode) -> Resolution {
+        let callee = self.semantics.code_syntax(call).cast().and_then(CallExpression::callee);
+        let callee = callee.map(|callee| self.semantics.substituted(call.beside(callee.node().id())));
+        match callee.and_then(|callee| self.semantics.code_referent(callee)) {
+            Some(Referent::Target(Target::Def(def))) => self.declaration(Some(def)),
             _ => Resolution::Nothing,
         }
     }
 
-    /// Each use as the node that its identifier names, such as a `NameExpression` or a `NamedType`.
-    pub(super) fn references(&self, (unit, node): (Unit, NodeId), near: Subtree) -> Vec<NodeAddress> {
-        let semantics = self.semantics;
-        let uses = semantics.target(unit, node).map(|target| semantics.uses(unit, target)).unwrap_or_default();
-        let address = |(unit, name)| self.address(unit, semantics.tree(unit).node(name).enclosing().last()?.id(), near);
-        uses.into_iter().filter_map(address).collect()
+    pub(super) fn references(&self, code: CodeNode, near: Subtree) -> Vec<NodeAddress> {
+        self.semantics.uses(code).into_iter().filter_map(|name| self.named_by(name, near)).collect()
     }
 }

@@ -81,6 +81,9 @@ impl ProgramReader<'_> {
                 let call = self.semantics.mod_macro_call(id)?;
                 Some(code_syntax(call.tree.clone(), call.caller.module))
             }
+            Subtree::Expansion { caller, index } => {
+                Some(code_syntax(self.expanded_call(caller, index)?.tree.clone(), self.def(caller)?.module))
+            }
         }
     }
 
@@ -97,6 +100,10 @@ impl ProgramReader<'_> {
         let resolution = |node: Node<'_>| {
             let name = node.named_slot("name")?.id();
             let found = references.binary_search_by_key(&name, |&(node, _)| node).ok();
+            // A type in the default of a field is resolved with that code, so the worker must ask about it.
+            if found.is_none() && node.kind() == Kind::NamedType {
+                return None;
+            }
             let target = found.and_then(|index| self.portable(references[index].1));
             Some((NodeId(offset(node.id())), target.unwrap_or(Resolution::Nothing)))
         };
@@ -144,6 +151,7 @@ impl ProgramReader<'_> {
                 (semantics.unit_of(def), within(semantics.whole_node(def).named_slot("body")?)?)
             }
             Subtree::MacroCall(id) => semantics.anchored(Anchor::MacroCall { id, offset })?,
+            Subtree::Expansion { .. } => semantics.code_site(self.code_node(NodeAddress { subtree, offset })?),
             Subtree::File(path) if offset == 0 => (*self.file_units(path).first()?, NodeId(0)),
             Subtree::File(path) => {
                 let (unit, start, _) =
@@ -160,7 +168,9 @@ impl ProgramReader<'_> {
             Subtree::Declaration(id) => Anchor::Declaration { id, offset: address.offset },
             Subtree::Body(id) => Anchor::Body { id, offset: address.offset },
             Subtree::MacroCall(id) => Anchor::MacroCall { id, offset: address.offset },
-            Subtree::File(_) => Anchor::Node { unit: self.semantics.header(unit).key, node },
+            Subtree::File(_) | Subtree::Expansion { .. } => {
+                Anchor::Node { unit: self.semantics.header(unit).key, node }
+            }
         })
     }
 
@@ -204,6 +214,9 @@ impl ProgramReader<'_> {
             Subtree::MacroCall(_) => {
                 let (unit, call) = self.locate(NodeAddress { subtree, offset: 0 })?;
                 return self.address(unit, self.semantics.tree(unit).node(call).enclosing().last()?.id(), subtree);
+            }
+            Subtree::Expansion { caller, index } => {
+                return self.code_address(self.expanded_call(caller, index)?.call, subtree);
             }
             Subtree::Declaration(id) => self.def(id)?,
         };

@@ -1,15 +1,12 @@
 //! Splices a resolved type into a quote, as syntax that means the same type wherever it lands.
 
 use beskid_mod_abi::protocol::Type;
+use beskid_syntax::splice::UNKNOWN_TYPE;
 use beskid_syntax::{Hygiene, Kind, Symbol};
 
 use crate::cost;
 use crate::nodes::{Built, Handle};
 use crate::session::{Result, Session};
-
-/// Stands for a type that is not known. Splicing one is no failure: the user may have misspelled it, which the checker
-/// will say, or another mod may generate it in this round, and then the call runs again.
-const UNKNOWN_TYPE: &str = "UnresolvedType";
 
 impl Session {
     pub(crate) fn quote_type(&mut self, number: usize) -> Result<()> {

@@ -1,14 +1,16 @@
 //! The fixes that mods suggest, and the edits of text that each comes to.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use beskid_analysis::{Semantics, Unit};
 use beskid_diagnostics::{Code, Diagnostic, Location};
 use beskid_driver::{Checked, Compilation};
-use beskid_mod_host::{Fix, Suggestion};
+use beskid_mod_host::{Fix, NodeEdit, SuggestedChange, Suggestion};
 use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashMap;
 
+use super::node_edits::{EditedFiles, TextEdits};
 use crate::edit::{self, Edit};
 use crate::replacements::replacements;
 
@@ -22,6 +24,8 @@ pub struct SuggestedFix {
     pub(super) is_silenced: bool,
     /// Each with the text that it replaces.
     fixes: Vec<(Fix, Location)>,
+    /// Each with the text that it may touch.
+    node_edits: Vec<(Arc<NodeEdit>, Location)>,
     /// Why it cannot be applied, if that is known before its Rewriter runs.
     refusal: Option<Withheld>,
 }
@@ -31,6 +35,8 @@ pub struct SuggestedFix {
 pub enum Withheld {
     #[error("a comment would be lost")]
     LosesComment,
+    #[error("its edits overlap")]
+    Overlaps,
     #[error("{0}")]
     Declined(String),
     #[error("the result would not check ({0})")]
@@ -48,7 +54,7 @@ pub enum Withheld {
 impl SuggestedFix {
     /// The texts that it replaces.
     pub(super) fn locations(&self) -> impl Iterator<Item = &Location> {
-        self.fixes.iter().map(|(_, location)| location)
+        self.fixes.iter().map(|(_, location)| location).chain(self.node_edits.iter().map(|(_, location)| location))
     }
 
     /// Whether both replace some of the same text, so that their Rewriters cannot run together.
@@ -76,7 +82,8 @@ pub(super) fn all_suggestions(compilation: &Compilation<'_>, checked: &Checked) 
     };
     let mut suggestions: Vec<SuggestedFix> = Vec::new();
     let mut known: FxHashMap<(&Diagnostic, &str), usize> = FxHashMap::default();
-    for Suggestion { fix, title, diagnostic } in &checked.suggestions {
+    let mut files = EditedFiles::new(semantics);
+    for Suggestion { change, title, diagnostic } in &checked.suggestions {
         let unit = diagnostic.location.as_ref().and_then(|location| semantics.unit(Symbol::new(&location.file)));
         if unit.is_some_and(|unit| !is_the_users(unit)) {
             continue;
@@ -89,17 +96,31 @@ pub(super) fn all_suggestions(compilation: &Compilation<'_>, checked: &Checked) 
                 is_silenced: applied.is_none(),
                 diagnostic: applied.unwrap_or_else(|| diagnostic.clone()),
                 fixes: Vec::new(),
+                node_edits: Vec::new(),
                 refusal: None,
             });
         }
         let suggested = &mut suggestions[index];
-        match fix {
+        let file = |change: &SuggestedChange| match change {
+            SuggestedChange::Rewrite(fix) => semantics.header(fix.unit).key,
+            SuggestedChange::Edit(edit) => edit.unit,
+        };
+        match change {
             Err(reason) => suggested.refusal = Some(Withheld::Declined(reason.clone())),
-            Ok(fix) if !is_the_users(fix.unit) => {
-                suggested.refusal = Some(Withheld::NotTheUsers(semantics.header(fix.unit).key.to_string()));
+            Ok(change) if !semantics.unit(file(change)).is_some_and(is_the_users) => {
+                suggested.refusal = Some(Withheld::NotTheUsers(file(change).to_string()));
             }
-            Ok(fix) if suggested.fixes.iter().any(|(other, _)| other == fix) => {}
-            Ok(fix) => suggested.fixes.extend(semantics.location(fix.unit, fix.node).map(|location| (*fix, location))),
+            Ok(SuggestedChange::Rewrite(fix)) if suggested.fixes.iter().any(|(other, _)| other == fix) => {}
+            Ok(SuggestedChange::Rewrite(fix)) => {
+                suggested.fixes.extend(semantics.location(fix.unit, fix.node).map(|location| (*fix, location)));
+            }
+            Ok(SuggestedChange::Edit(edit)) if suggested.node_edits.iter().any(|(other, _)| other == edit) => {}
+            Ok(SuggestedChange::Edit(edit)) => {
+                if suggested.node_edits.iter().any(|(other, _)| other.conflicts_with(edit, semantics)) {
+                    suggested.refusal = Some(Withheld::Overlaps);
+                }
+                suggested.node_edits.extend(files.reach(edit).map(|location| (Arc::clone(edit), location)));
+            }
         }
     }
     suggestions.sort_by_key(|suggested| {
@@ -141,6 +162,7 @@ pub fn edits(
     checked: &Checked,
     suggestions: &[&SuggestedFix],
 ) -> Option<Vec<Result<Vec<Edit>, Withheld>>> {
+    let spelled_out = spelled_out_edits(compilation, checked, suggestions);
     let fixes: Vec<_> = suggestions.iter().flat_map(|suggested| &suggested.fixes).map(|&(fix, _)| fix).collect();
     let rewritten = compilation.rewrite(checked, &fixes)?;
 
@@ -153,17 +175,40 @@ pub fn edits(
         let all = replacements(semantics, unit, &semantics.respellings(unit)).into_iter();
         made.extend(all.map(|each| ((semantics.header(unit).key, each.original.id()), each.edits)));
     }
-    let edits = |suggested: &&SuggestedFix| {
+    let edits = |(suggested, spelled_out): (&&SuggestedFix, TextEdits)| {
         let is_own = |(declined, _): &&(Fix, Diagnostic)| suggested.fixes.iter().any(|(fix, _)| fix == declined);
         if let Some((_, refusal)) = rewritten.declined.iter().find(is_own) {
             return Err(Withheld::Declined(refusal.message.clone()));
         }
         let own =
             suggested.fixes.iter().filter_map(|(fix, _)| made.remove(&(semantics.header(fix.unit).key, fix.node)));
-        let edits: Vec<_> = own.flatten().collect();
-        if keep_comments(semantics, &edits) { Ok(edits) } else { Err(Withheld::LosesComment) }
+        let mut edits: Vec<_> = own.flatten().chain(spelled_out.replacements).collect();
+        if !keep_comments(semantics, &edits) {
+            return Err(Withheld::LosesComment);
+        }
+        edits.extend(spelled_out.others);
+        edits.sort_by(|left, right| (&left.file, left.span).cmp(&(&right.file, right.span)));
+        let overlap = |pair: &[Edit]| pair[0].file == pair[1].file && pair[1].span.start < pair[0].span.end;
+        if edits.windows(2).any(overlap) { Err(Withheld::Overlaps) } else { Ok(edits) }
     };
-    Some(suggestions.iter().map(edits).collect())
+    Some(suggestions.iter().zip(spelled_out).map(edits).collect())
+}
+
+/// For each suggestion, the text of the edits that need no Rewriter.
+fn spelled_out_edits(
+    compilation: &mut Compilation<'_>,
+    checked: &Checked,
+    suggestions: &[&SuggestedFix],
+) -> Vec<TextEdits> {
+    let all = suggestions.iter().flat_map(|suggested| &suggested.node_edits);
+    let all: Vec<&NodeEdit> = all.map(|(edit, _)| &**edit).collect();
+    let edited = compilation.apply_edits(checked, &all);
+    let snapshot = compilation.snapshot(&edited.generation);
+    let mut files = EditedFiles::new(snapshot.semantics());
+    let mut placed = all.into_iter().zip(edited.roots);
+    let edits =
+        |suggested: &&SuggestedFix| files.text_edits(&Vec::from_iter(placed.by_ref().take(suggested.node_edits.len())));
+    suggestions.iter().map(edits).collect()
 }
 
 /// Whether each comment that the edits take out is put in again.

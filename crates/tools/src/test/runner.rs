@@ -1,11 +1,15 @@
-//! `test` items: one executable holds them all, and each runs in a process of its own.
+//! `test` items: one executable holds them all, and each runs in a process of its own. Those of a mod that use the
+//! compiler SDK run in a worker instead.
 
+use std::path::Path;
 use std::process::{Command, Stdio};
 
-use beskid_analysis::Test;
+use beskid_analysis::{Def, Test};
 use beskid_driver::{Checked, Compilation, Profile};
+use beskid_project::PackageKind;
 use beskid_syntax::Symbol;
 use rayon::prelude::*;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Which tests to run. An empty selection takes all.
 #[derive(Clone, Debug, Default)]
@@ -67,23 +71,41 @@ pub fn run_tests(
 ) -> Option<Vec<TestResult>> {
     let snapshot = compilation.snapshot(&checked.generation);
     let semantics = snapshot.semantics();
-    let defs = semantics.test_defs(Symbol::new(&compilation.plan().root().id));
-    let tests = defs.iter().map(|&def| semantics.test(def)).enumerate().filter(|(_, test)| selection.takes(test));
-    let tests: Vec<_> = tests
-        .map(|(index, test)| (index, semantics.lines(test.def), test))
-        .map(|(index, lines, test)| (index, lines.file(), lines.declaration_line(), test))
-        .collect();
-    if tests.is_empty() {
-        return Some(Vec::new());
+    let root = compilation.plan().root();
+    let defs = semantics.test_defs(Symbol::new(&root.id));
+    let (in_worker, in_process): (Vec<Def>, Vec<Def>) =
+        defs.iter().partition(|&&def| root.kind == PackageKind::Mod && semantics.reaches_host_services(def));
+    let tests: Vec<_> = defs.iter().map(|&def| semantics.test(def)).filter(|test| selection.takes(test)).collect();
+
+    let selected: FxHashSet<_> = tests.iter().map(|test| test.def).collect();
+    let running: FxHashSet<_> = tests.iter().filter(|test| test.skip.is_none()).map(|test| test.def).collect();
+    let mut outcomes = FxHashMap::default();
+    if in_process.iter().any(|def| selected.contains(def)) {
+        let executable = compilation.test_executable(checked, &in_process, profile)?;
+        let directory = compilation.plan().absolute(&root.directory);
+        let runs = in_process.par_iter().enumerate().filter(|(_, def)| running.contains(def));
+        outcomes.par_extend(runs.map(|(index, &def)| (def, run_in_process(&executable.path, index, &directory))));
     }
-    let executable = compilation.test_executable(checked, &defs, profile)?;
-    let directory = compilation.plan().absolute(&compilation.plan().root().directory);
-    let run = |index: usize| match Command::new(&executable.path)
-        .arg(index.to_string())
-        .current_dir(&directory)
-        .stdin(Stdio::null())
-        .output()
-    {
+    let in_worker: Vec<_> = in_worker.into_iter().filter(|def| running.contains(def)).collect();
+    if !in_worker.is_empty() {
+        let results = compilation.run_tests_in_worker(checked, &in_worker)?.into_iter();
+        outcomes.extend(
+            in_worker
+                .into_iter()
+                .zip(results.map(|result| result.err().map_or(TestOutcome::Passed, TestOutcome::Failed))),
+        );
+    }
+
+    let result = |test: Test| {
+        let lines = semantics.lines(test.def);
+        let outcome = outcomes.remove(&test.def).unwrap_or_else(|| TestOutcome::Skipped(test.skip.unwrap_or_default()));
+        TestResult { name: test.name, file: lines.file().to_string(), line: lines.declaration_line(), outcome }
+    };
+    Some(tests.into_iter().map(result).collect())
+}
+
+fn run_in_process(executable: &Path, index: usize, directory: &Path) -> TestOutcome {
+    match Command::new(executable).arg(index.to_string()).current_dir(directory).stdin(Stdio::null()).output() {
         Ok(output) if output.status.success() => TestOutcome::Passed,
         Ok(output) if output.stderr.is_empty() => {
             TestOutcome::Failed(format!("{}it ended with {}\n", String::from_utf8_lossy(&output.stdout), output.status))
@@ -92,12 +114,5 @@ pub fn run_tests(
             TestOutcome::Failed(String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned())
         }
         Err(error) => TestOutcome::Failed(format!("it cannot be started: {error}\n")),
-    };
-    let result = |(index, file, line, test): (usize, Symbol, u32, Test)| TestResult {
-        outcome: test.skip.map_or_else(|| run(index), TestOutcome::Skipped),
-        name: test.name,
-        file: file.to_string(),
-        line,
-    };
-    Some(tests.into_par_iter().map(result).collect())
+    }
 }

@@ -68,6 +68,7 @@ impl<'a> Wiring<'a> {
             entry: Symbol::new(&registration.entry_symbol),
             source_node: registration.source_node.clone(),
             macro_name: registration.macro_name.as_deref().map(Symbol::new),
+            all_files: registration.all_files,
             components,
             stamps: stamps(&registration.dependencies),
             fingerprint: digest(&(self.code_key(owners[0])?, registration, conditions, &slots, component_keys)),
