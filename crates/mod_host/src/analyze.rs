@@ -1,11 +1,12 @@
 //! `mod.analyze`: each Analyzer on each of its files, in the program that passed the gate.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use beskid_analysis::{Database, Generation, Semantics, Unit};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_mod_abi::Contract;
-use beskid_mod_abi::protocol::{Edit, FixAction, Request};
+use beskid_mod_abi::protocol::{Edit, FixAction, Request, Subtree};
 use beskid_pipeline::Phase;
 use beskid_syntax::{Class, NodeId, Symbol};
 use serde::{Deserialize, Serialize};
@@ -52,7 +53,7 @@ pub enum SuggestedChange<F = Fix> {
 }
 
 /// A [`Fix`] apart from any database.
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 struct StoredFix {
     unit: Symbol,
     node: NodeId,
@@ -120,6 +121,8 @@ impl<'a> Host<'a> {
         let CheckedOutput::Analysis { diagnostics, fixes } = &found.record.output else { return Ok(findings) };
         let mut diagnostics: Vec<_> = diagnostics.iter().map(|found| reader.diagnostic(call, found)).collect();
         let mut suggested = Vec::new();
+        // An argument is in an expansion as often as the macro uses it, but is rewritten once.
+        let mut in_expansions = BTreeSet::new();
         for written in fixes {
             // A worker may name a subtree that it never read, and so one that has changed since.
             let (unit, node) =
@@ -138,7 +141,12 @@ impl<'a> Host<'a> {
                 }
                 FixAction::Always { rewriter } => {
                     let admitted = self.admit(reader, *rewriter, true, unit, node);
-                    findings.always.push(admitted.map_err(|refusal| semantics.locate(*refusal, unit, node))?);
+                    let fix = admitted.map_err(|refusal| semantics.locate(*refusal, unit, node))?;
+                    if matches!(written.node.subtree, Subtree::Expansion { .. }) {
+                        in_expansions.insert(fix);
+                    } else {
+                        findings.always.push(fix);
+                    }
                     continue;
                 }
                 _ if !semantics.has_text(unit) => continue,
@@ -154,6 +162,8 @@ impl<'a> Host<'a> {
             };
             suggested.extend(written.action.suggestion().map(|(index, title)| (change, title, index)));
         }
+        findings.always.iter().for_each(|fix| _ = in_expansions.remove(fix));
+        findings.always.extend(in_expansions);
         for &(_, title, index) in suggested.iter().filter(|(fix, ..)| fix.is_ok()) {
             if let Some(Some(diagnostic)) = diagnostics.get_mut(index) {
                 diagnostic.help.get_or_insert_with(|| format!("`beskid fix` can {title}"));

@@ -75,6 +75,22 @@ fn a_misspelled_type_that_a_mod_splices_is_one_error() {
 }
 
 #[test]
+fn the_default_of_a_field_is_known_and_its_types_resolve() {
+    let tests = r#"
+        enum Mode { Fast, Safe }
+        type Settings { i64 level, Mode mode = Mode::Safe }
+        test defaults {
+            Node settings = Query.DeclarationOf("Maker.Settings").Unwrap();
+            let fields = Query.DeclaredType(settings).Fields();
+            Testing.Assert.True(!fields[0].HasDefault() && fields[1].HasDefault());
+            VariantExpression safe = Query.All<VariantExpression>(settings)[0];
+            Testing.Assert.Equal(Query.ResolveType(safe.Type()).Name(), "Mode");
+        }
+    "#;
+    generating(&format!("{MAKER}{tests}")).beskid("test").within("maker").run().succeeds().says("1 passed");
+}
+
+#[test]
 fn the_tests_of_a_mod_may_use_the_sdk() {
     let tests = r#"
         Expression Twice(i64 n) { return expression! { $n + $n }; }

@@ -71,6 +71,17 @@ fn a_call_runs_again_only_if_a_list_or_an_expansion_has_changed() {
 }
 
 #[test]
+fn an_argument_is_rewritten_once_however_often_the_macro_uses_it() {
+    let project = surveyed();
+    let calls = "Core.Output.WriteLine(\"sums: ${doubled!(Store.Forbidden())} ${checked!(Store.Forbidden())}\");";
+    project.replace(RULES, "sneak!(0);", calls).append(RULES, "macro doubled(expression value) { $value + $value; }\n");
+    project.replace(MAIN, "unit Main() {", "unit Main() {\n    Rules.Rewritten();");
+    let output = project.run("run").succeeds().says("sums: 0 0\n").stdout.clone();
+    project.run("expand --out ../copy").succeeds();
+    project.run("run ../copy").succeeds().prints(&output);
+}
+
+#[test]
 fn wrong_uses_are_refused() {
     let project = surveyed();
     project.replace(MANIFEST, ", query_semantic_snapshot", "");
