@@ -1,14 +1,18 @@
 //! `beskid lsp`, through its stdin and stdout.
 
+mod annotations;
 mod changes;
 mod client;
+mod clients;
 mod completion;
 mod diagnostics;
+mod grammar;
 mod injection;
 mod mods;
 mod navigation;
 mod neovim;
 mod protocol;
+mod references;
 
 use crate::support::Project;
 

@@ -55,8 +55,9 @@ pub struct ParsedFile {
 }
 
 impl ParsedFile {
-    fn new(path: Arc<str>, text: Arc<str>) -> ParsedFile {
+    fn new(path: Arc<str>, text: Arc<str>, keeps_incomplete_parts: bool) -> ParsedFile {
         let parse = beskid_syntax::parse(&text);
+        let parse = if keeps_incomplete_parts { parse } else { parse.without_incomplete_parts() };
         let errors = parse.errors.iter().map(|error| error.to_diagnostic(path.clone())).collect();
         let (tree, lines) = (Arc::new(parse.tree), LineIndex::new(&text));
         ParsedFile { path, text, tree, spans: parse.spans, lines, errors, docs: OnceLock::new() }
@@ -78,6 +79,7 @@ pub struct Content {
     pub(crate) header: UnitHeader,
     pub(crate) digest: Digest,
     pub(crate) is_rewritten: bool,
+    keeps_incomplete_parts: bool,
     source: Source,
     text: OnceLock<Arc<str>>,
     parsed: OnceLock<Box<ParsedFile>>,
@@ -100,6 +102,13 @@ impl Content {
         ))
     }
 
+    /// A text for an editor to ask about. No mod sees it, so its tree keeps what a syntax error has left half written.
+    pub(crate) fn as_typed(header: UnitHeader, text: Arc<str>) -> Arc<Content> {
+        let digest = Digest::of_bytes(text.as_bytes());
+        let source = Source::Text { read: Box::new(move || text.clone()), stored_tree: Box::new(|| None) };
+        Arc::new(Content { keeps_incomplete_parts: true, ..Content::new(header, digest, source) })
+    }
+
     /// `digest` covers the tree, which is a `SourceFile`, and its origins.
     pub fn generated(
         header: UnitHeader,
@@ -117,7 +126,17 @@ impl Content {
 
     fn new(header: UnitHeader, digest: Digest, source: Source) -> Content {
         let (text, parsed, tree, outline) = Default::default();
-        Content { header, digest, is_rewritten: false, source, text, parsed, tree, outline }
+        Content {
+            header,
+            digest,
+            is_rewritten: false,
+            keeps_incomplete_parts: false,
+            source,
+            text,
+            parsed,
+            tree,
+            outline,
+        }
     }
 
     pub fn summary(&self) -> UnitSummary {
@@ -147,7 +166,8 @@ impl Content {
 
     pub(crate) fn parsed(&self) -> Option<&ParsedFile> {
         let text = self.text()?;
-        Some(self.parsed.get_or_init(|| Box::new(ParsedFile::new(self.header.key.as_str().into(), text.clone()))))
+        let parse = || ParsedFile::new(self.header.key.as_str().into(), text.clone(), self.keeps_incomplete_parts);
+        Some(self.parsed.get_or_init(|| Box::new(parse())))
     }
 
     pub(crate) fn tree_and_origins(&self) -> &(HashedTree, Arc<Origins>) {

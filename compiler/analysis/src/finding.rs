@@ -5,6 +5,8 @@ use beskid_diagnostics::codes::Level;
 use beskid_syntax::{NodeId, Symbol};
 use serde::{Deserialize, Serialize};
 
+use crate::Module;
+
 /// A node of a unit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct NodeRef {
@@ -21,13 +23,28 @@ pub struct Finding {
     pub message: String,
     pub help: Option<String>,
     pub related: Vec<(NodeRef, String)>,
+    pub remedies: Vec<Remedy>,
     /// Whether it says that the outputs of two mod calls cannot both be in the program.
     pub is_merge_conflict: bool,
 }
 
+/// What the help of a finding advises, in a form that an editor can carry out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Remedy {
+    /// Replace a name, which is at the finding's node or inside it.
+    Respell {
+        written: Symbol,
+        nearest: Symbol,
+    },
+    Import(Module),
+    /// Add `mut` to the local or parameter that this name declares.
+    MakeMutable(NodeRef),
+}
+
 impl Finding {
     pub fn new(code: Code, place: NodeRef, message: impl Into<String>) -> Finding {
-        Finding { place, code, message: message.into(), help: None, related: Vec::new(), is_merge_conflict: false }
+        let (related, remedies) = Default::default();
+        Finding { place, code, message: message.into(), help: None, related, remedies, is_merge_conflict: false }
     }
 
     pub fn help(&mut self, help: impl Into<String>) -> &mut Finding {
@@ -48,6 +65,7 @@ impl Finding {
     ) -> &mut Finding {
         if let Some(nearest) = beskid_diagnostics::nearest(written.as_str(), candidates) {
             self.help(format!("did you mean `{nearest}`?"));
+            self.remedies.push(Remedy::Respell { written, nearest: Symbol::new(nearest) });
         }
         self
     }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use beskid_digest::Digest;
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
 
@@ -27,6 +26,13 @@ pub struct GeneratedCode {
     settings: Arc<ProgramSettings>,
 }
 
+impl PartialEq for GeneratedCode {
+    fn eq(&self, other: &GeneratedCode) -> bool {
+        self.settings == other.settings
+            && self.segments.iter().map(Segment::id).eq(other.segments.iter().map(Segment::id))
+    }
+}
+
 impl Generation {
     /// Generation 0.
     pub fn of_sources(
@@ -39,8 +45,7 @@ impl Generation {
         Generation { number: 0, program: database.program(&name, &segments, &settings), segments, settings, name }
     }
 
-    /// A program of texts that are all in memory, followed by `code`, which may have been generated for other sources.
-    /// The texts of one package must be next to each other.
+    /// As [`Generation::with_code`], for texts that are all in memory. Those of one package must be next to each other.
     pub fn of_texts(
         database: &mut Database,
         name: &str,
@@ -48,8 +53,13 @@ impl Generation {
         code: &GeneratedCode,
     ) -> Generation {
         let packages = texts.chunk_by(|(left, _), (right, _)| left.package == right.package);
-        let sources = packages.map(|texts| segment_of_texts(database, texts));
-        let (segments, settings) = (Vec::from_iter(sources.chain(code.segments.clone())), code.settings.clone());
+        let sources = packages.map(|texts| Segment::of_texts(database, texts)).collect();
+        Generation::with_code(database, name, sources, code)
+    }
+
+    /// A program of `sources` followed by `code`, which may have been generated for other sources.
+    pub fn with_code(database: &mut Database, name: &str, sources: Vec<Segment>, code: &GeneratedCode) -> Generation {
+        let (segments, settings) = ([sources, code.segments.clone()].concat(), code.settings.clone());
         let program = database.program(name, &segments, &settings);
         Generation { number: 0, program, segments, settings, name: name.to_owned() }
     }
@@ -83,18 +93,19 @@ impl Generation {
     }
 }
 
-/// Parses only the texts that differ from those of the last time.
-fn segment_of_texts(database: &Database, texts: &[(UnitHeader, Arc<str>)]) -> Segment {
-    let name = format!("the texts of {}", texts[0].0.package.id);
-    let earlier = database.latest_segment(&name).into_iter().flat_map(Segment::units);
-    let earlier: FxHashMap<_, _> = earlier.map(|unit| (unit.0.header, unit)).collect();
-    let unit = |(header, text): &(UnitHeader, Arc<str>)| match earlier.get(header) {
-        Some(&unit) if unit.1.text() == Some(text) => unit.clone(),
-        _ => {
-            let (digest, text) = (Digest::of_bytes(text.as_bytes()), text.clone());
-            let content = Content::source(*header, digest, move || text.clone(), || None);
-            (content.summary(), content)
-        }
-    };
-    Segment::new(name, texts.iter().map(unit).collect())
+impl Segment {
+    /// The sources of one package, from memory. Only the texts that differ from those of the last time are parsed.
+    pub fn of_texts(database: &Database, texts: &[(UnitHeader, Arc<str>)]) -> Segment {
+        let name = format!("the texts of {}", texts[0].0.package.id);
+        let earlier = database.latest_segment(&name).into_iter().flat_map(Segment::units);
+        let earlier: FxHashMap<_, _> = earlier.map(|unit| (unit.0.header, unit)).collect();
+        let unit = |(header, text): &(UnitHeader, Arc<str>)| match earlier.get(header) {
+            Some(&unit) if unit.1.text() == Some(text) => unit.clone(),
+            _ => {
+                let content = Content::as_typed(*header, text.clone());
+                (content.summary(), content)
+            }
+        };
+        Segment::new(name, texts.iter().map(unit).collect())
+    }
 }

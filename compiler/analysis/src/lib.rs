@@ -66,7 +66,7 @@ pub use def::{Def, DefData, DefKind, Module, Package};
 pub use entry_points::Test;
 pub use expansions::{CodeNode, ExpandedCall, ExpansionId, Referent};
 pub use fact::{Answer, Fact};
-pub use finding::{Finding, NodeRef};
+pub use finding::{Finding, NodeRef, Remedy};
 pub use generation::{GeneratedCode, Generation};
 pub use infer::CheckedBody;
 pub use ir::Instance;

@@ -20,6 +20,7 @@ mod precedence;
 mod printer;
 mod proceed;
 mod quote_map;
+mod repair;
 mod schema;
 pub mod splice;
 mod symbol;

@@ -1,8 +1,13 @@
-//! What a name stands for, in words for a person.
+//! Describes a declaration for a person to read: its header, its members and its doc comment. Hover, completion and
+//! signature help show these descriptions.
+
+use std::fmt;
 
 use beskid_analysis::{Def, DefKind, Field, Generics, Semantics, Target, Ty, TyKind, Unit, Variant};
 use beskid_syntax::ast::StaticFieldDeclaration;
 use beskid_syntax::{Kind, Node, Symbol, print};
+
+use crate::shown_text::is_whole;
 
 const MAX_LISTED_MEMBERS: usize = 24;
 
@@ -29,6 +34,29 @@ pub struct Description {
     pub documentation: Option<String>,
     /// The mod invocation that generated it.
     pub maker: Option<String>,
+}
+
+/// The header of something that takes arguments, in parts, so that one parameter can be pointed out.
+pub struct Header {
+    /// Up to and including the `(`.
+    pub before: String,
+    pub parameters: Vec<String>,
+    pub after: String,
+}
+
+impl Header {
+    /// What stands between two parameters.
+    pub const SEPARATOR: &str = ", ";
+
+    pub(crate) fn new(name: impl fmt::Display, parameters: impl Iterator<Item = String>) -> Header {
+        Header { before: format!("{name}("), parameters: parameters.collect(), after: ")".to_owned() }
+    }
+}
+
+impl fmt::Display for Header {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}{}", self.before, self.parameters.join(Header::SEPARATOR), self.after)
+    }
 }
 
 impl Description {
@@ -59,8 +87,9 @@ pub(crate) fn describe(semantics: Semantics<'_>, unit: Unit, target: Target) -> 
             Description::new(NameKind::Variant, header).within(def.module)
         }
         Target::Local(name) => {
-            let ty = semantics.type_of(unit, name).unwrap_or_else(Ty::error);
-            return Description::new(NameKind::Local, format!("{ty} {}", semantics.tree(unit).node(name).text()));
+            // A local of a macro or a quote has no type until its code is put in place.
+            let ty = semantics.type_of(unit, name).map(|ty| format!("{ty} ")).unwrap_or_default();
+            return Description::new(NameKind::Local, format!("{ty}{}", semantics.tree(unit).node(name).text()));
         }
     };
     if let Some((unit, node)) = semantics.declaration(unit, target) {
@@ -75,7 +104,7 @@ fn describe_def(semantics: Semantics<'_>, def: Def) -> Description {
     let mut members = Vec::new();
     let header = match def.kind {
         DefKind::Function | DefKind::Method | DefKind::Implementation | DefKind::Wrapper => {
-            callable_header(semantics, def)
+            callable_header(semantics, def).to_string()
         }
         DefKind::Record | DefKind::Enum | DefKind::Contract => {
             let info = semantics.type_info(def);
@@ -114,7 +143,7 @@ fn describe_def(semantics: Semantics<'_>, def: Def) -> Description {
     }
 }
 
-fn callable_header(semantics: Semantics<'_>, def: Def) -> String {
+pub(crate) fn callable_header(semantics: Semantics<'_>, def: Def) -> Header {
     let signature = semantics.signature(def);
     let generics = &signature.generics;
     let own = generics.parameters[generics.inherited..].iter().map(|binder| binder.name.to_string());
@@ -124,24 +153,18 @@ fn callable_header(semantics: Semantics<'_>, def: Def) -> String {
         let bulk = if parameter.is_bulk { "bulk " } else { "" };
         format!("{bulk}{} {}{}", parameter.ty, parameter.name, initializer(node, "default"))
     });
-    format!(
-        "{}{} {}{}({}){}",
-        if signature.owner.is_some() && signature.is_static { "static " } else { "" },
-        signature.result,
-        def.name,
-        listed("<", own, ">"),
-        listed("", parameters, ""),
-        bounds(generics),
-    )
+    let modifier = if signature.owner.is_some() && signature.is_static { "static " } else { "" };
+    let name = format!("{modifier}{} {}{}", signature.result, def.name, listed("<", own, ">"));
+    Header { after: format!("){}", bounds(generics)), ..Header::new(name, parameters) }
 }
 
-/// Nothing at all, for no items.
+/// Without items, the brackets are left out too.
 fn listed(open: &str, items: impl Iterator<Item = String>, close: &str) -> String {
     let items: Vec<_> = items.collect();
     if items.is_empty() { String::new() } else { format!("{open}{}{close}", items.join(", ")) }
 }
 
-fn field(field: &Field) -> String {
+pub(crate) fn field(field: &Field) -> String {
     let Some(event) = field.event() else { return format!("{} {}", field.ty, field.name) };
     let parameters = event.parameters.iter().map(|parameter| format!("{} {}", parameter.ty, parameter.name));
     format!("event {}({})", field.name, listed("", parameters, ""))
@@ -157,15 +180,14 @@ fn bounds(generics: &Generics) -> String {
     listed(" where ", written.map(|bound| format!("{}: {}", bound.subject, bound.contract)), "")
 }
 
-/// The printer takes only whole nodes.
 fn printed(node: Node<'_>) -> Option<String> {
-    beskid_syntax::validate(node, beskid_syntax::Class::Kind(node.kind())).ok().map(|()| print(node))
+    is_whole(node).then(|| print(node))
 }
 
 fn initializer(node: Node<'_>, slot: &str) -> String {
     node.named_slot(slot).and_then(printed).map(|value| format!(" = {value}")).unwrap_or_default()
 }
 
-fn declared_parameter(node: Node<'_>) -> String {
+pub(crate) fn declared_parameter(node: Node<'_>) -> String {
     printed(node).unwrap_or_else(|| node.name().map(Symbol::as_str).unwrap_or_default().to_owned())
 }

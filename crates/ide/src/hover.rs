@@ -3,15 +3,15 @@
 use beskid_diagnostics::Span;
 
 use crate::description::describe;
-use crate::program::{meaning, name_at};
-use crate::{Description, EditorProgram, UnitText};
+use crate::entity::meaning;
+use crate::{Description, EditorProgram, ShownText};
 
 impl EditorProgram {
     /// What the name at `offset` stands for, and where that name is.
-    pub fn hover(&mut self, unit_text: &UnitText, offset: u32) -> Option<(Description, Span)> {
-        let snapshot = self.snapshot(None);
+    pub fn hover(&mut self, shown: &ShownText, offset: u32) -> Option<(Description, Span)> {
+        let snapshot = self.snapshot();
         let semantics = snapshot.semantics();
-        let (unit, name) = name_at(semantics, unit_text, offset)?;
-        Some((describe(semantics, unit, meaning(semantics, unit, name)?), unit_text.spans[name.index()]))
+        let name = shown.name_at(semantics, offset)?;
+        Some((describe(semantics, name.unit, meaning(semantics, name.unit, name.node)?), name.span))
     }
 }

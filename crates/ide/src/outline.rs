@@ -1,4 +1,6 @@
-//! The declarations of one text, which need no program.
+//! The outline of a file: its declarations, nested as they are written. It needs only the text, and no program.
+
+use std::hash::{DefaultHasher, Hash, Hasher};
 
 use beskid_analysis::{def_kind, named};
 use beskid_diagnostics::Span;
@@ -17,6 +19,23 @@ pub struct OutlineItem {
 pub fn outline(text: &str) -> Vec<OutlineItem> {
     let parse = beskid_syntax::parse(text);
     items_of(parse.tree.root(), text, &parse.spans)
+}
+
+/// A hash of all that a text declares, without the bodies of its functions. Generators seldom read bodies, so an edit
+/// that keeps this hash is unlikely to change what they generate.
+pub fn declarations_hash(text: &str) -> u64 {
+    let tree = beskid_syntax::parse(text).tree;
+    let (mut hasher, mut body) = (DefaultHasher::new(), None::<Node<'_>>);
+    for node in tree.root().preorder().filter(|node| !node.is_filler()) {
+        if body.is_some_and(|body| body.contains(node.id())) {
+            continue;
+        }
+        (node.kind(), node.detail(), node.text()).hash(&mut hasher);
+        if def_kind(node.kind()).is_some() {
+            body = node.named_slot("body");
+        }
+    }
+    hasher.finish()
 }
 
 fn items_of(parent: Node<'_>, text: &str, spans: &[Span]) -> Vec<OutlineItem> {

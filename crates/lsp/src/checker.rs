@@ -1,166 +1,126 @@
-//! The thread that keeps one project's compiler, and runs its mods.
+//! The state of a project's checker thread, which owns its compiler and is the only one to run its mods.
+//!
+//! It checks each revision of the files, and reports to the main loop as it goes. Between checks it answers the
+//! requests that need other programs checked too.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::io;
+use std::collections::BTreeSet;
 use std::path::PathBuf;
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
+use std::sync::mpsc::Sender;
 
 use beskid_analysis::GeneratedCode;
-use beskid_diagnostics::{Diagnostic, Location};
-use beskid_driver::{Compiler, Interrupt, Settings};
-use beskid_ide::{QuickFix, fixable_locations, quick_fixes};
-use beskid_pipeline::{Event, Pipeline, PipelineObserver, Texts};
-use beskid_project::{CompilePlan, Files, Resolution};
-use lsp_server::RequestId;
+use beskid_diagnostics::Diagnostic;
+use beskid_driver::{Compiler, Interrupt, Purpose, Settings};
+use beskid_ide::EditorProgram;
+use beskid_pipeline::{Event as CompilerEvent, Pipeline, PipelineObserver};
+use beskid_project::{CompilePlan, Resolution};
 
-use crate::Options;
+use crate::context::Context;
+use crate::events::{Event, Report};
 use crate::fault::guarded;
-use crate::placement::Scope;
-use crate::server::Incoming;
+use crate::findings::Collector;
+use crate::placement::{LazyResolution, Scope};
 
 /// One state of a project's files. Its interrupt is raised as soon as there is a later one.
-#[derive(Clone)]
 pub(crate) struct Revision {
     /// Unique among all projects.
     pub number: u64,
-    pub resolution: Arc<Resolution>,
+    pub resolution: LazyResolution,
     pub interrupt: Interrupt,
+    /// Whether the editor has told of nothing but edits of open sources since the revision before.
+    pub is_edit: bool,
+    pub context: Context,
 }
 
-pub(crate) enum Task {
-    Check,
-    /// Works out the edits of the suggestions that touch this place.
-    Fix(RequestId, Location),
-}
-
-pub(crate) enum Report {
-    /// Even that of a superseded revision is the latest there is.
-    Generated(GeneratedCode),
-    Found(Findings),
-    /// Ends a check, with the files that its mods read.
-    Finished(BTreeSet<PathBuf>),
-    Fixes(RequestId, Vec<QuickFix>),
-}
-
-#[derive(Default)]
-pub(crate) struct Findings {
-    pub diagnostics: Vec<Diagnostic>,
-    /// Of each file that they point into, as it was checked.
-    pub texts: BTreeMap<Arc<str>, Arc<str>>,
-    /// Where the diagnostics are for which a fix is suggested.
-    pub fixable: Vec<Location>,
-}
-
-impl Findings {
-    fn add(&mut self, diagnostic: &Diagnostic, texts: &dyn Texts) {
-        for Location { file, .. } in diagnostic.location.iter().chain(diagnostic.related.iter().map(|it| &it.location))
-        {
-            if !self.texts.contains_key(file) {
-                self.texts.extend(texts.text(file).map(|text| (file.clone(), text)));
-            }
-        }
-        self.diagnostics.push(diagnostic.clone());
-    }
-}
-
-#[derive(Default)]
-struct Collector(Mutex<Findings>);
-
-impl PipelineObserver for Collector {
-    fn wants_invocations(&self) -> bool {
-        Event::are_logged()
-    }
-
-    fn event(&self, event: Event<'_>) {
-        if let Event::Diagnostic { diagnostic, texts } = event {
-            self.0.lock().unwrap_or_else(PoisonError::into_inner).add(diagnostic, texts);
-        }
-    }
-}
-
-/// The thread ends when the sender is dropped.
-pub(crate) fn start(
+pub(crate) struct Checker {
     scope: Scope,
-    options: &Options,
-    reports: Sender<Incoming>,
-) -> io::Result<Sender<(Revision, Task)>> {
-    let (sender, tasks) = mpsc::channel();
-    let Options { settings, jobs, .. } = *options;
-    let work = move || Checker { scope, compiler: Compiler::new(settings), settings, reports }.serve(&tasks);
-    std::thread::Builder::new().name("checker".to_owned()).spawn(move || beskid_driver::with_threads(jobs, work))?;
-    Ok(sender)
-}
-
-struct Checker {
-    scope: Scope,
-    compiler: Compiler,
     settings: Settings,
-    reports: Sender<Incoming>,
+    events: Sender<Event>,
+    pub compiler: Compiler,
+    /// For the requests that search other programs.
+    pub scratch: EditorProgram,
+    last_plan: Option<Arc<CompilePlan>>,
+    last_generated: Option<Arc<GeneratedCode>>,
 }
 
 impl Checker {
-    fn serve(mut self, tasks: &Receiver<(Revision, Task)>) {
-        for (revision, task) in tasks {
-            match task {
-                Task::Check => self.check(&revision),
-                Task::Fix(request, place) => {
-                    let fixes = self.attempt(&revision, |compiler, plan, files| {
-                        compiler
-                            .compile(plan, files, Pipeline::new(&()), |compilation| quick_fixes(compilation, &place))
-                    });
-                    self.report(&revision, Report::Fixes(request, fixes.ok().flatten().unwrap_or_default()));
-                }
-            }
-        }
+    pub(crate) fn new(scope: Scope, settings: Settings, events: Sender<Event>) -> Checker {
+        let (compiler, scratch) = (Compiler::new(settings), EditorProgram::default());
+        Checker { scope, settings, events, compiler, scratch, last_plan: None, last_generated: None }
     }
 
-    fn check(&mut self, revision: &Revision) {
+    pub(crate) fn check(&mut self, revision: &Revision) {
+        if revision.interrupt.is_raised() {
+            return;
+        }
+        let Resolution { plan, diagnostics, files, .. } = &**revision.resolution;
+        let previous = std::mem::replace(&mut self.last_plan, plan.clone());
+        let has_surprise = revision.is_edit
+            && previous.zip(plan.as_ref()).is_some_and(|(old, new)| differ_on_disk(&old, new, &revision.context));
+        let inputs = files.consulted().iter().cloned().collect();
+        let has_mods = plan.as_ref().is_some_and(|plan| !plan.mods.is_empty());
+        self.report(revision, Report::Resolved { inputs, has_mods, has_surprise });
+
         let collector = Collector::default();
-        let Resolution { diagnostics, files, .. } = &*revision.resolution;
-        diagnostics.iter().for_each(|diagnostic| collector.event(Event::Diagnostic { diagnostic, texts: files }));
-        let checked = self.attempt(revision, |compiler, plan, files| {
-            let fixable = compiler.compile(plan, files, Pipeline::new(&collector), fixable_locations);
-            Some((fixable.unwrap_or_default(), compiler.generated_code()))
+        let collect = |diagnostic| collector.event(CompilerEvent::Diagnostic { diagnostic, texts: files });
+        diagnostics.iter().for_each(collect);
+        let checked = self.guarded(revision.interrupt.clone(), |this| {
+            let pipeline = Pipeline::new(&collector);
+            this.compiler.compile(plan.as_ref()?, files, pipeline, |it| Some(it.attempt(Purpose::Check)));
+            let consulted = this.compiler.consulted().clone();
+            if this.compiler.generated_code().is_none() {
+                this.compiler
+                    .compile(plan.as_ref()?, files, Pipeline::new(&()), |it| it.generate_despite_syntax_errors());
+            }
+            Some((this.compiler.generated_code(), consulted))
         });
-        let mut findings = collector.0.into_inner().unwrap_or_else(PoisonError::into_inner);
-        let mut generated = None;
-        match checked {
-            Ok(checked) => (findings.fixable, generated) = checked.unwrap_or_default(),
-            Err(panic) => findings.diagnostics.push(*panic),
-        }
-        // Whoever has seen the diagnostics may count on the code that they are about.
-        let has_generated = generated.is_some();
-        if let Some(generated) = generated {
-            self.report(revision, Report::Generated(generated));
-        }
-        self.report(revision, Report::Found(findings));
-
-        let consulted = self.compiler.consulted().clone();
-        let despite_errors = |compiler: &mut Compiler, plan: &Arc<CompilePlan>, files: &Files| {
-            compiler.compile(plan, files, Pipeline::new(&()), |it| it.generate_despite_syntax_errors())?;
-            compiler.generated_code()
+        let (generated, read_by_mods) = match &checked {
+            Ok(_) => checked.ok().flatten().unwrap_or_default(),
+            Err(panic) => {
+                collector.event(CompilerEvent::Diagnostic { diagnostic: panic, texts: files });
+                (None, BTreeSet::new())
+            }
         };
-        if !has_generated && let Ok(Some(generated)) = self.attempt(revision, despite_errors) {
+        // Whoever has seen the diagnostics may count on the code that they are about, so that goes first.
+        let has_generated = generated.is_some();
+        if let Some(generated) = generated.filter(|new| self.last_generated.as_deref() != Some(new)) {
+            let generated = self.last_generated.insert(Arc::new(generated)).clone();
             self.report(revision, Report::Generated(generated));
         }
-        self.report(revision, Report::Finished(consulted));
+        let findings = collector.into_findings(&revision.resolution, &self.scope, &revision.context);
+        self.report(revision, Report::Finished { findings, has_generated, read_by_mods });
     }
 
-    /// Nothing, for a revision that is superseded or has no plan.
-    fn attempt<T>(
+    /// The directory that the project's files are named from. Returns `None` while a manifest is broken.
+    pub(crate) fn root(&self) -> Option<PathBuf> {
+        self.last_plan.as_ref().map(|plan| plan.workspace_root.clone())
+    }
+
+    /// Runs work that uses the compiler. After a panic, the checker starts afresh.
+    pub(crate) fn guarded<T>(
         &mut self,
-        revision: &Revision,
-        work: impl FnOnce(&mut Compiler, &Arc<CompilePlan>, &Files) -> Option<T>,
-    ) -> Result<Option<T>, Box<Diagnostic>> {
-        let Resolution { plan, files, .. } = &*revision.resolution;
-        let Some(plan) = plan.as_ref().filter(|_| !revision.interrupt.is_raised()) else { return Ok(None) };
-        self.compiler.set_interrupt(revision.interrupt.clone());
-        guarded(|| work(&mut self.compiler, plan, files)).inspect_err(|_| self.compiler = Compiler::new(self.settings))
+        interrupt: Interrupt,
+        work: impl FnOnce(&mut Checker) -> T,
+    ) -> Result<T, Box<Diagnostic>> {
+        self.compiler.set_interrupt(interrupt);
+        guarded(|| work(self)).inspect_err(|_| {
+            self.compiler = Compiler::new(self.settings);
+            self.scratch.forget_answers();
+        })
     }
 
     fn report(&self, revision: &Revision, report: Report) {
         // Nobody listens once the server is ending.
-        self.reports.send(Incoming::Report(self.scope.clone(), revision.number, report)).ok();
+        self.events.send(Event::Report(self.scope.clone(), revision.number, report)).ok();
     }
+}
+
+/// Whether a file that is not open was added, removed or changed. Not every editor watches files and tells of that.
+fn differ_on_disk(old: &CompilePlan, new: &CompilePlan, context: &Context) -> bool {
+    let mut earlier = old.packages.iter().flat_map(|package| &package.sources);
+    let is_as_before = new.packages.iter().flat_map(|package| &package.sources).all(|source| {
+        let is_open = || context.documents.at(&new.absolute(&source.path)).is_some();
+        earlier.next().is_some_and(|before| before.path == source.path && (before.text == source.text || is_open()))
+    });
+    !is_as_before || earlier.next().is_some()
 }

@@ -1,41 +1,46 @@
-//! The texts that the editor has open, and the files that their URIs name.
+//! The texts that the editor has open, which count in place of their files.
 
 use std::collections::BTreeMap;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use beskid_project::Overlay;
-use lsp_types::{TextDocumentContentChangeEvent, TextDocumentItem, Uri};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
+use lsp_types::TextDocumentContentChangeEvent;
 
 use crate::placement::Scope;
+use crate::protocol::OpenedDocument;
 use crate::text::{Encoding, Lines};
+use crate::uri::{Spellings, path_of};
 
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
-
+#[derive(Clone)]
 pub(crate) struct Document {
-    pub uri: Uri,
+    pub uri: String,
     pub version: i32,
     /// As the editor has it.
     pub text: Arc<str>,
+    /// Absent for a buffer that has no file name.
     pub path: Option<PathBuf>,
     /// The program that it is checked as a part of.
     pub scope: Option<Scope>,
+    /// The hash of its declarations at the last edit.
+    declarations: Option<u64>,
 }
 
 impl Document {
-    pub(crate) fn open(item: TextDocumentItem) -> Document {
-        Document { path: path_of(&item.uri), uri: item.uri, version: item.version, text: item.text.into(), scope: None }
-    }
-
-    pub(crate) fn change(&mut self, change: TextDocumentContentChangeEvent, encoding: Encoding) {
-        let replaced = match change.range {
-            Some(range) => Lines::new(&self.text, encoding).span(range).range(),
-            None => 0..self.text.len(),
-        };
-        self.text = [&self.text[..replaced.start], &change.text, &self.text[replaced.end..]].concat().into();
+    /// Applies the changes, and says whether they may have changed anything outside the bodies of functions.
+    pub(crate) fn change(&mut self, changes: Vec<TextDocumentContentChangeEvent>, encoding: Encoding) -> bool {
+        let hash =
+            |document: &Document| document.is_source().then(|| beskid_ide::declarations_hash(&document.source()));
+        let before = self.declarations.or_else(|| hash(self));
+        for change in changes {
+            let replaced = match change.range {
+                Some(range) => Lines::new(&self.text, encoding).span(range).range(),
+                None => 0..self.text.len(),
+            };
+            self.text = [&self.text[..replaced.start], &change.text, &self.text[replaced.end..]].concat().into();
+        }
+        self.declarations = hash(self);
+        before.is_none() || before != self.declarations
     }
 
     /// The text as the compiler reads it.
@@ -43,10 +48,9 @@ impl Document {
         beskid_project::text::decode(self.text.as_bytes()).unwrap_or_else(|_| self.text.clone())
     }
 
-    /// A buffer that is no file yet was sent here for being Beskid.
+    /// A buffer that is no file yet counts as source, since the editor would not have sent it otherwise.
     pub(crate) fn is_source(&self) -> bool {
-        let path = Path::new(self.uri.path().as_str());
-        path.extension().map_or(self.path.is_none(), |extension| extension == "bd")
+        Path::new(&self.uri).extension().map_or(self.path.is_none(), |extension| extension == "bd")
     }
 
     /// `text`, which has LF line ends, with this document's.
@@ -57,18 +61,32 @@ impl Document {
     }
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Documents {
     pub by_uri: BTreeMap<String, Document>,
+    pub spellings: Spellings,
 }
 
 impl Documents {
-    pub(crate) fn get(&self, uri: &Uri) -> Option<&Document> {
-        self.by_uri.get(uri.as_str())
+    pub(crate) fn open(&mut self, OpenedDocument { uri, version, text }: OpenedDocument) {
+        self.spellings.learn(&uri);
+        let path = path_of(&uri);
+        let document = Document { uri: uri.clone(), version, text: text.into(), path, scope: None, declarations: None };
+        self.by_uri.insert(uri, document);
     }
 
+    pub(crate) fn get(&self, uri: &str) -> Option<&Document> {
+        self.by_uri.get(uri)
+    }
+
+    /// There are several if the editor has opened one file through different links.
+    pub(crate) fn all_at(&self, path: &Path) -> impl Iterator<Item = &Document> {
+        self.by_uri.values().filter(move |document| document.path.as_deref() == Some(path))
+    }
+
+    /// The document whose text counts for this file.
     pub(crate) fn at(&self, path: &Path) -> Option<&Document> {
-        self.by_uri.values().find(|document| document.path.as_deref() == Some(path))
+        self.all_at(path).last()
     }
 
     pub(crate) fn paths_in(&self, scope: &Scope) -> impl Iterator<Item = &PathBuf> {
@@ -84,20 +102,8 @@ impl Documents {
         self.by_uri.values().filter_map(|document| Some((document.path.clone()?, document.text.clone()))).collect()
     }
 
-    /// The editor's own spelling, if it has the file open: it may have come to it through a link.
-    pub(crate) fn uri_of(&self, path: &Path) -> Uri {
-        let spelled = || format!("file://{}", percent_encode(path.as_os_str().as_bytes(), ESCAPED)).parse();
-        self.at(path).map_or_else(|| spelled().expect("an escaped path is a URI"), |document| document.uri.clone())
+    /// The URI as the editor spells it, or would.
+    pub(crate) fn uri_of(&self, path: &Path) -> String {
+        self.at(path).map_or_else(|| self.spellings.uri_of(path), |document| document.uri.clone())
     }
-}
-
-/// As plans spell it. Nothing, unless the URI names a file in a directory that exists.
-pub(crate) fn path_of(uri: &Uri) -> Option<PathBuf> {
-    beskid_project::canonical_parent(&written_path(uri)?).ok()
-}
-
-pub(crate) fn written_path(uri: &Uri) -> Option<PathBuf> {
-    uri.scheme().filter(|scheme| scheme.eq_lowercase("file"))?;
-    let bytes: Vec<u8> = percent_decode_str(uri.path().as_str()).collect();
-    Some(OsStr::from_bytes(&bytes).into())
 }

@@ -1,4 +1,4 @@
-//! Keeps a panic from ending the server.
+//! Turns a panic into a diagnostic, so that a fault of the compiler costs one answer and not the whole server.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -1,32 +1,37 @@
 //! The language server, and the only part of the compiler that knows the Language Server Protocol.
 //!
-//! One thread reads the editor's messages, and each project has one that checks it. Both post to the main loop, which
-//! owns the documents, answers requests and does all the writing. It runs no mod, so no mod can hold it up.
+//! The main loop (`server`) owns the documents and does all the writing, but it computes no answer. That is left to
+//! worker threads, which post what they find back to it as `events`:
+//!
+//! - Each project has a `checker`, which compiles it, runs its mods and answers the requests that span programs.
+//! - Each project has an `analyst`, which answers the requests about one place. It runs no mod, so none can hold it up.
+//! - One more thread answers the requests that need only text.
 //!
 //! Internal to the toolchain: this API may change in any release.
 
+mod analyst;
+mod answers;
+mod capabilities;
 mod checker;
-mod client;
+mod context;
 mod convert;
 mod documents;
+mod events;
 mod fault;
-mod features;
+mod findings;
 mod placement;
 mod project;
+mod projects;
+mod protocol;
 mod publish;
+mod questions;
 mod requests;
 mod server;
 mod text;
+mod transport;
+mod uri;
 mod views;
+mod worker;
 
-use beskid_driver::Settings;
-use beskid_project::SeverityPolicy;
-
+pub use crate::projects::Options;
 pub use crate::server::serve;
-
-/// What the command line says.
-pub struct Options {
-    pub settings: Settings,
-    pub severity: SeverityPolicy,
-    pub jobs: Option<usize>,
-}

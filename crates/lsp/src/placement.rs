@@ -1,8 +1,8 @@
-//! Which program a file is a part of.
+//! Finds the program that an open file is checked as a part of, and resolves that program.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use beskid_bundle::Bundles;
 use beskid_fetch::{FetchOptions, PackageFetcher};
@@ -25,37 +25,44 @@ impl Scope {
     }
 }
 
+/// Resolving reads every file of a program, so it is left to the first thread that needs the result.
+pub(crate) type LazyResolution = Arc<LazyLock<Resolution, Box<dyn FnOnce() -> Resolution + Send>>>;
+
+/// Typing in a manifest must neither fetch anything nor change the lock file.
+pub(crate) fn resolve(request: &Request) -> Resolution {
+    let frozen = FetchOptions { locked: true, offline: true, ..FetchOptions::default() };
+    let quiet = Pipeline::new(&());
+    beskid_project::resolve(request, &mut PackageFetcher::new(frozen, quiet), &Bundles::WithInstalled, quiet)
+}
+
 /// Resolves each scope at most once, for one state of the files.
 pub(crate) struct Resolver {
-    request: Request,
-    known: BTreeMap<Scope, Arc<Resolution>>,
+    template: Request,
+    known: BTreeMap<Scope, LazyResolution>,
 }
 
 impl Resolver {
     pub(crate) fn new(overlay: Overlay, severity: &SeverityPolicy) -> Resolver {
         let (severity, toolchain) = (severity.clone(), beskid_driver::TOOLCHAIN);
-        Resolver { request: Request { overlay, severity, toolchain, ..Request::default() }, known: BTreeMap::new() }
+        Resolver { template: Request { overlay, severity, toolchain, ..Request::default() }, known: BTreeMap::new() }
     }
 
-    /// Typing in a manifest must neither fetch anything nor change the lock file.
-    pub(crate) fn resolve(&mut self, scope: &Scope) -> Arc<Resolution> {
-        let resolve = || {
-            self.request.path = Some(scope.subject.clone());
-            self.request.target = scope.target.clone().map(TargetChoice::Named).unwrap_or_default();
-            self.request.client.clone_from(&scope.client);
-            let frozen = FetchOptions { locked: true, offline: true, ..FetchOptions::default() };
-            let quiet = Pipeline::new(&());
-            Arc::new(beskid_project::resolve(
-                &self.request,
-                &mut PackageFetcher::new(frozen, quiet),
-                &Bundles::WithInstalled,
-                quiet,
-            ))
-        };
-        self.known.entry(scope.clone()).or_insert_with(resolve).clone()
+    pub(crate) fn request(&self, scope: &Scope) -> Request {
+        Request {
+            path: Some(scope.subject.clone()),
+            target: scope.target.clone().map(TargetChoice::Named).unwrap_or_default(),
+            client: scope.client.clone(),
+            ..self.template.clone()
+        }
     }
 
-    /// Nothing, for a file that is neither a source nor a manifest.
+    pub(crate) fn resolve(&mut self, scope: &Scope) -> LazyResolution {
+        let request = self.request(scope);
+        let lazy = || -> LazyResolution { Arc::new(LazyLock::new(Box::new(move || resolve(&request)))) };
+        self.known.entry(scope.clone()).or_insert_with(lazy).clone()
+    }
+
+    /// Returns `None` for a file that is neither a source nor a manifest.
     pub(crate) fn place(&mut self, file: &Path) -> Option<Scope> {
         match ManifestKind::of(file.file_name()?.to_str()?) {
             Some(ManifestKind::Project) => return file.parent().map(Scope::of),

@@ -1,23 +1,21 @@
-//! What the main loop knows about one program.
+//! What the main loop knows about one program: how far its check is, what that depends on, and what it found.
 
 use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
-use beskid_analysis::GeneratedCode;
-use beskid_diagnostics::Location;
-use beskid_driver::Interrupt;
-use beskid_ide::EditorProgram;
-use beskid_project::{CompilePlan, Resolution};
+use beskid_driver::{Interrupt, Settings};
 
-use crate::Options;
-use crate::checker::{self, Revision, Task};
-use crate::placement::Scope;
-use crate::publish::ByFile;
-use crate::server::Incoming;
+use crate::analyst::Analyst;
+use crate::checker::{Checker, Revision};
+use crate::context::Context;
+use crate::events::Event;
+use crate::fault::guarded;
+use crate::findings::Findings;
+use crate::placement::{LazyResolution, Scope};
+use crate::worker::Worker;
 
 /// How long a request waits for a check, to see what it generates, before it makes do with the last one's code. The
 /// first check may have mods to build. Mods that kept us waiting only to fail are hardly waited for until they work.
@@ -25,150 +23,139 @@ const FIRST_PATIENCE: Duration = Duration::from_secs(5);
 const USUAL_PATIENCE: Duration = Duration::from_secs(2);
 const SHORT_PATIENCE: Duration = Duration::from_millis(100);
 
+/// How much has changed since the last check, least first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Change {
+    /// The bodies of functions in open sources.
+    Bodies,
+    /// Anything in open sources.
+    Declarations,
+    /// Manifests, files on disk, or which files there are.
+    Files,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Progress {
-    /// A file has changed since the revision.
-    Outdated,
+    Outdated(Change),
     Checking,
-    /// The diagnostics are in.
-    Diagnosed,
-    Done,
+    Checked,
 }
 
 pub(crate) struct Project {
-    tasks: Sender<(Revision, Task)>,
-    revision: Revision,
+    pub checker: Worker<Checker>,
+    pub analyst: Worker<Analyst>,
+    revision: u64,
+    interrupt: Interrupt,
     progress: Progress,
+    /// The greatest change since a check was last finished.
+    unchecked: Change,
     /// When the checker last went from idle to busy.
     busy_since: Instant,
     patience: Duration,
-    /// Whether the mods have finished generating for this revision.
-    has_generated: bool,
-    read_for_plan: BTreeSet<PathBuf>,
+    has_mods: bool,
+    /// Absent while it is not known which files the plan is made from.
+    read_for_plan: Option<BTreeSet<PathBuf>>,
     read_by_mods: BTreeSet<PathBuf>,
-    /// The latest that there was.
-    plan: Option<Arc<CompilePlan>>,
-    program: EditorProgram,
-    is_program_current: bool,
-    pub diagnostics: ByFile,
-    pub fixable: Vec<Location>,
+    pub findings: Findings,
 }
 
 impl Project {
     /// It starts out outdated.
     pub(crate) fn new(
         scope: &Scope,
-        resolution: Arc<Resolution>,
-        options: &Options,
-        reports: Sender<Incoming>,
+        settings: Settings,
+        jobs: Option<usize>,
+        events: &Sender<Event>,
     ) -> io::Result<Project> {
+        let [for_checker, for_analyst] = [(); 2].map(|()| (scope.clone(), events.clone()));
         Ok(Project {
-            tasks: checker::start(scope.clone(), options, reports)?,
-            revision: Revision { number: 0, resolution, interrupt: Interrupt::default() },
-            progress: Progress::Outdated,
+            checker: Worker::start("checker", jobs, move || Checker::new(for_checker.0, settings, for_checker.1))?,
+            analyst: Worker::start("analyst", Some(1), move || Analyst::new(for_analyst.0, for_analyst.1))?,
+            revision: 0,
+            interrupt: Interrupt::default(),
+            progress: Progress::Outdated(Change::Files),
+            unchecked: Change::Files,
             busy_since: Instant::now(),
             patience: FIRST_PATIENCE,
-            has_generated: false,
-            read_for_plan: BTreeSet::new(),
+            has_mods: true,
+            read_for_plan: None,
             read_by_mods: BTreeSet::new(),
-            plan: None,
-            program: EditorProgram::default(),
-            is_program_current: false,
-            diagnostics: ByFile::new(),
-            fixable: Vec::new(),
+            findings: Findings::new(),
         })
     }
 
-    pub(crate) fn resolution(&self) -> &Resolution {
-        &self.revision.resolution
-    }
-
     pub(crate) fn depends_on(&self, path: &Path) -> bool {
-        beskid_project::may_affect(path, &self.read_for_plan, &self.read_by_mods)
+        let depends =
+            |read: &BTreeSet<_>| read.contains(path) || beskid_project::may_affect(path, read, &self.read_by_mods);
+        self.read_for_plan.as_ref().is_none_or(depends)
     }
 
-    pub(crate) fn outdate(&mut self) {
-        if self.progress == Progress::Done {
-            self.busy_since = Instant::now();
-        }
-        self.progress = Progress::Outdated;
-        self.revision.interrupt.raise();
+    pub(crate) fn outdate(&mut self, change: Change) {
+        self.progress = Progress::Outdated(match self.progress {
+            Progress::Outdated(earlier) => earlier.max(change),
+            Progress::Checking => change,
+            Progress::Checked => {
+                self.busy_since = Instant::now();
+                change
+            }
+        });
+        self.unchecked = self.unchecked.max(change);
+        self.interrupt.raise();
     }
 
-    pub(crate) fn is_outdated(&self) -> bool {
-        self.progress == Progress::Outdated
+    /// What has changed since the last check began, if anything has.
+    pub(crate) fn change(&self) -> Option<Change> {
+        if let Progress::Outdated(change) = self.progress { Some(change) } else { None }
     }
 
-    pub(crate) fn has_current_diagnostics(&self) -> bool {
-        matches!(self.progress, Progress::Diagnosed | Progress::Done)
+    pub(crate) fn is_checked(&self) -> bool {
+        self.progress == Progress::Checked
     }
 
     pub(crate) fn is_at(&self, revision: u64) -> bool {
-        self.revision.number == revision && !self.is_outdated()
+        self.revision == revision && self.change().is_none()
     }
 
-    pub(crate) fn check(&mut self, number: u64, resolution: Arc<Resolution>) {
-        self.plan = resolution.plan.clone().or(self.plan.take());
-        self.read_for_plan = resolution.files.consulted().iter().cloned().collect();
-        self.revision = Revision { number, resolution, interrupt: Interrupt::default() };
-        (self.has_generated, self.is_program_current) = (false, false);
-        self.progress = if self.assign(Task::Check) { Progress::Checking } else { Progress::Done };
-    }
-
-    /// Says whether the checker is there to take it.
-    pub(crate) fn assign(&self, task: Task) -> bool {
-        self.tasks.send((self.revision.clone(), task)).is_ok()
-    }
-
-    pub(crate) fn found(&mut self, diagnostics: ByFile, fixable: Vec<Location>) {
-        (self.diagnostics, self.fixable, self.progress) = (diagnostics, fixable, Progress::Diagnosed);
-    }
-
-    pub(crate) fn generated(&mut self, revision: u64, generated: GeneratedCode) {
-        self.program.set_generated(generated);
-        self.has_generated = self.is_at(revision);
-    }
-
-    /// A check that failed may not have got to all the files that matter.
-    pub(crate) fn finished(&mut self, mut consulted: BTreeSet<PathBuf>) {
-        self.progress = Progress::Done;
-        if self.has_generated {
-            (self.patience, self.read_by_mods) = (USUAL_PATIENCE, consulted);
-            return;
+    pub(crate) fn start_check(&mut self, number: u64, resolution: LazyResolution, context: Context) {
+        let is_edit = self.change() != Some(Change::Files);
+        if !is_edit {
+            let resolution = resolution.clone();
+            self.analyst.run(|analyst| analyst.set_files(resolution));
+            self.read_for_plan = None;
         }
-        self.read_by_mods.append(&mut consulted);
-        let was_slow = self.busy_since.elapsed() > USUAL_PATIENCE;
-        self.patience = self.patience.min(if was_slow { SHORT_PATIENCE } else { USUAL_PATIENCE });
+        (self.revision, self.interrupt) = (number, Interrupt::default());
+        let revision = Revision { number, resolution, interrupt: self.interrupt.clone(), is_edit, context };
+        let has_begun = self.checker.run(move |checker| drop(guarded(|| checker.check(&revision))));
+        self.progress = if has_begun { Progress::Checking } else { Progress::Checked };
     }
 
-    /// Until when a request should be put off, if at all.
-    pub(crate) fn ready_at(&self) -> Option<Instant> {
-        Some(self.busy_since + self.patience).filter(|&end| self.progress != Progress::Done && Instant::now() < end)
+    pub(crate) fn resolved(&mut self, inputs: BTreeSet<PathBuf>, has_mods: bool) {
+        (self.read_for_plan, self.has_mods) = (Some(inputs), has_mods);
     }
 
-    /// With the directory that its files are named from. `stand_in` serves while the manifest has never been valid.
-    pub(crate) fn program(
-        &mut self,
-        stand_in: impl FnOnce() -> Arc<Resolution>,
-    ) -> Option<(&mut EditorProgram, PathBuf)> {
-        let Some(plan) = &self.plan else {
-            let resolution = stand_in();
-            self.program.set_sources(resolution.plan.as_ref()?, &resolution.files);
-            return Some((&mut self.program, resolution.files.root().to_owned()));
-        };
-        if !std::mem::replace(&mut self.is_program_current, true) {
-            self.program.set_sources(plan, &self.revision.resolution.files);
+    /// Returns the greatest change that this check was the first to finish with.
+    pub(crate) fn finished(&mut self, findings: Findings, has_generated: bool, mut read: BTreeSet<PathBuf>) -> Change {
+        (self.progress, self.findings) = (Progress::Checked, findings);
+        if has_generated {
+            (self.patience, self.read_by_mods) = (USUAL_PATIENCE, read);
+        } else {
+            // A check that failed may not have got to all the files that matter.
+            self.read_by_mods.append(&mut read);
+            let was_slow = self.busy_since.elapsed() > USUAL_PATIENCE;
+            self.patience = self.patience.min(if was_slow { SHORT_PATIENCE } else { USUAL_PATIENCE });
         }
-        Some((&mut self.program, plan.workspace_root.clone()))
+        std::mem::replace(&mut self.unchecked, Change::Bodies)
     }
 
-    pub(crate) fn forget_answers(&mut self) {
-        self.program.forget_answers();
+    /// Until when a request should be put off, if at all. It waits for what mods make of a change as great as `matters`.
+    pub(crate) fn ready_at(&self, matters: Change) -> Option<Instant> {
+        let may_generate = self.unchecked == Change::Files || (self.has_mods && self.unchecked >= matters);
+        Some(self.busy_since + self.patience).filter(|&end| may_generate && !self.is_checked() && Instant::now() < end)
     }
 }
 
 impl Drop for Project {
     fn drop(&mut self) {
-        self.revision.interrupt.raise();
+        self.interrupt.raise();
     }
 }

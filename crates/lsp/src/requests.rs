@@ -1,145 +1,217 @@
-//! Requests, from their arrival to their answers.
+//! Follows each request from its arrival to its one answer.
+//!
+//! A request first waits here, if a running check may change its answer. Then it is handed to a worker thread. All the
+//! while it can be cancelled or overtaken by an edit. It is then refused at once, and the worker's answer is dropped.
 
+use std::io;
+use std::sync::mpsc::Sender;
 use std::time::Instant;
 
-use beskid_ide::QuickFix;
+use beskid_diagnostics::Diagnostic;
+use beskid_driver::Interrupt;
+use beskid_ide::SymbolIndex;
 use lsp_server::{ErrorCode, Request, RequestId};
-use lsp_types::request::{
-    CodeActionRequest, Completion, DocumentSymbolRequest, Formatting, GotoDefinition, HoverRequest, Request as _,
-};
-use lsp_types::{CodeAction, CodeActionParams, DocumentSymbolParams, Position, Range, TextDocumentPositionParams, Uri};
-use serde_json::from_value;
+use lsp_types::Range;
+use lsp_types::request::{ApplyWorkspaceEdit, Request as _};
+use serde_json::json;
 
-use crate::checker::Task;
-use crate::client::{refuse, reply};
+use crate::answers::workspace::Origin;
+use crate::context::Context;
+use crate::events::{Answer, Event, Responder, answer};
 use crate::fault::guarded;
 use crate::placement::Scope;
-use crate::project::Project;
-use crate::server::Server;
+use crate::project::Change;
+use crate::projects::Projects;
+use crate::questions::{ProgramQuestion, Question, WorkspaceQuestion};
+use crate::transport::reply;
+use crate::worker::Worker;
+use crate::{answers, questions, transport};
 
-pub(crate) struct Pending {
+pub(crate) struct Requests {
+    /// Oldest first.
+    pending: Vec<Pending>,
+    /// The folders that the editor has open. A search for symbols covers them even if no file is open.
+    pub folders: Vec<Scope>,
+    text_worker: Worker<SymbolIndex>,
+    events: Sender<Event>,
+}
+
+struct Pending {
     id: RequestId,
-    uri: Uri,
-    question: Question,
+    /// Absent once a worker has it.
+    question: Option<Question>,
+    overtaken_by: Overtaken,
+    /// Tells the worker that nobody waits for the answer any more.
+    interrupt: Interrupt,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Question {
-    Hover(Position),
-    Definition(Position),
-    Completion(Position),
-    Actions(Range),
-    /// Actions that a checker is working out.
-    Delegated,
-    Symbols,
-    Formatting,
+/// Which edits make an answer useless.
+#[derive(PartialEq)]
+enum Overtaken {
+    Never,
+    ByEditOf(String),
+    /// The answer has positions in other files too.
+    ByAnyEdit,
 }
 
-/// Nothing, for a method that we do not know.
-fn read(method: &str, params: serde_json::Value) -> Option<serde_json::Result<(Uri, Question)>> {
-    let at = |params, question: fn(Position) -> Question| {
-        from_value(params).map(|it: TextDocumentPositionParams| (it.text_document.uri, question(it.position)))
-    };
-    let whole = |params, question| from_value(params).map(|it: DocumentSymbolParams| (it.text_document.uri, question));
-    Some(match method {
-        HoverRequest::METHOD => at(params, Question::Hover),
-        GotoDefinition::METHOD => at(params, Question::Definition),
-        Completion::METHOD => at(params, Question::Completion),
-        CodeActionRequest::METHOD => {
-            from_value(params).map(|it: CodeActionParams| (it.text_document.uri, Question::Actions(it.range)))
+impl Requests {
+    pub(crate) fn new(events: Sender<Event>) -> io::Result<Requests> {
+        let text_worker = Worker::start("text", Some(1), SymbolIndex::default)?;
+        Ok(Requests { pending: Vec::new(), folders: Vec::new(), text_worker, events })
+    }
+
+    pub(crate) fn accept(&mut self, Request { id, method, params }: Request, projects: &Projects, context: &Context) {
+        let question = match questions::read(&method, &params) {
+            Ok(question) => question,
+            Err(failure) => return reply(id, Err(failure)),
+        };
+        let overtaken_by = match &question {
+            Question::Text(_) | Question::ApplyEdit(_) => Overtaken::Never,
+            Question::Program(uri, _) => Overtaken::ByEditOf(uri.clone()),
+            Question::Workspace(..) => Overtaken::ByAnyEdit,
+        };
+        let is_urgent = overtaken_by == Overtaken::Never;
+        let pending = Pending { id, question: Some(question), overtaken_by, interrupt: Interrupt::default() };
+        self.pending.push(pending);
+        // It is about the text as it is now, which the next message may change.
+        if is_urgent {
+            self.hand_over(self.pending.len() - 1, projects, context);
         }
-        DocumentSymbolRequest::METHOD => whole(params, Question::Symbols),
-        Formatting::METHOD => whole(params, Question::Formatting),
-        _ => return None,
-    })
-}
+    }
 
-impl Server {
-    pub(crate) fn accept(&mut self, Request { id, method, params }: Request) {
-        match read(&method, params) {
-            // These need no program, and so never wait.
-            Some(Ok((uri, question @ (Question::Symbols | Question::Formatting)))) => {
-                self.answer(Pending { id, uri, question });
-            }
-            Some(Ok((uri, question))) => self.pending.push(Pending { id, uri, question }),
-            Some(Err(error)) => refuse(id, ErrorCode::InvalidParams, error.to_string()),
-            None => refuse(id, ErrorCode::MethodNotFound, format!("`{method}` is not supported")),
+    /// Sends a worker's answer, unless the request has had one.
+    pub(crate) fn finish(&mut self, id: RequestId, answer: Answer) {
+        if let Some(index) = self.pending.iter().position(|pending| pending.id == id) {
+            reply(self.pending.remove(index).id, answer);
         }
     }
 
     pub(crate) fn cancel(&mut self, id: &RequestId) {
-        for pending in self.pending.extract_if(.., |pending| pending.id == *id) {
-            refuse(pending.id, ErrorCode::RequestCanceled, "the request was cancelled");
-        }
+        self.refuse(ErrorCode::RequestCanceled, "the request was cancelled", |pending| pending.id == *id);
     }
 
-    /// Their positions are in a text that is gone.
-    pub(crate) fn give_up_requests_about(&mut self, uri: &Uri) {
-        for pending in self.pending.extract_if(.., |pending| pending.uri == *uri) {
-            refuse(pending.id, ErrorCode::ContentModified, "the document has changed");
-        }
+    pub(crate) fn give_up_on_document(&mut self, uri: &str) {
+        let is_about = |pending: &Pending| matches!(&pending.overtaken_by, Overtaken::ByEditOf(own) if own == uri);
+        self.refuse(ErrorCode::ContentModified, "the document has changed", is_about);
     }
 
-    pub(crate) fn next_answer_at(&self) -> Option<Instant> {
-        let waiting = self.pending.iter().filter(|pending| pending.question != Question::Delegated);
-        waiting.map(|pending| self.ready_at(pending).unwrap_or_else(Instant::now)).min()
-    }
-
-    fn ready_at(&self, pending: &Pending) -> Option<Instant> {
-        self.projects.get(self.scope_of(self.documents.get(&pending.uri)?)?)?.ready_at()
-    }
-
-    pub(crate) fn answer_requests(&mut self) {
-        for pending in std::mem::take(&mut self.pending) {
-            if pending.question == Question::Delegated || self.ready_at(&pending).is_some() {
-                self.pending.push(pending);
-            } else {
-                self.answer(pending);
-            }
-        }
-    }
-
-    /// Answers with what there is, since nothing can be waited for any more.
-    pub(crate) fn answer_last_requests(&mut self) {
-        std::mem::take(&mut self.pending).into_iter().for_each(|pending| self.answer(pending));
-        for pending in self.pending.drain(..) {
-            refuse(pending.id, ErrorCode::ServerCancelled, "the server is shutting down");
-        }
-    }
-
-    fn answer(&mut self, pending: Pending) {
-        let Pending { id, uri, .. } = &pending;
-        let mut question = pending.question;
-        let answered = guarded(|| match question {
-            Question::Hover(position) => reply(id, self.hover(uri, position)),
-            Question::Definition(position) => reply(id, self.definition(uri, position)),
-            Question::Completion(position) => reply(id, self.completion(uri, position).unwrap_or_default()),
-            Question::Symbols => reply(id, self.symbols(uri)),
-            Question::Formatting => reply(id, self.formatting(uri)),
-            Question::Actions(range) => match self.fixable_place(uri, range) {
-                Some((project, place)) if project.assign(Task::Fix(id.clone(), place.clone())) => {
-                    question = Question::Delegated;
-                }
-                _ => reply(id, Vec::<CodeAction>::new()),
-            },
-            Question::Delegated => {}
+    pub(crate) fn give_up_on_workspace(&mut self) {
+        self.refuse(ErrorCode::ContentModified, "the project has changed", |it| {
+            it.overtaken_by == Overtaken::ByAnyEdit
         });
-        match answered {
-            Ok(()) if question == Question::Delegated => self.pending.push(Pending { question, ..pending }),
-            Ok(()) => {}
-            Err(panic) => {
-                self.projects.values_mut().for_each(Project::forget_answers);
-                refuse(pending.id, ErrorCode::InternalError, panic.message);
-            }
+    }
+
+    /// Hands over all that wait, since no check can be waited for any more, and refuses those that would run mods.
+    pub(crate) fn wind_up(&mut self, projects: &Projects, context: &Context) {
+        self.refuse(ErrorCode::ServerCancelled, "the server is ending", |it| it.overtaken_by == Overtaken::ByAnyEdit);
+        (0..self.pending.len()).for_each(|index| self.hand_over(index, projects, context));
+    }
+
+    pub(crate) fn are_all_answered(&self) -> bool {
+        self.pending.is_empty()
+    }
+
+    fn refuse(&mut self, code: ErrorCode, message: &str, is_refused: impl Fn(&Pending) -> bool) {
+        for pending in self.pending.extract_if(.., |pending| is_refused(pending)) {
+            pending.interrupt.raise();
+            reply(pending.id, Err((code, message.to_owned())));
         }
     }
 
-    /// There is no `scope` if the project has changed meanwhile.
-    pub(crate) fn answer_with_fixes(&mut self, id: &RequestId, scope: Option<&Scope>, fixes: Vec<QuickFix>) {
-        let Some(pending) = self.pending.extract_if(.., |pending| pending.id == *id).next() else { return };
-        match scope.and_then(|scope| self.projects.get(scope)) {
-            Some(project) => reply(id, Vec::from_iter(fixes.into_iter().filter_map(|fix| self.action(project, fix)))),
-            None => refuse(pending.id, ErrorCode::ContentModified, "the project has changed"),
+    /// Hands over the requests that need not wait any longer, and says when the next of the others will have to be.
+    pub(crate) fn hand_over_ready(&mut self, projects: &Projects, context: &Context) -> Option<Instant> {
+        let mut deadlines = Vec::new();
+        for index in 0..self.pending.len() {
+            match self.pending[index].question.as_ref().and_then(|question| ready_at(question, projects, context)) {
+                Some(deadline) => deadlines.push(deadline),
+                None => self.hand_over(index, projects, context),
+            }
+        }
+        deadlines.into_iter().min()
+    }
+
+    fn hand_over(&mut self, index: usize, projects: &Projects, context: &Context) {
+        let pending = &mut self.pending[index];
+        let Some(question) = pending.question.take() else { return };
+        let (responder, interrupt) =
+            (Responder::new(pending.id.clone(), self.events.clone()), pending.interrupt.clone());
+        let home = |uri: &str| context.documents.get(uri).and_then(|it| Some((it, projects.home_of(it)?)));
+        let own_context = context.clone();
+        match question {
+            Question::ApplyEdit(edit) => {
+                transport::ask(ApplyWorkspaceEdit::METHOD, json!({ "edit": edit }));
+                responder.send(answer(()));
+            }
+            Question::Text(question) => {
+                let scopes: Vec<_> = projects.scopes().chain(&self.folders).cloned().collect();
+                self.text_worker.run(move |index| {
+                    respond(responder, &interrupt, || {
+                        guarded(|| answers::text::to(&question, index, &scopes, &own_context))
+                    });
+                });
+            }
+            Question::Program(uri, question) => {
+                let Some((_, (_, project))) = home(&uri) else {
+                    return responder.send(answers::program::empty(question));
+                };
+                project.analyst.run(move |analyst| {
+                    respond(responder, &interrupt, || {
+                        let answered = guarded(|| answers::program::to(question, &uri, analyst, &own_context));
+                        answered.inspect_err(|_| analyst.program.forget_answers())
+                    });
+                });
+            }
+            Question::Workspace(uri, question) => {
+                let Some((document, (scope, project))) =
+                    home(&uri).filter(|_| may_have_answer(&question, &uri, projects, context))
+                else {
+                    return responder.send(answers::workspace::empty(&question));
+                };
+                let origin = Origin {
+                    view: document.path.as_ref().and_then(|path| projects.views.get(path)).map(|&(_, subject)| subject),
+                    document: document.clone(),
+                    scope: scope.clone(),
+                    open_scopes: projects.scopes().cloned().collect(),
+                };
+                project.checker.run(move |checker| {
+                    let work = |checker: &mut _| answers::workspace::to(&question, &origin, checker, &own_context);
+                    respond(responder, &interrupt, || checker.guarded(interrupt.clone(), work));
+                });
+            }
         }
     }
+}
+
+/// Runs on a worker. `work` gives an error if it has panicked.
+fn respond(responder: Responder, interrupt: &Interrupt, work: impl FnOnce() -> Result<Answer, Box<Diagnostic>>) {
+    if !interrupt.is_raised() {
+        responder.send(work().unwrap_or_else(|panic| Err((ErrorCode::InternalError, panic.message))));
+    }
+}
+
+/// Until when a question should wait for the running check, if at all.
+fn ready_at(question: &Question, projects: &Projects, context: &Context) -> Option<Instant> {
+    let (uri, matters) = match question {
+        // These are about the generated code itself, and a macro's expansion changes with the body that calls it.
+        Question::Program(uri, ProgramQuestion::CodeLenses | ProgramQuestion::ShowGenerated(_)) => {
+            (uri, Change::Bodies)
+        }
+        Question::Program(uri, _) => (uri, Change::Declarations),
+        // The checker does one thing at a time, so these wait in any case.
+        Question::Workspace(..) | Question::Text(_) | Question::ApplyEdit(_) => return None,
+    };
+    projects.home_of(context.documents.get(uri)?)?.1.ready_at(matters)
+}
+
+/// Editors ask for code actions at each move of the cursor. That is worth a trial only where there is a diagnostic.
+fn may_have_answer(question: &WorkspaceQuestion, uri: &str, projects: &Projects, context: &Context) -> bool {
+    let WorkspaceQuestion::CodeActions { range, wants_quick_fixes } = question else { return true };
+    let touches = |other: Range| other.start <= range.end && range.start <= other.end;
+    let has_diagnostic = || {
+        let document = context.documents.get(uri)?;
+        let project = projects.get(document.scope.as_ref()?)?;
+        let mut found = project.findings.get(document.path.as_ref()?).into_iter().flatten();
+        Some(!project.is_checked() || found.any(|found| touches(found.main.range)))
+    };
+    *wants_quick_fixes && has_diagnostic() == Some(true)
 }

@@ -1,41 +1,36 @@
-//! The main loop: it takes in all that has arrived, and only then starts checks and answers requests. So edits that
+//! The main loop: it takes in all that has arrived, and only then starts checks and hands out requests. So edits that
 //! come together cost one check, without a delay to wait for more.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::io;
-use std::path::{Path, PathBuf};
+use std::collections::{BTreeSet, VecDeque};
+use std::path::Path;
 use std::process::ExitCode;
-use std::sync::mpsc::{self, Sender};
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver};
 use std::time::Instant;
 
-use lsp_server::{ErrorCode, Message, Notification, Request};
+use lsp_server::{ErrorCode, Message, Notification, Request, RequestId};
+use lsp_types::MessageType;
 use lsp_types::notification::{
-    self, Cancel, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
+    Cancel, DidChangeTextDocument, DidChangeWatchedFiles, DidCloseTextDocument, DidOpenTextDocument,
     DidSaveTextDocument, Exit, Initialized, Notification as _,
 };
-use lsp_types::request::{Initialize, Request as _, Shutdown};
-use lsp_types::{ClientCapabilities, NumberOrString, Uri};
+use lsp_types::request::{Initialize, RegisterCapability, Request as _, ShowDocument, Shutdown};
 use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
 
-use crate::Options;
-use crate::checker::Report;
-use crate::client::{self, Client, log, refuse, reply};
-use crate::documents::{Document, Documents, path_of, written_path};
+use crate::capabilities::Client;
+use crate::context::Context;
+use crate::events::{Event, Report, answer};
 use crate::fault::guarded;
-use crate::placement::{Resolver, Scope, is_manifest};
-use crate::project::Project;
+use crate::placement::Scope;
+use crate::project::Change;
+use crate::projects::{Options, Projects};
+use crate::protocol::{AboutDocument, DocumentChanges, FileChanges, OpenedDocument};
 use crate::publish::Published;
-use crate::requests::Pending;
-use crate::views::Views;
-
-pub(crate) enum Incoming {
-    Message(Message),
-    Malformed(io::Error),
-    /// About the revision of that number.
-    Report(Scope, u64, Report),
-    /// Of stdin.
-    End,
-}
+use crate::requests::Requests;
+use crate::transport::{self, log, reply};
+use crate::uri::{directory_of, path_of};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
@@ -44,216 +39,229 @@ enum Stage {
     ShutDown,
 }
 
-pub(crate) struct Server {
-    pub client: Client,
-    pub documents: Documents,
-    pub projects: BTreeMap<Scope, Project>,
-    pub published: Published,
-    /// The requests that have no answer yet, oldest first.
-    pub pending: Vec<Pending>,
-    pub views: Views,
-    options: Options,
+struct Server {
     stage: Stage,
-    inbox: Sender<Incoming>,
-    /// The files that have changed since the last checks began.
-    changed: BTreeSet<PathBuf>,
-    revisions: u64,
+    context: Context,
+    projects: Projects,
+    published: Published,
+    requests: Requests,
+    arrivals: Receiver<Event>,
+    /// What arrived while the server waited for its last answers.
+    backlog: VecDeque<Event>,
 }
 
 /// Serves the editor at stdin and stdout until it says to exit. As the protocol asks, that is a success only after
 /// a request to shut down.
 pub fn serve(options: Options) -> ExitCode {
-    let (inbox, arrivals) = mpsc::channel();
-    let mut server = Server {
-        client: Client::default(),
-        documents: Documents::default(),
-        projects: BTreeMap::new(),
-        published: Published::default(),
-        pending: Vec::new(),
-        views: Views::default(),
-        options,
-        stage: Stage::Starting,
-        inbox: inbox.clone(),
-        changed: BTreeSet::new(),
-        revisions: 0,
-    };
-    std::thread::spawn(move || client::listen(&inbox));
-    loop {
-        let first = match server.next_answer_at() {
-            Some(time) => arrivals.recv_timeout(time.saturating_duration_since(Instant::now())).ok(),
-            None => arrivals.recv().ok(),
-        };
-        for incoming in first.into_iter().chain(arrivals.try_iter()) {
-            match incoming {
-                Incoming::Message(Message::Notification(it)) if it.method == Exit::METHOD => return server.exit(),
-                Incoming::End => return server.exit(),
-                Incoming::Message(Message::Request(request)) => server.take_request(request),
-                Incoming::Message(Message::Notification(it)) => server.survive(|server| server.take_notification(it)),
-                Incoming::Message(Message::Response(_)) => {}
-                Incoming::Malformed(error) => log(format!("a message was passed over: {error}")),
-                Incoming::Report(scope, revision, report) => {
-                    server.survive(|it| it.take_report(&scope, revision, report))
-                }
-            }
+    let (events, arrivals) = mpsc::channel();
+    let requests = match Requests::new(events.clone()) {
+        Ok(requests) => requests,
+        Err(error) => {
+            transport::show(MessageType::ERROR, format!("cannot start a thread: {error}"));
+            return ExitCode::FAILURE;
         }
-        server.survive(Server::start_checks);
-        server.answer_requests();
-    }
+    };
+    let client = Arc::new(Client::new(&Value::Null));
+    let mut server = Server {
+        stage: Stage::Starting,
+        context: Context { client, documents: Arc::default(), severity: options.severity.clone() },
+        projects: Projects::new(options, events.clone()),
+        published: Published::default(),
+        requests,
+        arrivals,
+        backlog: VecDeque::new(),
+    };
+    std::thread::spawn(move || transport::listen(&events));
+    server.run();
+    let status = if server.stage == Stage::ShutDown { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    // Freeing what the projects hold is left to the end of the process.
+    std::mem::forget(server);
+    status
 }
 
-fn params<N: notification::Notification>(notification: Notification) -> Option<N::Params> {
-    notification.extract(N::METHOD).map_err(|error| log(error.to_string())).ok()
+fn params<T: DeserializeOwned>(Notification { method, params }: Notification) -> Option<T> {
+    serde_json::from_value(params).map_err(|error| log(format!("`{method}` was passed over: {error}"))).ok()
 }
 
 impl Server {
-    /// Freeing what the projects hold is left to the end of the process.
-    fn exit(self) -> ExitCode {
-        let status = if self.stage == Stage::ShutDown { ExitCode::SUCCESS } else { ExitCode::FAILURE };
-        std::mem::forget(self);
-        status
+    fn run(&mut self) {
+        let mut deadline: Option<Instant> = None;
+        loop {
+            let mut next = match deadline {
+                Some(time) => self.arrivals.recv_timeout(time.saturating_duration_since(Instant::now())).ok(),
+                None => self.arrivals.recv().ok(),
+            };
+            while let Some(event) = next {
+                match event {
+                    Event::Message(Message::Notification(it)) if it.method == Exit::METHOD => return self.wind_up(),
+                    Event::End => return self.wind_up(),
+                    event => self.survive(|server| server.take(event)),
+                }
+                next = self.backlog.pop_front().or_else(|| self.arrivals.try_recv().ok());
+            }
+            self.survive(Server::start_checks);
+            deadline = self.requests.hand_over_ready(&self.projects, &self.context);
+        }
     }
 
-    fn survive<T>(&mut self, work: impl FnOnce(&mut Server) -> T) {
+    fn survive(&mut self, work: impl FnOnce(&mut Server)) {
         if let Err(panic) = guarded(|| work(self)) {
-            client::show_error(panic.message);
+            transport::show(MessageType::ERROR, panic.message);
+        }
+    }
+
+    fn take(&mut self, event: Event) {
+        match event {
+            Event::Message(Message::Request(request)) => self.take_request(request),
+            Event::Message(Message::Notification(it)) if self.stage == Stage::Serving => _ = self.take_notification(it),
+            Event::Message(_) | Event::End => {}
+            Event::Malformed(error) => log(format!("a message was passed over: {error}")),
+            Event::Report(scope, revision, report) => self.take_report(&scope, revision, report),
+            Event::Answer(request, answer) => self.requests.finish(request, answer),
+            Event::View { path, scope, subject, open } => {
+                match (open, self.context.client.shows_documents) {
+                    (true, true) => {
+                        let uri = self.context.documents.uri_of(&path);
+                        transport::ask(ShowDocument::METHOD, json!({ "uri": uri, "takeFocus": true }));
+                    }
+                    (true, false) => transport::show(MessageType::INFO, format!("the code is in {}", path.display())),
+                    (false, _) => {}
+                }
+                self.projects.views.insert(path, (scope, subject));
+            }
         }
     }
 
     fn take_request(&mut self, request: Request) {
+        let refuse = |id, code, message: &str| reply(id, Err((code, message.to_owned())));
         match (self.stage, &*request.method) {
-            (Stage::Starting, Initialize::METHOD) => {
-                let capabilities = ClientCapabilities::deserialize(&request.params["capabilities"]);
-                (self.client, self.stage) = (Client::new(&capabilities.unwrap_or_default()), Stage::Serving);
-                reply(&request.id, self.client.greeting());
-            }
+            (Stage::Starting, Initialize::METHOD) => self.initialize(request),
             (Stage::Starting, _) => refuse(request.id, ErrorCode::ServerNotInitialized, "send `initialize` first"),
             (Stage::ShutDown, _) => refuse(request.id, ErrorCode::InvalidRequest, "the server has shut down"),
             (Stage::Serving, Shutdown::METHOD) => {
-                self.survive(Server::start_checks);
-                self.answer_last_requests();
-                self.projects.values_mut().for_each(Project::outdate);
+                self.wind_up();
                 self.stage = Stage::ShutDown;
-                reply(&request.id, ());
+                reply(request.id, answer(()));
             }
-            (Stage::Serving, _) => self.accept(request),
+            (Stage::Serving, _) => self.requests.accept(request, &self.projects, &self.context),
         }
     }
 
-    /// Nothing, for one that makes no sense.
+    fn initialize(&mut self, Request { id, params, .. }: Request) {
+        let folders = params["workspaceFolders"].as_array().into_iter().flatten().map(|folder| &folder["uri"]);
+        for uri in folders.chain([&params["rootUri"]]).filter_map(Value::as_str) {
+            Arc::make_mut(&mut self.context.documents).spellings.learn(&format!("{}/", uri.trim_end_matches('/')));
+            self.requests.folders.extend(directory_of(uri).map(|directory| Scope::of(&directory)));
+        }
+        (self.context.client, self.stage) = (Arc::new(Client::new(&params["capabilities"])), Stage::Serving);
+        reply(id, answer(self.context.client.greeting()));
+    }
+
+    /// Answers the requests that are left with what there is, and stops all checks.
+    fn wind_up(&mut self) {
+        self.survive(Server::start_checks);
+        self.requests.wind_up(&self.projects, &self.context);
+        self.projects.stop();
+        while !self.requests.are_all_answered()
+            && let Ok(event) = self.arrivals.recv()
+        {
+            match event {
+                Event::Answer(request, answer) => self.requests.finish(request, answer),
+                other => self.backlog.push_back(other),
+            }
+        }
+    }
+
+    /// Returns `None` for one that makes no sense.
     fn take_notification(&mut self, notification: Notification) -> Option<()> {
         match &*notification.method {
-            _ if self.stage != Stage::Serving => return None,
-            Initialized::METHOD => self.client.ask_to_watch_files(),
+            Initialized::METHOD if self.context.client.watches_files => {
+                // Any file may matter, since mods read files too.
+                let options = json!({ "watchers": [{ "globPattern": "**/*" }] });
+                let watch =
+                    json!({ "id": "files", "method": DidChangeWatchedFiles::METHOD, "registerOptions": options });
+                transport::ask(RegisterCapability::METHOD, json!({ "registrations": [watch] }));
+            }
             DidOpenTextDocument::METHOD => {
-                let item = params::<DidOpenTextDocument>(notification)?.text_document;
-                let uri = item.uri.clone();
-                self.documents.by_uri.insert(uri.to_string(), Document::open(item));
+                let opened = params::<AboutDocument<OpenedDocument>>(notification)?.text_document;
+                let uri = opened.uri.clone();
+                Arc::make_mut(&mut self.context.documents).open(opened);
                 self.published.forget(&uri);
-                self.note_edit(&uri);
+                self.note_edit(&uri, Change::Files);
             }
             DidChangeTextDocument::METHOD => {
-                let params = params::<DidChangeTextDocument>(notification)?;
-                let document = self.documents.by_uri.get_mut(params.text_document.uri.as_str())?;
-                document.version = params.text_document.version;
-                params.content_changes.into_iter().for_each(|change| document.change(change, self.client.encoding));
-                self.note_edit(&params.text_document.uri);
+                let DocumentChanges { text_document: changed, content_changes } = params(notification)?;
+                let document = Arc::make_mut(&mut self.context.documents).by_uri.get_mut(&changed.uri)?;
+                document.version = changed.version;
+                let is_beyond_bodies = document.change(content_changes, self.context.client.encoding);
+                self.note_edit(&changed.uri, if is_beyond_bodies { Change::Declarations } else { Change::Bodies });
             }
             DidCloseTextDocument::METHOD => {
-                let uri = params::<DidCloseTextDocument>(notification)?.text_document.uri;
-                self.give_up_requests_about(&uri);
-                let path = self.documents.by_uri.remove(uri.as_str())?.path;
+                let uri = params::<AboutDocument>(notification)?.text_document.uri;
+                self.requests.give_up_on_document(&uri);
+                let path = Arc::make_mut(&mut self.context.documents).by_uri.remove(&uri)?.path;
                 // What still holds for the saved file comes back with the next check.
                 self.published.send(uri, None, Vec::new());
-                self.note_change(path?);
+                self.note_change(&path?, Change::Files);
             }
             // Mods read what is saved.
             DidSaveTextDocument::METHOD => {
-                self.note_change(path_of(&params::<DidSaveTextDocument>(notification)?.text_document.uri)?);
+                self.note_change(&path_of(&params::<AboutDocument>(notification)?.text_document.uri)?, Change::Bodies);
             }
             DidChangeWatchedFiles::METHOD => {
-                let uris = params::<DidChangeWatchedFiles>(notification)?.changes.into_iter().map(|it| it.uri);
-                let paths = uris.filter_map(|uri| path_of(&uri).or_else(|| written_path(&uri)));
-                paths.filter(|path| !is_bookkeeping(path)).for_each(|path| self.note_change(path));
+                let paths = params::<FileChanges>(notification)?.changes.into_iter().filter_map(|it| path_of(&it.uri));
+                paths.filter(|path| !is_bookkeeping(path)).for_each(|path| self.note_change(&path, Change::Bodies));
             }
-            Cancel::METHOD => self.cancel(&match params::<Cancel>(notification)?.id {
-                NumberOrString::Number(id) => id.into(),
-                NumberOrString::String(id) => id.into(),
-            }),
+            Cancel::METHOD => self.requests.cancel(&RequestId::deserialize(&notification.params["id"]).ok()?),
             _ => {}
         }
         Some(())
     }
 
-    fn note_edit(&mut self, uri: &Uri) {
-        self.give_up_requests_about(uri);
-        match self.documents.get(uri).and_then(|document| document.path.clone()) {
-            Some(path) => self.note_change(path),
-            None => self.publish_syntax_errors(uri),
+    fn note_edit(&mut self, uri: &str, change: Change) {
+        self.requests.give_up_on_document(uri);
+        let Some(document) = self.context.documents.get(uri) else { return };
+        match document.path.clone() {
+            Some(path) => self.note_change(&path, change),
+            None if document.is_source() => self.published.send_syntax_errors(document, &self.context),
+            None => {}
         }
     }
 
-    fn note_change(&mut self, path: PathBuf) {
-        let home = self.documents.at(&path).and_then(|document| document.scope.as_ref());
-        for (scope, project) in &mut self.projects {
-            if Some(scope) == home || project.depends_on(&path) {
-                project.outdate();
-            }
+    fn note_change(&mut self, path: &Path, change: Change) {
+        if self.projects.note_change(path, change, &self.context.documents) {
+            self.requests.give_up_on_workspace();
         }
-        self.changed.insert(path);
     }
 
     fn start_checks(&mut self) {
-        let changed = std::mem::take(&mut self.changed);
-        if changed.is_empty() || self.stage != Stage::Serving {
-            return;
+        if self.stage == Stage::Serving {
+            let orphaned = self.projects.start_checks(&mut self.context);
+            self.published.update(orphaned, &self.projects, &self.context.documents);
         }
-        let mut resolver = self.resolver();
-        self.place_documents(&changed, &mut resolver);
-        let Server { projects, documents, views, .. } = self;
-        let is_wanted = |scope: &Scope| documents.paths_in(scope).next().is_some() || views.shows(scope, documents);
-        let closed: Vec<_> = projects.extract_if(.., |scope, _| !is_wanted(scope)).collect();
-        for (scope, project) in projects.iter_mut().filter(|(_, project)| project.is_outdated()) {
-            self.revisions += 1;
-            project.check(self.revisions, resolver.resolve(scope));
-        }
-        self.publish(closed.iter().flat_map(|(_, project)| project.diagnostics.keys().cloned()).collect());
-    }
-
-    /// Gives each document the project that it belongs to now.
-    fn place_documents(&mut self, changed: &BTreeSet<PathBuf>, resolver: &mut Resolver) {
-        let may_move_all = changed.iter().any(|path| is_manifest(path));
-        for document in self.documents.by_uri.values_mut() {
-            let Some(path) = document.path.as_ref().filter(|path| !Views::holds(path)) else { continue };
-            let home = document.scope.as_ref().and_then(|scope| self.projects.get(scope));
-            if !may_move_all && !changed.contains(path) && !home.is_some_and(Project::is_outdated) {
-                continue;
-            }
-            let scope = resolver.place(path);
-            if let Some(scope) = scope.as_ref().filter(|&scope| document.scope.as_ref() != Some(scope)) {
-                match self.projects.get_mut(scope) {
-                    Some(project) => project.outdate(),
-                    None => match Project::new(scope, resolver.resolve(scope), &self.options, self.inbox.clone()) {
-                        Ok(project) => drop(self.projects.insert(scope.clone(), project)),
-                        Err(error) => client::show_error(format!("cannot start a thread: {error}")),
-                    },
-                }
-            }
-            document.scope = scope;
-        }
-    }
-
-    pub(crate) fn resolver(&self) -> Resolver {
-        Resolver::new(self.documents.overlay(), &self.options.severity)
     }
 
     fn take_report(&mut self, scope: &Scope, revision: u64, report: Report) {
-        let is_current = self.projects.get(scope).is_some_and(|project| project.is_at(revision));
-        match (report, self.projects.get_mut(scope)) {
-            (Report::Fixes(request, fixes), _) => self.answer_with_fixes(&request, is_current.then_some(scope), fixes),
-            (Report::Generated(generated), Some(project)) => project.generated(revision, generated),
-            (Report::Found(findings), _) if is_current => self.publish_findings(scope, findings),
-            (Report::Finished(consulted), Some(project)) if is_current => project.finished(consulted),
-            _ => {}
+        let Some(project) = self.projects.get_mut(scope) else { return };
+        match report {
+            Report::Generated(generated) => _ = project.analyst.run(|analyst| analyst.set_generated(generated)),
+            Report::Resolved { has_surprise: true, .. } => project.outdate(Change::Files),
+            _ if !project.is_at(revision) => {}
+            Report::Resolved { inputs, has_mods, .. } => project.resolved(inputs, has_mods),
+            Report::Finished { findings, has_generated, read_by_mods } => {
+                let shown = project.findings.keys().chain(findings.keys());
+                let files: BTreeSet<_> = shown.chain(self.context.documents.paths_in(scope)).cloned().collect();
+                let change = project.finished(findings, has_generated, read_by_mods);
+                let context = self.context.clone();
+                project.analyst.run(move |analyst| {
+                    guarded(|| analyst.refresh_views(&context)).unwrap_or_else(|_| analyst.program.forget_answers());
+                });
+                self.published.update(files, &self.projects, &self.context.documents);
+                // The colours, hints and lenses of other documents depend on the declarations.
+                if change > Change::Bodies {
+                    self.context.client.refresh_methods.iter().for_each(|method| transport::ask(method, ()));
+                }
+            }
         }
     }
 }

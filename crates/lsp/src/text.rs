@@ -1,8 +1,9 @@
-//! Between byte offsets and the protocol's positions.
+//! Converts between byte offsets and the protocol's positions.
 //!
 //! A position means the same in a buffer with CRLF as in the compiler's text with LF, so each is converted by itself.
 
 use beskid_diagnostics::Span;
+use line_index::{LineIndex, TextRange, TextSize, WideEncoding, WideLineCol};
 use lsp_types::{Position, Range};
 
 /// What a position's column counts.
@@ -13,48 +14,52 @@ pub(crate) enum Encoding {
     Utf16,
 }
 
-impl Encoding {
-    fn width(self, character: char) -> usize {
-        match self {
-            Encoding::Utf8 => character.len_utf8(),
-            Encoding::Utf16 => character.len_utf16(),
-        }
-    }
-}
-
-/// Unlike the compiler, the protocol also ends a line at a lone CR.
 pub(crate) struct Lines<'t> {
     text: &'t str,
-    starts: Vec<usize>,
+    index: LineIndex,
     encoding: Encoding,
 }
 
 impl<'t> Lines<'t> {
     pub(crate) fn new(text: &'t str, encoding: Encoding) -> Lines<'t> {
-        let ends = text.match_indices(['\n', '\r']).filter(|&(at, _)| !text[at..].starts_with("\r\n"));
-        Lines { text, starts: [0].into_iter().chain(ends.map(|(at, _)| at + 1)).collect(), encoding }
+        // Unlike the index, the protocol also ends a line at a lone CR.
+        let index = if text.contains('\r') {
+            LineIndex::new(&Vec::from_iter(text.split("\r\n").map(|part| part.replace('\r', "\n"))).join("\r\n"))
+        } else {
+            LineIndex::new(text)
+        };
+        Lines { text, index, encoding }
     }
 
     pub(crate) fn position(&self, offset: usize) -> Position {
-        let offset = self.text.floor_char_boundary(offset);
-        let line = self.starts.partition_point(|&start| start <= offset) - 1;
-        let column: usize = self.text[self.starts[line]..offset].chars().map(|it| self.encoding.width(it)).sum();
-        Position::new(line as u32, column as u32)
+        let bytes = self.index.line_col(TextSize::new(self.text.floor_char_boundary(offset) as u32));
+        let wide = self.index.to_wide(WideEncoding::Utf16, bytes).filter(|_| self.encoding == Encoding::Utf16);
+        Position::new(bytes.line, wide.map_or(bytes.col, |wide| wide.col))
     }
 
     pub(crate) fn range(&self, span: Span) -> Range {
         Range::new(self.position(span.start as usize), self.position(span.end as usize))
     }
 
+    /// One range for each line of `span`, without the line ends.
+    pub(crate) fn ranges_by_line(&self, span: Span) -> impl Iterator<Item = Range> {
+        self.index.lines(TextRange::new(span.start.into(), span.end.into())).map(|line| {
+            let start = u32::from(line.start());
+            self.range(Span::new(start, start + self.text[line].trim_end_matches(['\r', '\n']).len() as u32))
+        })
+    }
+
     /// A position beyond its line, or beyond the text, means the end of it.
-    pub(crate) fn offset(&self, position: Position) -> u32 {
-        let Some(&start) = self.starts.get(position.line as usize) else { return self.text.len() as u32 };
-        let mut column = 0;
-        let before = self.text[start..].chars().take_while(|&character| {
-            column += self.encoding.width(character);
-            column <= position.character as usize && !matches!(character, '\n' | '\r')
-        });
-        (start + before.map(char::len_utf8).sum::<usize>()) as u32
+    pub(crate) fn offset(&self, Position { line, character }: Position) -> u32 {
+        let Some(range) = self.index.line(line) else { return self.text.len() as u32 };
+        let column = match self.encoding {
+            Encoding::Utf8 => Some(character),
+            Encoding::Utf16 => {
+                self.index.to_utf8(WideEncoding::Utf16, WideLineCol { line, col: character }).map(|bytes| bytes.col)
+            }
+        };
+        let content = self.text[range].trim_end_matches(['\r', '\n']);
+        u32::from(range.start()) + content.floor_char_boundary(column.unwrap_or(u32::MAX) as usize) as u32
     }
 
     pub(crate) fn span(&self, range: Range) -> Span {

@@ -159,9 +159,16 @@ impl Files {
         }
         let path = self.absolute(directory);
         self.consulted.push(path.clone());
-        let mut listing = list(&path)?;
-        for unsaved in self.overlay.keys().filter(|unsaved| unsaved.parent() == Some(&path)) {
-            listing.extend(unsaved.file_name().map(|name| (name.to_string_lossy().into_owned(), EntryKind::File)));
+        // A file that was never saved may be in directories that do not exist yet either.
+        let entry = |below: &Path| {
+            let kind = if below.iter().count() == 1 { EntryKind::File } else { EntryKind::Directory };
+            Some((below.iter().next()?.to_string_lossy().into_owned(), kind))
+        };
+        let mut listing: Listing = self.overlay.keys().filter_map(|it| entry(it.strip_prefix(&path).ok()?)).collect();
+        match list(&path) {
+            Ok(saved) => listing.extend(saved),
+            Err(error) if error.kind() == io::ErrorKind::NotFound && !listing.is_empty() => {}
+            Err(error) => return Err(error),
         }
         Ok(listing)
     }

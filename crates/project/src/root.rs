@@ -23,7 +23,11 @@ pub(crate) struct Root {
 
 impl Root {
     pub(crate) fn open(request: &Request, diagnostics: &mut Vec<Diagnostic>) -> (Files, Option<Root>) {
-        let subject = match locate::subject(request.path.as_deref()) {
+        // A source that an editor has never saved may be in a directory that does not exist yet.
+        let is_unsaved_source =
+            |path: &PathBuf| request.overlay.contains_key(path) && path.extension() == Some("bd".as_ref());
+        let unsaved = request.path.clone().filter(is_unsaved_source).map(Subject::LoneFile);
+        let subject = match unsaved.map_or_else(|| locate::subject(request.path.as_deref()), Ok) {
             Ok(subject) => subject,
             Err(error) => {
                 diagnostics.push(*error);

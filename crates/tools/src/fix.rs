@@ -11,6 +11,7 @@ mod lists;
 mod node_edits;
 mod sources;
 mod suggestions;
+mod trial;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -22,9 +23,11 @@ use beskid_driver::Compiler;
 use beskid_pipeline::Pipeline;
 use beskid_project::text;
 
-use self::examination::{Examination, Examiner, Proposal, RewriterFailed};
+use self::examination::{Examination, Examiner, Proposal, RewriterFailed, Wanted};
+pub use self::imports::add_import;
 use self::sources::{SourceFiles, Texts};
-pub use self::suggestions::{SuggestedFix, Withheld, edits, suggested_fixes};
+use self::suggestions::Withheld;
+pub use self::trial::{Outcome, Trial, TriedFix, TriedProgram};
 use crate::edit;
 use crate::programs::{Program, Resolve, related_programs};
 
@@ -86,7 +89,8 @@ pub fn fix(
     resolve: &Resolve<'_>,
     pipeline: Pipeline<'_>,
 ) -> Option<Fixed> {
-    let examiner = Examiner { compiler, resolve, pipeline, sources: SourceFiles::new(root.to_owned()) };
+    let sources = SourceFiles::new(root.to_owned());
+    let examiner = Examiner { compiler, resolve, pipeline, sources, wanted: Wanted::All };
     let programs = match scope {
         Scope::Programs(programs) => programs.to_vec(),
         Scope::IntegrationTest { program, .. } => vec![program.clone()],
@@ -231,7 +235,7 @@ impl Fixer<'_> {
                 continue;
             }
             let after = self.examiner.examine(program, &texts)?;
-            match after.new_error(before) {
+            match after.new_error(before).map(|error| error.code.clone()) {
                 Some(code) if examinations.is_empty() => return Ok(Err(Withheld::Breaks(code))),
                 Some(code) => return Ok(Err(Withheld::BreaksOther(program.name.clone(), code))),
                 None => examinations.push(Rc::new(after)),

@@ -27,6 +27,19 @@ impl Program {
         Program { request, name }
     }
 
+    /// The one program that `request` resolves to, described as [`related_programs`] describes it.
+    pub fn of(request: &Request, resolve: &Resolve<'_>) -> Program {
+        let resolution = resolve(request);
+        let (manifest, name) = identify(request, &resolution);
+        let chosen = resolution.plan.as_ref().and_then(|plan| plan.target.as_ref());
+        let target = match chosen {
+            _ if request.client.is_some() => TargetChoice::Library,
+            Some(target) if resolution.target_names.len() > 1 => TargetChoice::Named(target.name.clone()),
+            _ => request.target.clone(),
+        };
+        Program::new(Request { path: manifest.or(request.path.clone()), target, ..request.clone() }, name)
+    }
+
     pub fn is_integration_test(&self) -> bool {
         self.request.client.is_some()
     }
@@ -42,7 +55,7 @@ impl Program {
         resolve(&request)
     }
 
-    fn key(&self) -> (Option<&PathBuf>, &TargetChoice, Option<&PathBuf>) {
+    pub(crate) fn key(&self) -> (Option<&PathBuf>, &TargetChoice, Option<&PathBuf>) {
         (self.request.path.as_ref(), &self.request.target, self.request.client.as_ref())
     }
 }

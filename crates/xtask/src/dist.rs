@@ -1,4 +1,4 @@
-//! `cargo xtask dist`: the release archive. One commit and one Rust toolchain give the same bytes each time.
+//! `cargo xtask dist`: the release archive and the VS Code extension. One commit and one Rust toolchain give the same bytes each time.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,8 @@ use std::{env, fs};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
-use crate::{Result, USAGE, repository_root};
+use crate::files::{add_files, read};
+use crate::{Result, USAGE, repository_root, vsix};
 
 const BINARY: &str = "bin/beskid";
 const DOCUMENTS: [&str; 4] = ["LICENSE-APACHE", "LICENSE-MIT", "README.md", "spec"];
@@ -32,6 +33,10 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
     fs::create_dir_all(&directory)?;
     fs::write(&path, archive(&name, &root, &binary)?)?;
     println!("{}", path.display());
+    match vsix::pack(&root, &directory)? {
+        Some(extension) => println!("{}", extension.display()),
+        None => eprintln!("the VS Code extension was left out, since npm is not installed"),
+    }
     Ok(())
 }
 
@@ -72,25 +77,6 @@ fn archive(name: &str, root: &Path, binary: &Path) -> Result<Vec<u8>> {
         tar.append_data(&mut header, format!("{name}/{path}"), &*bytes)?;
     }
     Ok(tar.into_inner()?.finish()?)
-}
-
-/// Leaves out hidden files, such as an editor's.
-fn add_files(root: &Path, path: &str, files: &mut BTreeMap<String, Vec<u8>>) -> Result<()> {
-    if !root.join(path).is_dir() {
-        files.insert(path.to_owned(), read(&root.join(path))?);
-        return Ok(());
-    }
-    for entry in fs::read_dir(root.join(path))? {
-        let name = entry?.file_name().to_string_lossy().into_owned();
-        if !name.starts_with('.') {
-            add_files(root, &format!("{path}/{name}"), files)?;
-        }
-    }
-    Ok(())
-}
-
-fn read(path: &Path) -> Result<Vec<u8>> {
-    Ok(fs::read(path).map_err(|error| format!("cannot read {}: {error}", path.display()))?)
 }
 
 #[test]

@@ -3,7 +3,9 @@
 mod bench;
 mod codegen;
 mod dist;
+mod files;
 mod unicode;
+mod vsix;
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;

@@ -25,10 +25,14 @@ pub(super) struct Editor<'p> {
     /// By path: the version and the text.
     buffers: BTreeMap<String, (i64, String)>,
     answers: BTreeMap<RequestId, Result<Value, i32>>,
+    /// The message of the latest error that a request got.
+    pub last_error: String,
     /// The parameters of each `publishDiagnostics`, oldest first.
     pub published: Vec<Value>,
     /// The methods of the server's own requests.
     pub asked: Vec<String>,
+    /// The parameters of each.
+    pub asked_with: Vec<Value>,
 }
 
 impl<'p> Editor<'p> {
@@ -54,7 +58,7 @@ impl<'p> Editor<'p> {
                 sender.send(message).ok();
             }
         });
-        let (buffers, answers, published, asked) = Default::default();
+        let (buffers, answers, published, asked, asked_with, last_error) = Default::default();
         Editor {
             project,
             server,
@@ -66,6 +70,8 @@ impl<'p> Editor<'p> {
             answers,
             published,
             asked,
+            asked_with,
+            last_error,
         }
     }
 
@@ -87,10 +93,16 @@ impl<'p> Editor<'p> {
     fn receive(&mut self) {
         match self.messages.recv_timeout(DEADLINE) {
             Ok(Message::Response(it)) => {
+                if let Err(error) = &it.response_result {
+                    self.last_error.clone_from(&error.message);
+                }
                 let earlier = self.answers.insert(it.id, it.response_result.map_err(|error| error.code));
                 assert_eq!(earlier, None, "a request was answered twice");
             }
-            Ok(Message::Request(it)) => self.asked.push(it.method),
+            Ok(Message::Request(it)) => {
+                self.asked.push(it.method);
+                self.asked_with.push(it.params);
+            }
             Ok(Message::Notification(it)) if it.method.ends_with("Diagnostics") => self.published.push(it.params),
             Ok(Message::Notification(it)) => assert_eq!(it.method, "window/logMessage", "{}", it.params),
             Err(error) => panic!("the server says no more ({error}), after {:#?}", self.published),
@@ -109,7 +121,7 @@ impl<'p> Editor<'p> {
     #[track_caller]
     pub(super) fn request(&mut self, method: &str, params: Value) -> Value {
         let request = self.ask(method, params);
-        self.answer(request).unwrap()
+        self.answer(request).unwrap_or_else(|code| panic!("`{method}` failed with {code}: {}", self.last_error))
     }
 
     pub(super) fn exit(mut self) -> Option<i32> {
@@ -165,6 +177,35 @@ impl<'p> Editor<'p> {
         (0..=text.len()).find(|&at| text.is_char_boundary(at) && self.position(text, at) == *position).unwrap()
     }
 
+    /// The path of a URI, relative to the project.
+    #[track_caller]
+    pub(super) fn file(&self, uri: &str) -> String {
+        let within = uri.strip_prefix(&format!("{}/", self.uri(""))).map(str::to_owned);
+        let above = self.uri("").rsplit_once('/').unwrap().0.to_owned();
+        within.unwrap_or_else(|| format!("..{}", uri.strip_prefix(&above).unwrap()))
+    }
+
+    /// The text of a file's buffer if it is open, and else what is on disk.
+    pub(super) fn current_text(&self, path: &str) -> String {
+        self.buffers.get(path).map_or_else(|| self.project.read(path), |(_, text)| text.clone())
+    }
+
+    /// The line of a range, with the range between `«` and `»`.
+    #[track_caller]
+    pub(super) fn marked_line(&self, path: &str, range: &Value) -> String {
+        let mut text = self.current_text(path);
+        let [start, end] = ["start", "end"].map(|end| self.offset(&text, &range[end]));
+        text.insert(end, '»');
+        text.insert(start, '«');
+        text.lines().find(|line| line.contains('«')).unwrap().trim().to_owned()
+    }
+
+    /// Each file that a workspace edit changes, as it would be afterwards.
+    pub(super) fn after(&self, edit: &Value) -> BTreeMap<String, String> {
+        let changes = edit["changes"].as_object().unwrap().iter().map(|(uri, edits)| (self.file(uri), edits));
+        changes.map(|(file, edits)| (file.clone(), self.applied(&file, edits))).collect()
+    }
+
     /// The text of a range.
     pub(super) fn covered<'t>(&self, text: &'t str, range: &Value) -> &'t str {
         &text[self.offset(text, &range["start"])..self.offset(text, &range["end"])]
@@ -185,7 +226,7 @@ impl<'p> Editor<'p> {
 
     /// The buffer as it would be after a list of text edits.
     pub(super) fn applied(&self, path: &str, edits: &Value) -> String {
-        let (old, mut new) = (self.text(path), self.text(path).to_owned());
+        let (old, mut new) = (&self.current_text(path), self.current_text(path));
         for edit in edits.as_array().unwrap().iter().rev() {
             let range = self.offset(old, &edit["range"]["start"])..self.offset(old, &edit["range"]["end"]);
             new.replace_range(range, edit["newText"].as_str().unwrap());
@@ -218,12 +259,9 @@ impl<'p> Editor<'p> {
     pub(super) fn definition(&mut self, path: &str, marked: &str) -> (String, String) {
         let found = self.request("textDocument/definition", self.at(path, marked));
         let uri = found["uri"].as_str().unwrap_or_else(|| panic!("`{marked}` has no definition"));
-        let file = uri.strip_prefix(&format!("{}/", self.uri(""))).unwrap().replace("%25", "%");
-        let mut text = self.buffers.get(&file).map_or_else(|| self.project.read(&file), |(_, text)| text.clone());
-        let [start, end] = ["start", "end"].map(|end| self.offset(&text, &found["range"][end]));
-        text.insert(end, '»');
-        text.insert(start, '«');
-        (file, text.lines().find(|line| line.contains('«')).unwrap().trim().to_owned())
+        let file = self.file(uri);
+        let line = self.marked_line(&file, &found["range"]);
+        (file, line)
     }
 
     #[track_caller]
@@ -232,6 +270,17 @@ impl<'p> Editor<'p> {
         params["range"] = json!({ "start": params["position"], "end": params["position"] });
         params["context"] = json!({ "diagnostics": [] });
         self.request("textDocument/codeAction", params).as_array().unwrap().clone()
+    }
+
+    /// Waits until the server has sent a request of its own, and gives the parameters of the latest.
+    #[track_caller]
+    pub(super) fn is_asked(&mut self, method: &str) -> Value {
+        loop {
+            match self.asked.iter().rposition(|asked| asked == method) {
+                Some(index) => return self.asked_with[index].clone(),
+                None => self.receive(),
+            }
+        }
     }
 
     /// The latest diagnostics, if they are about the buffer as it is now.

@@ -111,3 +111,23 @@ fn a_buffer_without_a_file_gets_its_syntax_checked() {
     editor.open_with("untitled:One", "unit Main() { ) }").shows("untitled:One", &["E0101 )"]);
     editor.edit("untitled:One", " ) ", "").shows("untitled:One", &[]);
 }
+
+#[test]
+fn what_the_compiler_suggests_is_a_code_action_if_it_works() {
+    let main = "/// The start.\nunit Main() {\n    let count = 1;\n    count = cont + 1;\n    Output.WriteLine(\"\");\n    \
+        string text = countt;\n}\n";
+    let project = Project::program(main);
+    let mut editor = Editor::start(&project);
+    editor.open(MAIN).diagnostics(MAIN);
+    for (marked, title, old, new) in [
+        ("cou|nt = cont", "declare `count` with `mut`", "let count", "let mut count"),
+        ("co|nt + 1", "change `cont` to `count`", "cont +", "count +"),
+        ("Out|put", "add `use Core.Output;`", "/// The", "use Core.Output;\n\n/// The"),
+    ] {
+        let [action] = &editor.actions(MAIN, marked)[..] else { panic!("there is one action at `{marked}`") };
+        assert_eq!(action["title"], title);
+        assert_eq!(editor.after(&action["edit"])[MAIN], main.replace(old, new));
+    }
+    // The nearest name has the wrong type, so it would only make another error.
+    assert!(editor.actions(MAIN, "coun|tt").is_empty());
+}

@@ -30,7 +30,7 @@ fn it_outlives_messages_that_make_no_sense() {
     let mut editor = Editor::start(&project);
     editor.write(b"Content-Length: 5\r\n\r\n{oops");
     editor.notify("textDocument/didChange", json!({ "textDocument": 7 }));
-    assert_eq!(refusal(&mut editor, "textDocument/rename"), -32601);
+    assert_eq!(refusal(&mut editor, "textDocument/foldingRange"), -32601);
     assert_eq!(refusal(&mut editor, "textDocument/hover"), -32602);
     let mut beyond = editor.document(MAIN);
     beyond["position"] = json!({ "line": 99, "character": 99 });
@@ -56,7 +56,12 @@ fn every_stage_of_typing_a_file_gets_answers() {
         editor.completions(MAIN, &format!("{typed}|"));
         let (before, last) = typed.split_at(typed.len() - 1);
         editor.hover(MAIN, &format!("{before}|{last}"));
-        editor.request("textDocument/documentSymbol", editor.document(MAIN));
+        for method in ["signatureHelp", "documentHighlight"] {
+            editor.request(&format!("textDocument/{method}"), editor.at(MAIN, &format!("{typed}|")));
+        }
+        for method in ["documentSymbol", "semanticTokens/full", "codeLens"] {
+            editor.request(&format!("textDocument/{method}"), editor.document(MAIN));
+        }
         assert!(editor.diagnostics(MAIN).iter().all(|found| found["code"] != "E9001"), "{typed}");
     }
 }

@@ -7,7 +7,7 @@ use beskid_syntax::{AssignOp, BinaryOp, Node};
 use super::Checker;
 use crate::ir::{ExprId, ExprKind};
 use crate::names::Name;
-use crate::{Ty, TyKind};
+use crate::{Remedy, Ty, TyKind};
 
 impl<'db> Checker<'db> {
     pub(super) fn assignment(&mut self, syntax: ast::AssignmentExpression<'db>, is_statement: bool) -> ExprId {
@@ -146,6 +146,7 @@ impl<'db> Checker<'db> {
             let finding =
                 self.report(codes::E1214, name.node, format!("`{}` is assigned, but it is not `mut`", name.text));
             finding.related(declaration, "declared here").help("declare it with `mut`");
+            finding.remedies.push(Remedy::MakeMutable(declaration));
         }
         if is_read_first && self.flow.may_lack_value(local) {
             self.report(codes::E1164, name.node, format!("`{}` may be read here before it is assigned", name.text));

@@ -45,16 +45,20 @@ impl Semantics<'_> {
         target_in(Sight::of(header.package)).or_else(|| target_in(self.wider_sight(header.package)?))
     }
 
-    /// The name in the declaration of a target that was found in `unit`.
-    pub fn definition(self, unit: Unit, target: Target) -> Option<(Unit, NodeId)> {
-        if let Target::Module(module) = target {
-            let inline = |&unit: &Unit| {
-                let inline = self.item_tree(unit).inline_modules.iter().find(|inline| inline.module == module)?;
-                Some((unit, named(self.tree(unit).node(self.in_whole_tree(unit, inline.place.node))).id()))
-            };
-            return self.units_of(module).first().and_then(inline).or_else(|| self.declaration(unit, target));
-        }
-        let (unit, node) = self.declaration(unit, target)?;
-        Some((unit, named(self.tree(unit).node(node)).id()))
+    /// The name in the declaration of a target other than a local. For a module that is a file, it is the file's root.
+    pub fn definition(self, target: Target) -> Option<(Unit, NodeId)> {
+        let (unit, declaration) = match target {
+            Target::Local(_) => return None,
+            Target::Type(ty) => return self.definition(Target::Def(ty.def()?)),
+            Target::Module(module) => {
+                let unit = *self.units_of(module).first()?;
+                let inline = self.item_tree(unit).inline_modules.iter().find(|inline| inline.module == module);
+                (unit, inline.map_or(NodeId(0), |inline| self.in_whole_tree(unit, inline.place.node)))
+            }
+            Target::Def(def) | Target::Field(def, _) | Target::Variant(def, _) => {
+                self.declaration(self.unit_of(def), target)?
+            }
+        };
+        Some((unit, named(self.tree(unit).node(declaration)).id()))
     }
 }

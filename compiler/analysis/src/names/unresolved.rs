@@ -12,7 +12,7 @@ use crate::db::Db;
 use crate::finding::quoted_list;
 use crate::item_tree::Import;
 use crate::selector::Selector;
-use crate::{Finding, Module, Program, Semantics, Sight, Target, Unit, UnitHeader};
+use crate::{Finding, Module, Program, Remedy, Semantics, Sight, Target, Unit, UnitHeader};
 
 /// How many imports an error offers.
 const MAX_SUPPLIERS: usize = 5;
@@ -136,7 +136,8 @@ impl Resolver<'_> {
                 if matches!(namespace, Some(Namespace::Attribute | Namespace::Macro)) { code } else { codes::E1109 };
             let lines = quoted_list(suppliers.iter().map(|module| format!("use {module};")));
             let help = if suppliers.len() == 1 { format!("add {lines}") } else { format!("add one of {lines}") };
-            self.report(code, name.node, format!("the {noun} `{text}` needs an import")).help(help);
+            let finding = self.report(code, name.node, format!("the {noun} `{text}` needs an import")).help(help);
+            finding.remedies.extend(suppliers.iter().copied().map(Remedy::Import));
             return;
         }
         let similar = [nearby, self.similar_in_scope(namespace, name)].concat();

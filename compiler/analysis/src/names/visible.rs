@@ -21,6 +21,11 @@ impl Resolver<'_> {
         names.into_iter().filter_map(meaning).collect()
     }
 
+    /// The types that need no import.
+    pub fn prelude(&self) -> impl Iterator<Item = (Symbol, Target)> {
+        self.prelude_names().filter_map(|name| self.offer(name, self.find_everywhere(Namespace::Type, name)?))
+    }
+
     /// The modules in scope. A name may be there more than once.
     pub fn visible_modules(&self) -> impl Iterator<Item = (Symbol, Target)> {
         let names = self.listed(&self.scope.tables(), None);

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
+use beskid_analysis::GeneratedCode;
 use beskid_diagnostics::{Code, Diagnostic, Location};
 use beskid_driver::Compiler;
 use beskid_pipeline::Pipeline;
@@ -22,8 +23,10 @@ pub(super) struct RewriterFailed;
 pub(super) struct Examination {
     /// Whether it passes the compiler's own checks. It may still have the errors of mods.
     pub(super) checks: bool,
-    /// How many errors it has of each code.
-    errors: BTreeMap<Code, usize>,
+    errors: BTreeMap<Code, Vec<Diagnostic>>,
+    pub(super) plan: Option<Arc<CompilePlan>>,
+    /// Absent if the mods did not finish.
+    pub(super) generated: Option<Arc<GeneratedCode>>,
     /// The sources that it, or one of its mods, has read.
     pub(super) files: BTreeSet<Arc<str>>,
     pub(super) proposals: Vec<Proposal>,
@@ -43,21 +46,35 @@ pub(super) struct Proposal {
 impl Examination {
     /// An error that this has and `before` had not. A program that checks may get more of a mod's errors that it
     /// already has, since one fix may uncover the next. One that is meant to fail, as a test may be, gets no more.
-    pub(super) fn new_error(&self, before: &Examination) -> Option<Code> {
-        let is_new = |&(code, &count): &(&Code, &usize)| match before.errors.get(code) {
+    pub(super) fn new_error(&self, before: &Examination) -> Option<&Diagnostic> {
+        let is_new = |&(code, errors): &(&Code, &Vec<Diagnostic>)| match before.errors.get(code) {
             None => true,
-            Some(&earlier) => !before.checks && count > earlier,
+            Some(earlier) => !before.checks && errors.len() > earlier.len(),
         };
-        let lost = self.errors.keys().next().filter(|_| before.checks && !self.checks);
-        self.errors.iter().find(is_new).map(|(code, _)| code).or(lost).cloned()
+        let lost = self.errors.iter().next().filter(|_| before.checks && !self.checks);
+        let (code, errors) = self.errors.iter().find(is_new).or(lost)?;
+        let earlier = before.errors.get(code).into_iter().flatten();
+        errors.iter().find(|error| earlier.clone().all(|known| known.message != error.message)).or(errors.first())
     }
 }
+
+/// The suggestions whose edits are worked out. Each costs a run of its Rewriter.
+pub(super) enum Wanted {
+    All,
+    /// The first few whose diagnostics touch this place.
+    At(Location),
+    None,
+}
+
+/// Nobody reads a longer menu of fixes.
+const MAX_FIXES_AT_A_PLACE: usize = 20;
 
 pub(super) struct Examiner<'a> {
     pub(super) compiler: &'a mut Compiler,
     pub(super) resolve: &'a Resolve<'a>,
     pub(super) pipeline: Pipeline<'a>,
     pub(super) sources: SourceFiles,
+    pub(super) wanted: Wanted,
 }
 
 impl Examiner<'_> {
@@ -66,6 +83,7 @@ impl Examiner<'_> {
         let recorder = Recorder::new(self.pipeline).without_logs();
         let mut diagnostics = resolution.diagnostics;
         let (mut checks, mut proposals, mut read_by_mods) = (false, Vec::new(), BTreeSet::new());
+        let mut generated = None;
         if let Some(plan) = &resolution.plan {
             if texts.is_empty() {
                 self.sources.add(plan);
@@ -74,10 +92,22 @@ impl Examiner<'_> {
                 let checked = compilation.attempt(program.purpose()).checked;
                 diagnostics.extend(recorder.take().into_iter().map(|recorded| recorded.diagnostic));
                 let checked = checked?;
-                let suggestions = all_suggestions(compilation, &checked);
+                let mut suggestions = all_suggestions(compilation, &checked);
+                match &self.wanted {
+                    Wanted::All => {}
+                    Wanted::At(place) => {
+                        suggestions.retain(|suggested| {
+                            let Some(at) = &suggested.diagnostic.location else { return false };
+                            at.span.touches(place.span) && self.sources.name(plan.absolute(&at.file)) == place.file
+                        });
+                        suggestions.truncate(MAX_FIXES_AT_A_PLACE);
+                    }
+                    Wanted::None => suggestions.clear(),
+                }
                 Some(edits_of_each(compilation, &checked, &suggestions).map(|edits| (suggestions, edits)))
             });
             read_by_mods.clone_from(self.compiler.consulted());
+            generated = self.compiler.generated_code().map(Arc::new);
             if let Some(rewritten) = outcome {
                 let Some((suggestions, edits)) = rewritten else {
                     self.pipeline.report(recorder.take().iter().map(|it| &it.diagnostic), &resolution.files);
@@ -88,20 +118,25 @@ impl Examiner<'_> {
                 checks = true;
             }
         }
-        let mut errors = BTreeMap::new();
+        let mut errors: BTreeMap<Code, Vec<Diagnostic>> = BTreeMap::new();
         for error in diagnostics.into_iter().filter(Diagnostic::is_error) {
-            *errors.entry(error.code).or_default() += 1;
+            errors.entry(error.code.clone()).or_default().push(error);
         }
         let files = self.sources.names_among(resolution.files.consulted().iter().chain(&read_by_mods));
-        Ok(Examination { checks, errors, files, proposals })
+        Ok(Examination { checks, errors, plan: resolution.plan, generated, files, proposals })
     }
 
     /// Whether `program` has a source file that one of the examined programs has too.
     pub(super) fn shares_files(&mut self, program: &Program, examined: &[Rc<Examination>]) -> bool {
+        let files = self.files_of(program);
+        examined.iter().any(|examination| !examination.files.is_disjoint(&files))
+    }
+
+    /// The sources of `program` and of its mods, found without checking it.
+    pub(super) fn files_of(&mut self, program: &Program) -> BTreeSet<Arc<str>> {
         let resolution = program.resolve(&Overlay::new(), self.resolve);
         resolution.plan.iter().for_each(|plan| self.sources.add(plan));
-        let files = self.sources.names_among(resolution.files.consulted().iter());
-        examined.iter().any(|examination| !examination.files.is_disjoint(&files))
+        self.sources.names_among(resolution.files.consulted().iter())
     }
 
     fn proposal(

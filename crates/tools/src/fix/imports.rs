@@ -2,10 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use beskid_analysis::ParsedFile;
 use beskid_syntax::{Kind, Node};
 
 use super::layout::Layout;
 use crate::edit::Edit;
+
+/// The edits that import a module, or none if the file imports it already.
+pub fn add_import(file: &ParsedFile, path: &str) -> Vec<Edit> {
+    import_edits(&Layout::new(file), BTreeSet::from([path]))
+}
 
 /// The edits that import those of `paths` that the file does not import yet. Each adds whole lines.
 pub(super) fn import_edits(layout: &Layout<'_>, mut paths: BTreeSet<&str>) -> Vec<Edit> {

@@ -16,10 +16,10 @@ use crate::replacements::replacements;
 
 /// All that is suggested under one title for one diagnostic. It applies whole or not at all.
 #[derive(Clone, Debug)]
-pub struct SuggestedFix {
-    pub title: String,
+pub(super) struct SuggestedFix {
+    pub(super) title: String,
     /// At the severity that the user chose.
-    pub diagnostic: Diagnostic,
+    pub(super) diagnostic: Diagnostic,
     /// Whether the user has allowed the diagnostic's code.
     pub(super) is_silenced: bool,
     /// Each with the text that it replaces.
@@ -32,7 +32,7 @@ pub struct SuggestedFix {
 
 /// Why a fix is not applied.
 #[derive(Clone, Debug, thiserror::Error)]
-pub enum Withheld {
+pub(super) enum Withheld {
     #[error("a comment would be lost")]
     LosesComment,
     #[error("its edits overlap")]
@@ -62,13 +62,6 @@ impl SuggestedFix {
         let meet = |own: &Location, theirs: &Location| edit::overlap(own.span, theirs.span) && own.file == theirs.file;
         self.locations().any(|own| other.locations().any(|theirs| meet(own, theirs)))
     }
-}
-
-/// The fixes that a user could ask for: those that may be applied, and whose diagnostic is not silenced.
-pub fn suggested_fixes(compilation: &Compilation<'_>, checked: &Checked) -> Vec<SuggestedFix> {
-    let mut suggestions = all_suggestions(compilation, checked);
-    suggestions.retain(|suggested| !suggested.is_silenced && suggested.refusal.is_none());
-    suggestions
 }
 
 /// All that mods suggest for the user's own code, in the order in which their diagnostics end. So an inner one comes
@@ -157,7 +150,7 @@ pub(super) fn edits_of_each(
 /// not looked into. Returns `None` if a Rewriter fails, after reporting that.
 ///
 /// It takes the place of the rewriting that made `checked.generation`, which must not be used afterwards.
-pub fn edits(
+fn edits(
     compilation: &mut Compilation<'_>,
     checked: &Checked,
     suggestions: &[&SuggestedFix],

@@ -1,4 +1,4 @@
-//! An editor that types into one file, and waits for the diagnostics of each version.
+//! An editor that types into one file, and times the diagnostics of each version or the answer to a request.
 
 use std::io::BufReader;
 use std::path::Path;
@@ -10,8 +10,9 @@ use lsp_types::notification::{
     self, DidChangeTextDocument, DidOpenTextDocument, Initialized, Notification as _, PublishDiagnostics,
 };
 use lsp_types::{
-    DidChangeTextDocumentParams, DidOpenTextDocumentParams, InitializeParams, InitializedParams,
-    PublishDiagnosticsParams, TextDocumentContentChangeEvent, TextDocumentItem, Uri, VersionedTextDocumentIdentifier,
+    DidChangeTextDocumentParams, DidOpenTextDocumentParams, InitializeParams, InitializedParams, Position,
+    PublishDiagnosticsParams, TextDocumentContentChangeEvent, TextDocumentIdentifier, TextDocumentItem,
+    TextDocumentPositionParams, Uri, VersionedTextDocumentIdentifier,
 };
 use percent_encoding::{NON_ALPHANUMERIC, utf8_percent_encode};
 
@@ -22,6 +23,8 @@ pub(super) struct Editor {
     input: ChildStdin,
     output: BufReader<ChildStdout>,
     document: VersionedTextDocumentIdentifier,
+    /// The latest version whose diagnostics have come.
+    checked_version: Option<i32>,
 }
 
 impl Editor {
@@ -31,7 +34,7 @@ impl Editor {
         let mut server = server.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let (input, output) = server.stdin.take().zip(server.stdout.take()).ok_or("no pipes")?;
         let document = VersionedTextDocumentIdentifier::new(uri.clone(), 0);
-        let mut editor = Editor { server, input, output: BufReader::new(output), document };
+        let mut editor = Editor { server, input, output: BufReader::new(output), document, checked_version: None };
 
         Message::from(Request::new(0.into(), "initialize".to_owned(), InitializeParams::default()))
             .write(&mut editor.input)?;
@@ -45,15 +48,45 @@ impl Editor {
 
     /// How long the diagnostics of the new text take.
     pub(super) fn replace_text(&mut self, text: String) -> Result<Duration> {
-        self.document.version += 1;
-        let content_changes = vec![TextDocumentContentChangeEvent { range: None, range_length: None, text }];
         let started = Instant::now();
-        self.notify::<DidChangeTextDocument>(DidChangeTextDocumentParams {
-            text_document: self.document.clone(),
-            content_changes,
-        })?;
+        self.change(text)?;
         self.await_diagnostics()?;
         Ok(started.elapsed())
+    }
+
+    /// How long a request about `position` takes that is sent right after an edit. Its answer must hold `expected`.
+    pub(super) fn ask_after_edit(
+        &mut self,
+        text: String,
+        method: &str,
+        position: Position,
+        expected: &str,
+    ) -> Result<Duration> {
+        let document = TextDocumentIdentifier::new(self.document.uri.clone());
+        let request = Request::new(1.into(), method.to_owned(), TextDocumentPositionParams::new(document, position));
+        let started = Instant::now();
+        self.change(text)?;
+        Message::from(request).write(&mut self.input)?;
+        let answer = loop {
+            if let Message::Response(answer) = self.receive()? {
+                break answer.response_result.map_err(|error| error.message)?;
+            }
+        };
+        let elapsed = started.elapsed();
+        // The check must not run on into the next measurement.
+        self.await_diagnostics()?;
+        if answer.to_string().contains(expected) {
+            Ok(elapsed)
+        } else {
+            Err(format!("`{method}` gave {answer}").into())
+        }
+    }
+
+    fn change(&mut self, text: String) -> Result<()> {
+        self.document.version += 1;
+        let content_changes = vec![TextDocumentContentChangeEvent { range: None, range_length: None, text }];
+        let text_document = self.document.clone();
+        self.notify::<DidChangeTextDocument>(DidChangeTextDocumentParams { text_document, content_changes })
     }
 
     fn notify<N: notification::Notification>(&mut self, parameters: N::Params) -> Result<()> {
@@ -61,16 +94,24 @@ impl Editor {
     }
 
     fn await_diagnostics(&mut self) -> Result<()> {
-        while let Some(message) = Message::read(&mut self.output)? {
-            if let Message::Notification(told) = message
-                && told.method == PublishDiagnostics::METHOD
-                && let published = serde_json::from_value::<PublishDiagnosticsParams>(told.params)?
-                && published.version == Some(self.document.version)
-            {
-                return published.diagnostics.first().map_or(Ok(()), |found| Err(found.message.clone().into()));
-            }
+        while self.checked_version != Some(self.document.version) {
+            self.receive()?;
         }
-        Err("the language server has ended".into())
+        Ok(())
+    }
+
+    /// The next message. Any diagnostic of the current version is an error.
+    fn receive(&mut self) -> Result<Message> {
+        let message = Message::read(&mut self.output)?.ok_or("the language server has ended")?;
+        if let Message::Notification(told) = &message
+            && told.method == PublishDiagnostics::METHOD
+            && let published = serde_json::from_value::<PublishDiagnosticsParams>(told.params.clone())?
+            && published.version == Some(self.document.version)
+        {
+            self.checked_version = published.version;
+            published.diagnostics.first().map_or(Ok(()), |found| Err(found.message.clone()))?;
+        }
+        Ok(message)
     }
 }
 

@@ -31,6 +31,7 @@ const SUITES: &[(&str, Suite)] = &[
     ("compile", compile::run),
     ("monorepo", monorepo::beside_go),
     ("scale", monorepo::at_ten_times),
+    ("editor", monorepo::in_an_editor),
     ("watch", rebuild::beside_zig),
     ("release", rebuild::in_release),
     ("shapes", shapes::run),

@@ -120,6 +120,11 @@ impl Monorepo {
         self.directory.join("beskid/app")
     }
 
+    /// The file of the last module, whose package depends on all the others.
+    pub(super) fn last_file(&self) -> PathBuf {
+        self.directory.join(sources::beskid_file(self.modules.len() - 1))
+    }
+
     pub(super) fn go_module(&self) -> PathBuf {
         self.directory.join("go")
     }

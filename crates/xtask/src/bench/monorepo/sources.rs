@@ -15,9 +15,13 @@ fn each<T>(items: impl IntoIterator<Item = T>, text: impl FnMut(T) -> String) ->
 pub(super) fn module(module: &Module, edits: Option<&EditCounts>) -> Files {
     let (number, package) = (module.number, package_of(module.number));
     vec![
-        (format!("beskid/layer{package}/Src/Layer{package}/Part{number}.bd"), beskid_module(module, edits)),
+        (beskid_file(number), beskid_module(module, edits)),
         (format!("go/layer{package}/part{number}.go"), go_module(module, edits)),
     ]
+}
+
+pub(super) fn beskid_file(module: usize) -> String {
+    format!("beskid/layer{0}/Src/Layer{0}/Part{module}.bd", package_of(module))
 }
 
 fn beskid_path(module: usize) -> String {

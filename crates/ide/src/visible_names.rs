@@ -1,46 +1,17 @@
-//! The names that could stand in place of an identifier.
-
-use std::collections::BTreeMap;
+//! The names that could stand in place of an identifier or a splice, which its place in the tree decides.
+//!
+//! Completion offers them. They also say what a name means in code that the checker does not look at.
 
 use beskid_analysis::{Def, DefKind, Module, Namespace, NodeRef, Resolver, Semantics, Target, Ty, Unit};
-use beskid_syntax::literal::RESERVED_WORDS;
-use beskid_syntax::{Hygiene, Kind, Node, NodeId, Symbol};
+use beskid_syntax::{Hygiene, Kind, Node, Symbol};
 
-use crate::description::{Description, NameKind, describe};
-
-pub struct Candidate {
-    pub name: Symbol,
-    pub description: Description,
-}
+use crate::entity::{is_quoted, meaning};
 
 /// Nearest first, since of two with one name the first hides the other.
 type VisibleNames = Vec<(Symbol, Target)>;
 
-/// Sorted by name.
-pub(crate) fn candidates(semantics: Semantics<'_>, unit: Unit, identifier: NodeId) -> Vec<Candidate> {
-    let node = semantics.tree(unit).node(identifier);
-    let (items, header) = (semantics.item_tree(unit), semantics.header(unit));
-    let enclosing = semantics.enclosing(unit, identifier);
-    let home = NodeRef { unit: header.key, node: identifier, in_skeleton: false };
-    let resolver = Resolver::new(semantics, enclosing.map_or(items.module, |def| def.module), header.package, home);
-    let site = Site { semantics, resolver, unit, node, enclosing };
-
-    let mut found = BTreeMap::new();
-    let (names, takes_keywords) = site.visible_names().unwrap_or_default();
-    for (name, target) in names.into_iter().filter(|(name, _)| is_for_people(name.as_str())) {
-        found.entry(name).or_insert_with(|| describe(semantics, unit, target));
-    }
-    for &word in RESERVED_WORDS.iter().filter(|_| takes_keywords) {
-        found.entry(Symbol::new(word)).or_insert_with(|| Description::new(NameKind::Keyword, word.to_owned()));
-    }
-    found.into_iter().map(|(name, description)| Candidate { name, description }).collect()
-}
-
-fn is_for_people(name: &str) -> bool {
-    beskid_syntax::is_name(name) && !name.starts_with("__")
-}
-
-struct Site<'db> {
+/// The place of one name.
+pub(crate) struct Site<'db> {
     semantics: Semantics<'db>,
     resolver: Resolver<'db>,
     unit: Unit,
@@ -48,16 +19,33 @@ struct Site<'db> {
     enclosing: Option<Def>,
 }
 
-impl Site<'_> {
-    /// Also says whether a keyword could stand here. Nothing, where a new name is declared.
-    fn visible_names(&self) -> Option<(VisibleNames, bool)> {
+impl<'db> Site<'db> {
+    pub(crate) fn new(semantics: Semantics<'db>, unit: Unit, name: Node<'_>) -> Site<'db> {
+        let (header, enclosing) = (semantics.header(unit), semantics.enclosing(unit, name.id()));
+        let module = enclosing.map_or(semantics.item_tree(unit).module, |def| def.module);
+        let home = NodeRef { unit: header.key, node: name.id(), in_skeleton: false };
+        let resolver = Resolver::new(semantics, module, header.package, home);
+        Site { semantics, resolver, unit, node: semantics.tree(unit).node(name.id()), enclosing }
+    }
+
+    /// Also says whether a keyword could stand here. Returns `None` where a new name is declared.
+    pub(crate) fn visible_names(&self) -> Option<(VisibleNames, bool)> {
         let Site { semantics, unit, node, .. } = *self;
+        if node.kind() == Kind::Splice {
+            return Some((self.splices(), false));
+        }
         let mut outward = Vec::from_iter(node.enclosing()).into_iter().rev();
         let parent = outward.next()?;
-        let target = |node: Node<'_>| semantics.target(unit, node.id());
+        let target = |node: Node<'_>| {
+            let name = || node.named_slot("name").filter(|name| name.kind() == Kind::Identifier);
+            semantics.target(unit, node.id()).or_else(|| meaning(semantics, unit, name()?))
+        };
         let names = match parent.kind() {
+            Kind::NameExpression if is_quoted(node) => {
+                return Some(([self.locals(true), self.seen_by_quotes()].concat(), true));
+            }
             Kind::NameExpression => {
-                return Some(([self.locals(), self.own_members(), self.scope(true)].concat(), true));
+                return Some(([self.locals(false), self.own_members(), self.scope(true)].concat(), true));
             }
             Kind::NamedType if names_host(parent) => match parent.named_slot("qualifier").map(target) {
                 None => self
@@ -71,6 +59,7 @@ impl Site<'_> {
             },
             Kind::WithStatement => self.launched_scopes(),
             Kind::NamedType => match parent.named_slot("qualifier").map(target) {
+                None if is_quoted(node) => return Some((self.seen_by_quotes(), true)),
                 None => return Some((self.scope(false), true)),
                 Some(Some(Target::Module(module))) => self.resolver.visible_in(module, &[Namespace::Type]),
                 Some(_) => return None,
@@ -105,13 +94,28 @@ impl Site<'_> {
         Some((names, false))
     }
 
-    fn locals(&self) -> VisibleNames {
+    /// What may follow `$`: in a quote the locals of the code around it, and in a macro its parameters.
+    fn splices(&self) -> VisibleNames {
+        if is_quoted(self.node) {
+            return self.locals(false);
+        }
+        let macros = self.node.enclosing().filter(|holder| holder.kind() == Kind::MacroDeclaration);
+        declared_names(macros.flat_map(|declaration| declaration.named_list("parameters")))
+    }
+
+    /// The locals in scope: either those that quotes declare, or those of the code around the quotes.
+    fn locals(&self, quoted: bool) -> VisibleNames {
         let here = self.node.id();
         let is_before = |node: &Node<'_>| node.id() < here && !node.contains(here);
-        let mut declarations = Vec::new();
+        let (mut declarations, mut is_in_quote) = (Vec::new(), false);
         for holder in self.node.enclosing() {
             let is_in_body = holder.named_slot("body").is_some_and(|body| body.contains(here));
             match holder.kind() {
+                Kind::QuoteExpression => is_in_quote = true,
+                Kind::ComputedSplice => is_in_quote = false,
+                _ if is_in_quote != quoted => {}
+                // Its parameters are reached only through `$`.
+                Kind::MacroDeclaration => {}
                 Kind::Block => {
                     // A `use` with a block of its own declares its name only for that block.
                     let declares = |node: &Node<'_>| {
@@ -133,8 +137,17 @@ impl Site<'_> {
                 _ => {}
             }
         }
-        let names = declarations.into_iter().rev().filter_map(|declaration| declaration.named_slot("name"));
-        names.filter(|name| name.text() != "_").map(|name| (name.text(), Target::Local(name.id()))).collect()
+        declared_names(declarations.into_iter().rev())
+    }
+
+    /// A quote ends up in another program, where it sees the primitives, the prelude and the root modules. The mod's
+    /// own modules are not in that program.
+    fn seen_by_quotes(&self) -> VisibleNames {
+        let own = self.semantics.header(self.unit).package;
+        let mut modules = self.resolver.visible_in(Module::default(), &[]);
+        modules
+            .retain(|&(_, target)| !matches!(target, Target::Module(it) if self.semantics.owner_of(it) == Some(own)));
+        primitives().chain(self.resolver.prelude()).chain(modules).collect()
     }
 
     /// The scopes of the host that the enclosing body launches.
@@ -171,9 +184,7 @@ impl Site<'_> {
         });
         let exact = generics.into_iter().flat_map(|generics| generics.identity());
         let exact = exact.map(|ty| (Symbol::new(&ty.to_string()), Target::Type(ty)));
-        let primitives =
-            Ty::primitive_names().filter_map(|name| Some((Symbol::new(name), Target::Type(Ty::primitive(name)?))));
-        let mut names: VisibleNames = exact.chain(primitives).collect();
+        let mut names: VisibleNames = exact.chain(primitives()).collect();
         let namespaces =
             if with_values { &[Namespace::Value, Namespace::Type, Namespace::Macro][..] } else { &[Namespace::Type] };
         names.extend(namespaces.iter().flat_map(|&namespace| self.resolver.visible_names(namespace)));
@@ -249,4 +260,14 @@ fn pattern_tests(condition: Node<'_>) -> Vec<Node<'_>> {
         }
         _ => Vec::new(),
     }
+}
+
+fn primitives() -> impl Iterator<Item = (Symbol, Target)> {
+    Ty::primitive_names().filter_map(|name| Some((Symbol::new(name), Target::Type(Ty::primitive(name)?))))
+}
+
+fn declared_names<'t>(declarations: impl Iterator<Item = Node<'t>>) -> VisibleNames {
+    let names = declarations.filter_map(|declaration| declaration.named_slot("name"));
+    let readable = names.filter(|name| name.kind() == Kind::Identifier && name.text() != "_");
+    readable.map(|name| (name.text(), Target::Local(name.id()))).collect()
 }
