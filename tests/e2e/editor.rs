@@ -1,6 +1,7 @@
 //! `beskid lsp`, through its stdin and stdout.
 
 mod annotations;
+mod broken_code;
 mod changes;
 mod client;
 mod clients;

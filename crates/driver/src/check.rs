@@ -10,6 +10,7 @@ use beskid_mod_host::{EditedProgram, Fix, Host, Interrupt, NodeEdit, Rewritten, 
 use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::CompilePlan;
 
+use crate::follow_on::Losses;
 use crate::gate::{Gate, GateOutcome, Purpose};
 use crate::{Compilation, settings};
 
@@ -51,8 +52,11 @@ impl Compilation<'_> {
     /// As [`Compilation::check`], for those who have a use for a program with errors.
     pub fn attempt(&mut self, purpose: Purpose) -> Attempt {
         self.start_sharing();
-        let loaded = self.parse().and_then(|sources| Some((sources, self.load_mods()?)));
-        loaded.map(|(sources, mods)| self.run_mods_and_gate(purpose, sources, mods)).unwrap_or_default()
+        let (sources, syntax_errors) = self.parse();
+        let Some(mods) = self.load_mods() else { return Attempt::default() };
+        let attempt = self.run_mods_and_gate(purpose, sources, &syntax_errors, mods);
+        // The trees of a broken file lack some of its text, so nothing may be made of them.
+        if syntax_errors.is_empty() { attempt } else { Attempt::default() }
     }
 
     fn load_mods(&self) -> Option<Vec<LoadedMod>> {
@@ -74,14 +78,20 @@ impl Compilation<'_> {
         engine
     }
 
-    fn run_mods_and_gate(&mut self, purpose: Purpose, sources: Generation, mods: Vec<LoadedMod>) -> Attempt {
+    fn run_mods_and_gate(
+        &mut self,
+        purpose: Purpose,
+        sources: Generation,
+        syntax_errors: &[Diagnostic],
+        mods: Vec<LoadedMod>,
+    ) -> Attempt {
         let (plan, pipeline, interrupt) = (self.plan, self.pipeline, &self.build.invoker.interrupt);
         let engine = &self.engine(&mods);
         let host = Host::new(plan, &mods, self.build.invoker, engine, pipeline);
         let (database, gate) = (&mut self.memory.database, Gate { plan, purpose, engine });
         let mut front = FrontEnd { plan, database, gate, pipeline, interrupt, diagnostics: Vec::new(), latest: None };
         let without_mods = mods.is_empty().then(|| sources.clone());
-        let outcome = front.run(Some(&host).filter(|_| !mods.is_empty()), sources);
+        let outcome = front.run(Some(&host).filter(|_| !mods.is_empty()), sources, syntax_errors);
         let FrontEnd { mut diagnostics, latest, .. } = front;
         self.memory.generated = latest.clone().or(without_mods);
         self.build.consulted.lock().unwrap_or_else(PoisonError::into_inner).append(&mut host.finish());
@@ -91,20 +101,6 @@ impl Compilation<'_> {
         let checked = outcome.map_err(|Stopped(errors)| diagnostics.extend(errors));
         let is_clean = self.report(diagnostics);
         Attempt { latest, checked: checked.ok().map(|checked| Checked { mods, ..checked }), is_clean }
-    }
-
-    /// Where [`Compilation::check`] would stop at syntax errors, runs the generators on what could be parsed, for
-    /// [`crate::Compiler::generated_code`]. Nothing that they report is worth showing.
-    pub fn generate_despite_syntax_errors(&mut self) -> Option<()> {
-        let (sources, errors) = self.sources();
-        if errors.is_empty() {
-            return None;
-        }
-        let mods = self.load_mods()?;
-        let engine = self.engine(&mods);
-        let host = Host::new(self.plan, &mods, self.build.invoker, &engine, self.pipeline);
-        self.memory.generated = Some(host.generate(&mut self.memory.database, &sources).ok()?.0);
-        Some(())
     }
 
     /// Runs the Rewriters of `fixes` on the analyzed program. Returns `None` if one fails, after reporting that.
@@ -138,20 +134,33 @@ struct FrontEnd<'a> {
 }
 
 impl FrontEnd<'_> {
-    fn run(&mut self, host: Option<&Host<'_>>, sources: Generation) -> Result<Checked, Stopped> {
-        let mut analyzed = sources;
-        if let Some(host) = host {
-            let reported;
-            (analyzed, reported) = host.generate(self.database, &analyzed)?;
-            self.latest = Some(analyzed.clone());
-            // A generator that reports an error has left out code, whose absence would be the next hundred errors.
-            self.proceed_after(reported)?;
-        }
-        let GateOutcome { mut main, merge_conflicts, diagnostics: found } = self.pass_gate(&analyzed);
+    fn run(
+        &mut self,
+        host: Option<&Host<'_>>,
+        sources: Generation,
+        syntax_errors: &[Diagnostic],
+    ) -> Result<Checked, Stopped> {
+        let (analyzed, generator_errors) = match host {
+            Some(host) => self.generate(host, &sources, syntax_errors)?,
+            None => (sources, Vec::new()),
+        };
+        let losses =
+            Losses::new(self.database.snapshot(analyzed.program).semantics(), syntax_errors, &generator_errors);
+        let GateOutcome { mut main, merge_conflicts, diagnostics: found } = self.pass_gate(&analyzed, &losses);
         if !merge_conflicts.is_empty() {
             return Err(rolled_back("the merge of the generated code", merge_conflicts));
         }
         self.proceed_after(found)?;
+        if !losses.is_empty() {
+            // Analyzers still have their say on what parsed. If one fails, the likely cause is what did not.
+            if let Some(Ok(analysis)) =
+                host.filter(|_| generator_errors.is_empty()).map(|it| it.analyze(self.database, &analyzed))
+            {
+                self.diagnostics
+                    .extend(losses.sift(self.database.snapshot(analyzed.program).semantics(), analysis.diagnostics));
+            }
+            return Err(Stopped(Vec::new()));
+        }
         self.pipeline.phase(Phase::SemanticSnapshot, || ());
 
         let (mut generation, mut suggestions) = (analyzed.clone(), Vec::new());
@@ -167,7 +176,7 @@ impl FrontEnd<'_> {
             if !analysis.always.is_empty() {
                 generation = self.pipeline.phase(Phase::SyntaxGeneration, || rewritten.generation);
                 self.latest = Some(generation.clone());
-                let outcome = self.pass_gate(&generation);
+                let outcome = self.pass_gate(&generation, &losses);
                 main = outcome.main;
                 let mut found = [outcome.merge_conflicts, outcome.diagnostics].concat();
                 found.retain(|diagnostic| self.blocks(diagnostic));
@@ -180,8 +189,27 @@ impl FrontEnd<'_> {
         Ok(Checked { generation, analyzed, suggestions, mods: Vec::new(), main, engine: self.gate.engine.clone() })
     }
 
-    fn pass_gate(&self, generation: &Generation) -> GateOutcome {
-        self.pipeline.phase(Phase::Semantic, || self.gate.check(self.database.snapshot(generation.program).semantics()))
+    /// The last generation, and the errors that generators have reported in place of some output.
+    fn generate(
+        &mut self,
+        host: &Host<'_>,
+        sources: &Generation,
+        syntax_errors: &[Diagnostic],
+    ) -> Result<(Generation, Vec<Diagnostic>), Stopped> {
+        let outcome = host.generate(self.database, sources);
+        let snapshot = self.database.snapshot(sources.program);
+        let losses = Losses::new(snapshot.semantics(), syntax_errors, &[]);
+        let sift = |diagnostics| losses.sift(snapshot.semantics(), diagnostics);
+        let (generation, reported) = outcome.map_err(|Stopped(errors)| Stopped(sift(errors)))?;
+        self.latest = Some(generation.clone());
+        let errors = reported.iter().filter(|diagnostic| self.blocks(diagnostic)).cloned().collect();
+        self.diagnostics.extend(sift(reported));
+        if self.interrupt.is_raised() { Err(Stopped(Vec::new())) } else { Ok((generation, errors)) }
+    }
+
+    fn pass_gate(&self, generation: &Generation, losses: &Losses) -> GateOutcome {
+        let check = || self.gate.check(self.database.snapshot(generation.program).semantics(), losses);
+        self.pipeline.phase(Phase::Semantic, check)
     }
 
     /// A warning that the user has raised fails the build, but the later phases still have their say.

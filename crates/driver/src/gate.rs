@@ -16,6 +16,7 @@ use beskid_syntax::{NodeId, QuoteSite, Symbol};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use crate::follow_on::Losses;
 use crate::threads::working_on;
 
 /// What the program is checked for, which decides where it starts.
@@ -141,11 +142,12 @@ fn check_package(tasks: &Tasks, semantics: Semantics<'_>, package: Symbol) -> Re
 }
 
 impl Gate<'_> {
-    pub(crate) fn check(&self, semantics: Semantics<'_>) -> GateOutcome {
-        self.engine.with_tasks(semantics, |tasks| self.check_with(tasks, semantics))
+    /// Leaves out what only follows from `losses`.
+    pub(crate) fn check(&self, semantics: Semantics<'_>, losses: &Losses) -> GateOutcome {
+        self.engine.with_tasks(semantics, |tasks| self.check_with(tasks, semantics, losses))
     }
 
-    fn check_with(&self, tasks: &Tasks, semantics: Semantics<'_>) -> GateOutcome {
+    fn check_with(&self, tasks: &Tasks, semantics: Semantics<'_>, losses: &Losses) -> GateOutcome {
         let (root, packages) = (Symbol::new(&self.plan.root().id), Vec::from_iter(semantics.user_packages()));
         let reports = semantics.par_map(&packages, |semantics, &package| {
             tasks.run(semantics, package, &CheckPackage(package), || check_package(tasks, semantics, package))
@@ -163,18 +165,26 @@ impl Gate<'_> {
             }
         }
 
+        if !losses.is_empty() {
+            // Generated code leans on other generated code, in ways that its place in a source file does not show.
+            findings.retain(|finding| finding.quote.is_none() && !losses.explain(semantics, &finding.diagnostic));
+        }
         if findings.iter().any(|finding| finding.is_fatal && !finding.is_echo) {
             findings.retain(|finding| !finding.is_echo);
         }
         let mut outcome = GateOutcome { main, merge_conflicts: Vec::new(), diagnostics: Vec::new() };
         if !findings.iter().any(|finding| finding.is_fatal) {
             verdict.normalize();
-            let check = || Ok::<_, Infallible>(Placed::all(semantics, &self.whole_program(semantics, &verdict, main)));
-            let inputs = Digest::of(&(&verdict, main, self.product(), self.entry()));
-            let Ok(more) = tasks.try_run(semantics, root, &CheckProgram(self.purpose), inputs, check);
-            findings.extend(more);
+            if losses.is_empty() {
+                let check =
+                    || Ok::<_, Infallible>(Placed::all(semantics, &self.whole_program(semantics, &verdict, main)));
+                let inputs = Digest::of(&(&verdict, main, self.product(), self.entry()));
+                let Ok(more) = tasks.try_run(semantics, root, &CheckProgram(self.purpose), inputs, check);
+                findings.extend(more);
+            }
             let used = verdict.used();
             unused.retain(|(what, _)| !used.contains(what) && Some(*what) != main.map(Unused::Item));
+            unused.retain(|(_, warning)| !losses.explain(semantics, warning));
             outcome
                 .diagnostics
                 .extend(unused.into_iter().map(|(_, warning)| warning).filter(|_| self.plan.root().is_the_users()));

@@ -4,6 +4,7 @@
 
 mod check;
 mod compiler;
+mod follow_on;
 mod gate;
 mod mod_build;
 mod objects;

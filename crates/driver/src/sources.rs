@@ -85,19 +85,19 @@ fn package_graph(packages: &[Arc<beskid_project::Package>]) -> PackageGraph {
 }
 
 impl Compilation<'_> {
-    /// Nothing else runs on a program with syntax errors, since all it could add would be echoes.
-    pub(crate) fn parse(&mut self) -> Option<Generation> {
+    /// The program of what could be parsed, and the syntax errors, which have been reported.
+    pub(crate) fn parse(&mut self) -> (Generation, Vec<Diagnostic>) {
         let parsing = self.pipeline.enter(Phase::Parse);
         let (sources, errors) = self.sources();
-        self.report(errors).then_some(())?;
+        self.report(errors.iter().cloned());
         drop(parsing);
         // Macros were gathered with all other items, as the files were summarized. A call is expanded where its body
         // is checked.
-        self.pipeline.phase(Phase::MacroExpand, || Some(sources))
+        self.pipeline.phase(Phase::MacroExpand, || (sources, errors))
     }
 
     /// The program of the sources alone, and its syntax errors.
-    pub(crate) fn sources(&mut self) -> (Generation, Vec<Diagnostic>) {
+    fn sources(&mut self) -> (Generation, Vec<Diagnostic>) {
         let (database, storage) = (&mut self.memory.database, &self.build.storage);
         let planned = self.plan.packages.iter().map(|package| {
             let kind = if package.kind == PackageKind::Sdk { "library" } else { "package" };

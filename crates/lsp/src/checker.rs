@@ -67,12 +67,7 @@ impl Checker {
         let checked = self.guarded(revision.interrupt.clone(), |this| {
             let pipeline = Pipeline::new(&collector);
             this.compiler.compile(plan.as_ref()?, files, pipeline, |it| Some(it.attempt(Purpose::Check)));
-            let consulted = this.compiler.consulted().clone();
-            if this.compiler.generated_code().is_none() {
-                this.compiler
-                    .compile(plan.as_ref()?, files, Pipeline::new(&()), |it| it.generate_despite_syntax_errors());
-            }
-            Some((this.compiler.generated_code(), consulted))
+            Some((this.compiler.generated_code(), this.compiler.consulted().clone()))
         });
         let (generated, read_by_mods) = match &checked {
             Ok(_) => checked.ok().flatten().unwrap_or_default(),

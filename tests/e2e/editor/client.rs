@@ -224,6 +224,16 @@ impl<'p> Editor<'p> {
         self
     }
 
+    pub(super) fn replace_text(&mut self, path: &str, text: &str) {
+        let version = self.buffers[path].0 + 1;
+        self.buffers.insert(path.to_owned(), (version, text.to_owned()));
+        let document = json!({ "uri": self.uri(path), "version": version });
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": document, "contentChanges": [{ "text": text }] }),
+        );
+    }
+
     /// The buffer as it would be after a list of text edits.
     pub(super) fn applied(&self, path: &str, edits: &Value) -> String {
         let (old, mut new) = (&self.current_text(path), self.current_text(path));
@@ -239,7 +249,11 @@ impl<'p> Editor<'p> {
     pub(super) fn at(&self, path: &str, marked: &str) -> Value {
         let (text, (before, after)) = (self.text(path), marked.split_once('|').unwrap());
         let start = text.find(&format!("{before}{after}")).unwrap_or_else(|| panic!("no `{marked}` in:\n{text}"));
-        json!({ "textDocument": { "uri": self.uri(path) }, "position": self.position(text, start + before.len()) })
+        self.at_offset(path, start + before.len())
+    }
+
+    pub(super) fn at_offset(&self, path: &str, offset: usize) -> Value {
+        json!({ "textDocument": { "uri": self.uri(path) }, "position": self.position(self.text(path), offset) })
     }
 
     #[track_caller]

@@ -197,7 +197,7 @@ fn a_rename_follows_the_names_that_a_mod_derives() {
 fn the_local_behind_a_splice_is_highlighted_and_renamed() {
     let project = Project::fixture("mods/describe");
     let (mut editor, file) = (Editor::start(&project), "Src/Describer.bd");
-    editor.open(file).edit(file, "string title", "lines = [];\nstring title");
+    editor.open(file).edit(file, "lines = [];", "lines = [];\nlines = [];");
     let found = editor.request("textDocument/documentHighlight", editor.at(file, "$li|nes"));
     let brief = |it: &serde_json::Value| format!("{} {}", it["kind"], editor.covered(editor.text(file), &it["range"]));
     assert_eq!(
