@@ -273,7 +273,7 @@ pub(crate) struct Shared {
     /// Fail if Project.lock would change
     #[arg(long, global = true, help_heading = PROJECT)]
     pub locked: bool,
-    /// Fail if a dependency would have to be fetched
+    /// Fail if a dependency would have to be fetched, and leave out the shared cache
     #[arg(long, global = true, help_heading = PROJECT)]
     pub offline: bool,
     /// Both --locked and --offline

@@ -182,6 +182,7 @@ fn a_mod_that_is_built_already_is_uploaded_and_one_that_is_not_valid_is_built_ag
     let built = writer.json("check").artifacts().remove(0);
     writing(&writer, &server.url, "check").json().succeeds();
     assert_all_was_reused(&reading(&checkout_with_mod(), &server.url, "check").json());
+    assert!(reading(&writer, &server.url, "mod rebuild").json().artifacts()[0].built);
 
     // An entry that is sound as an entry, but whose object is not the one that its descriptor names.
     let name = format!("artifact {}", built.path);

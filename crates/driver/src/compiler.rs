@@ -152,9 +152,13 @@ impl Compiler {
         pipeline: Pipeline<'_>,
         mut work: impl FnMut(&Loader<'_>) -> Result<T, Vec<Diagnostic>>,
     ) -> Option<T> {
-        self.compile(plan, files, pipeline, |compilation| {
+        // Whoever rebuilds or packs a mod wants it made from its sources, and not downloaded.
+        let remote = self.remote.take();
+        let result = self.compile(plan, files, pipeline, |compilation| {
             compilation.reported(pipeline.phase(Phase::ModLoad, || work(compilation.loader)))
-        })
+        });
+        self.remote = remote;
+        result
     }
 
     /// The files that the last compilation read beyond those of its plan: more to watch for changes.

@@ -64,6 +64,8 @@ impl Sharing {
         let [exact, latest] = self.snapshot_names();
         let (has_exact, is_warm) = (self.is_held(&exact), self.is_held(&latest));
         let is_writer = self.remote.is_writable();
+        // Even if this build fails, the next one has its work to start from.
+        self.hold(&latest);
         if has_exact && !is_writer {
             return;
         }
@@ -128,7 +130,8 @@ impl Sharing {
     /// Ends a build that has succeeded, and whose `engine` is saved. Uploads its snapshot if that has anything new.
     pub(crate) fn finish(&self, engine: &Engine) {
         let results_names = self.plan.packages.iter().map(|package| results_name(package));
-        self.snapshot_names().into_iter().chain(results_names).for_each(|name| self.hold(&name));
+        let [exact, _] = self.snapshot_names();
+        results_names.chain([exact]).for_each(|name| self.hold(&name));
         if self.remote.is_writable() && (engine.has_changed() || !self.is_up_to_date) {
             self.upload(engine);
         }
