@@ -228,7 +228,7 @@ impl<'db> Inliner<'db> {
                 if keeps_pub || field.kind() != Kind::FieldDeclaration {
                     self.copy(field, &frame);
                 } else {
-                    self.tree.open(field.kind(), 0);
+                    self.tree.open_documented(field.kind(), 0, field.doc_comment());
                     field.cells().for_each(|cell| self.copy(cell, &frame));
                     self.tree.close();
                 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use beskid_analysis::{Anchor, Maker, Origin, Origins, Unit};
-use beskid_syntax::{Class, Kind, Node, NodeId, Symbol, Tree, TreeBuilder};
+use beskid_syntax::{Category, Class, Kind, Malformed, Node, NodeId, Symbol, Tree, TreeBuilder, validate};
 use rustc_hash::FxHashMap;
 
 /// A node of the program before any rewriting.
@@ -92,6 +92,16 @@ impl Draft {
         self.sources[node.index()]
     }
 
+    /// Added fields stand in an `extend type` block, as no written field can, so they are validated one by one.
+    fn validate(&self, new: &Tree) -> Result<(), Malformed> {
+        let is_field =
+            |member: Node<'_>| matches!(member.kind(), Kind::FieldDeclaration | Kind::StaticFieldDeclaration);
+        if extension_members(&self.tree).any(is_field) {
+            return extension_members(new).try_for_each(|field| validate(field, Class::Category(Category::Member)));
+        }
+        validate(new.root(), Class::Kind(Kind::SourceFile))
+    }
+
     /// Fails with an original node, and why its replacement cannot stand there.
     pub(super) fn replace(&mut self, replacements: &[Replacement]) -> Result<(), (NodeId, String)> {
         let mut sorted: Vec<_> = replacements.iter().collect();
@@ -107,7 +117,7 @@ impl Draft {
         pass.copy(self.tree.root());
         let Pass { builder, sources, mut makers, moves, .. } = pass;
         let tree = builder.finish();
-        if let Err(malformed) = beskid_syntax::validate(tree.root(), Class::Kind(Kind::SourceFile)) {
+        if let Err(malformed) = self.validate(&tree) {
             // The fault shows in the replacement itself, or in the node that holds it.
             let is_near =
                 |root: NodeId| tree.node(root).contains(malformed.node) || tree.node(malformed.node).contains(root);
@@ -139,4 +149,9 @@ impl Draft {
         }
         Origins { nodes: nodes.into(), makers: self.makers.clone() }
     }
+}
+
+fn extension_members(unit: &Tree) -> impl Iterator<Item = Node<'_>> {
+    let blocks = unit.root().children().filter(|item| item.kind() == Kind::ExtendDeclaration);
+    blocks.flat_map(|block| block.named_list("members"))
 }
