@@ -274,7 +274,7 @@ impl<'a, 'db> Writer<'a, 'db> {
 
 /// Whether this is the block or the statement that a function's `=> value;` stands for. Its text is only `value;`, which
 /// means something else in any other place.
-fn is_implied_by_arrow(file: &ParsedFile, node: NodeId) -> bool {
+pub(crate) fn is_implied_by_arrow(file: &ParsedFile, node: NodeId) -> bool {
     let node = file.tree.node(node);
     let block = if Category::Statement.contains(node.kind()) { node.parent() } else { Some(node) };
     block.is_some_and(|block| {

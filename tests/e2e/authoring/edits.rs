@@ -77,3 +77,26 @@ fn an_edit_that_cannot_be_made_is_refused() {
     project.replace("tidier/tidier.bproj", ", rewrite_syntax", "");
     project.run("check").fails().says("rewrite_syntax").says("Fixes.");
 }
+
+#[test]
+fn a_function_with_an_arrow_gets_braces_for_any_other_number_of_statements() {
+    let project = untidy("");
+    let calls =
+        "pub unit Drop() {} pub unit After() {} pub unit _After() {} pub i64 Before() => 1; pub i64 _Before() => 2;";
+    project.append("names/Src/Names.bd", calls);
+    project.replace(
+        "tidier/Src/Tidier.bd",
+        "NodeKind::ExpressionStatement =>",
+        "NodeKind::ExpressionStatement | NodeKind::ReturnStatement =>",
+    );
+    let added = "    let count = Core.Math.Max(1, 2);";
+    for (function, fixed) in [
+        ("unit F() => Drop(/* why */);", "unit F() {\n    /* why */\n}".to_owned()),
+        ("unit F() => After();", format!("unit F() {{\n    _After();\n{added}\n}}")),
+        ("i64 F() => // why\n    Before();", format!("i64 F() {{ // why\n{added}\n    return _Before();\n}}")),
+    ] {
+        let file = |function: &str| format!("use Names;\n\n{function}\n\nunit Main() {{\n    F();\n}}\n");
+        project.write(MAIN, file(function)).run("fix").succeeds();
+        assert_eq!(project.read(MAIN), file(&fixed));
+    }
+}

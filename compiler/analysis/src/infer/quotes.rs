@@ -6,9 +6,9 @@ use beskid_syntax::splice::{self, Site, Value};
 use beskid_syntax::{Class, Hygiene, Node, wire};
 
 use super::Checker;
-use crate::ir::{Callee, CallerInfo, ExprId, ExprKind, LocalId};
+use crate::ir::{CallerInfo, ExprId, ExprKind, LocalId};
 use crate::names::Name;
-use crate::{Instance, IntTy, Namespace, Ty, TyKind};
+use crate::{IntTy, Namespace, Ty, TyKind};
 
 const VIEWS: &str = "Beskid.Syntax";
 const RESOLVED_TYPE: &str = "Beskid.Compiler.Types.ResolvedType";
@@ -39,7 +39,7 @@ impl<'db> Checker<'db> {
         let file = self.push(ExprKind::Caller(CallerInfo::File), Ty::string(), node);
         let [line, column] =
             [CallerInfo::Line, CallerInfo::Column].map(|info| self.push(ExprKind::Caller(info), Ty::i64(), node));
-        let handle = self.intrinsic(QUOTING, "__quote_at", &[], &[template, file, line, column], node);
+        let handle = self.library_call(QUOTING, "__quote_at", &[], vec![template, file, line, column], node);
         let result = self.reinterpret(handle, Ty::named(view, []), node);
         self.after(statements, result, node)
     }
@@ -88,7 +88,7 @@ impl<'db> Checker<'db> {
         statements.push(self.for_each(value, node, |this, element| this.push_value(element, kind, node)));
         let array = self.read(local, node);
         let count = self.push(ExprKind::Length(array), Ty::i64(), node);
-        statements.push(self.intrinsic(QUOTING, "__quote_list", &[], &[count], node));
+        statements.push(self.library_call(QUOTING, "__quote_list", &[], vec![count], node));
     }
 
     fn splice_kind(&self, ty: Ty) -> Option<Value> {
@@ -121,26 +121,10 @@ impl<'db> Checker<'db> {
             Value::Bool => ("__quote_bool", value),
             Value::Char => ("__quote_char", value),
         };
-        self.intrinsic(QUOTING, function, &[], &[value], node)
+        self.library_call(QUOTING, function, &[], vec![value], node)
     }
 
     fn reinterpret(&mut self, value: ExprId, to: Ty, node: Node<'_>) -> ExprId {
-        self.intrinsic("Core.Intrinsics", "__reinterpret", &[self.ty(value), to], &[value], node)
-    }
-
-    fn intrinsic(
-        &mut self,
-        module: &str,
-        name: &str,
-        type_arguments: &[Ty],
-        arguments: &[ExprId],
-        node: Node<'_>,
-    ) -> ExprId {
-        let Some(def) = self.semantics.sdk_function(module, name) else {
-            return self.refuse(node, "quotes without the compiler SDK");
-        };
-        let result = self.semantics.signature(def).result.substitute(type_arguments);
-        let callee = Callee::Function(Instance::new(def, type_arguments));
-        self.push(ExprKind::Call { callee, arguments: arguments.into() }, result, node)
+        self.library_call("Core.Intrinsics", "__reinterpret", &[self.ty(value), to], vec![value], node)
     }
 }

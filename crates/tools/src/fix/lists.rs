@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::layout::Layout;
 use crate::edit::{self, Edit};
+use crate::replacements::is_implied_by_arrow;
 
 /// What happens at one element.
 #[derive(Default)]
@@ -71,6 +72,10 @@ pub(super) fn list_edits(layout: &Layout<'_>, list: List<'_>, changes: &FxHashMa
         edits: Vec::new(),
     };
     let (Some(&(first, _)), Some(&(last, _))) = (elements.first(), elements.last()) else { return Vec::new() };
+    if is_implied_by_arrow(layout.file, first.id()) {
+        editor.turn_arrow_into_block(first, elements[0].1);
+        return editor.edits;
+    }
     editor.has_trailing_separator = editor.separator_after(last).is_some();
     if editor.remaining == 0 {
         editor.remove_delimiters(first, last);
@@ -181,6 +186,30 @@ impl ListEditor<'_, '_> {
             }
             (_, None) => self.replace(span.start, rest, ""),
         }
+    }
+
+    /// A function's `=>` stands for exactly one statement, so any other number of them needs braces.
+    fn turn_arrow_into_block(&mut self, statement: Node<'_>, change: &ElementChange) {
+        let (layout, span) = (self.layout, self.layout.span(statement));
+        let arrow_end = layout.previous_token(span.start);
+        let margin = edit::indentation(&layout.file.text, arrow_end);
+        let (old_margin, new_margin) = (edit::indentation(&layout.file.text, span.start), format!("{margin}    "));
+        let lines = |added: &[Added]| -> String {
+            let line =
+                |added: &Added| format!("\n{new_margin}{}", edit::reindent(&added.text, old_margin, &new_margin));
+            added.iter().map(line).collect()
+        };
+        let mut opening = lines(&change.before);
+        if !change.is_removed || !layout.comments_in(span).is_empty() {
+            let is_return = statement.kind() == Kind::ReturnStatement && !change.is_removed;
+            opening += &format!("\n{new_margin}{}", if is_return { "return " } else { "" });
+        }
+        self.replace(arrow_end - "=>".len() as u32, arrow_end, "{");
+        self.replace(layout.before(span.start).trim_end().len() as u32, span.start, opening);
+        if change.is_removed {
+            self.replace_by_its_comments(span);
+        }
+        self.replace(span.end, span.end, format!("{}\n{margin}}}", lines(&change.after)));
     }
 
     fn replace_by_its_comments(&mut self, span: Span) {
