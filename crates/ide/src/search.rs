@@ -188,7 +188,7 @@ fn indexed_mentions(semantics: Semantics<'_>, entity: Entity) -> Vec<(Unit, Node
 /// meet those, and so on. Written methods of that name are all among `alike`.
 fn related_methods(semantics: Semantics<'_>, entities: &[Entity], alike: impl Iterator<Item = Entity>) -> Vec<Entity> {
     let as_method = |entity| match entity {
-        Entity::Global(Target::Def(def)) if def.kind == DefKind::Method => Some(def),
+        Entity::Global(Target::Def(def)) if matches!(def.kind, DefKind::Method | DefKind::Function) => Some(def),
         _ => None,
     };
     let mut family: Vec<Def> = entities.iter().copied().filter_map(as_method).collect();
@@ -207,9 +207,17 @@ fn related_methods(semantics: Semantics<'_>, entities: &[Entity], alike: impl It
     family[known..].iter().map(|&method| Entity::Global(Target::Def(method))).collect()
 }
 
-/// A method, and the requirements of contracts that it meets.
+/// A method, and the requirements of contracts that it meets. A free function may meet one for the type of its first
+/// parameter, if it is beside that type and the type has no method of its name.
 fn with_requirements(semantics: Semantics<'_>, method: Def) -> Vec<Def> {
-    let owner = method.owner.map(|owner| semantics.type_info(owner).ty);
+    let lacks_method = |ty: &Ty| {
+        let mut methods = semantics.holders(*ty).iter().flat_map(|&holder| &semantics.type_info(holder).methods);
+        ty.def().is_some_and(|def| def.module == method.module) && methods.all(|other| other.name != method.name)
+    };
+    let owner = match method.owner {
+        Some(owner) => Some(semantics.type_info(owner).ty),
+        None => semantics.signature(method).inputs().next().filter(lacks_method),
+    };
     let holders = owner.into_iter().flat_map(|ty| semantics.holders(ty).iter().copied()).chain(method.owner);
     let listed = holders.flat_map(|holder| &semantics.type_info(holder).contracts);
     let contracts = listed.flat_map(|&contract| semantics.supercontracts(contract)).filter_map(Ty::def);

@@ -162,3 +162,13 @@ fn completion_in_a_quote_knows_the_splices_and_what_the_quote_can_see() {
     offers("$(record.|Name", &["Fields", "Name"], &[]);
     assert!(editor.hover(file, "= $ti|tle").contains("string title"));
 }
+
+#[test]
+fn a_lens_on_the_call_of_a_mods_macro_opens_what_the_mod_gave() {
+    let project = program_with("changer", "unit Main() {\n    shown!(40 + 2);\n}\n");
+    let mut editor = Editor::with_capabilities(&project, json!({ "window": { "showDocument": { "support": true } } }));
+    editor.open(MAIN).shows(MAIN, &[]);
+    let (title, expansion) = follow_lens(&mut editor, MAIN, "shown");
+    assert_eq!(title, "Expand shown!");
+    assert!(project.read(&expansion).contains("\"40 + 2"), "{}", project.read(&expansion));
+}

@@ -27,6 +27,10 @@ pub type Square : Sized {
     pub i64 Area() => width * this.width;
 }
 
+pub type Line : Sized {}
+
+pub i64 Area(Line _) => 0;
+
 pub attribute Limit(FunctionDeclaration) { most: i64 }
 
 pub Square Unit() {
