@@ -225,6 +225,7 @@ fn a_trace_draws_calls_inside_their_phase() {
 
 #[test]
 fn parse_reports_syntax_errors_only() {
+    let _provoked = crate::support::provokes(&["E3010"]);
     let project =
         Project::new(&[("Good.bd", "i32 Main() { return Unknown(); }"), ("Bad.bd", "i32 Main() {\n  return 0\n}")]);
     project.run("parse --tree Good.bd").succeeds().says("Unknown");

@@ -91,6 +91,7 @@ fn nesting_just_below_the_limit_runs() {
 
 #[test]
 fn deeper_nesting_is_refused() {
+    let _provoked = crate::support::provokes(&["E0120"]);
     let shapes =
         [("(", "1", ")"), ("[", "1", "]"), ("{", "", "}"), ("!", "true", ""), ("\"${", "1", "}\""), ("x => ", "1", "")];
     for (open, inner, close) in shapes {
@@ -107,6 +108,7 @@ fn a_longer_chain_is_refused() {
 
 #[test]
 fn a_huge_file_is_refused() {
+    let _provoked = crate::support::provokes(&["E3012"]);
     let project = Project::program("");
     std::fs::File::create(project.path("Src/Main.bd")).unwrap().set_len(65 << 20).unwrap();
     project.json("check").reports(&["Src/Main.bd:1: E3012"]).says("64 MiB");

@@ -22,6 +22,7 @@ fn workspace() -> Project {
 
 #[test]
 fn the_project_is_found_upward_or_named() {
+    let _provoked = crate::support::provokes(&["E3001"]);
     let project = Project::program(MAIN);
     project.beskid("check").within("Src").run().succeeds().says("checked app");
     for arguments in ["check project", "check --project project/app.bproj", "--project project/Src/.. check"] {
@@ -106,6 +107,7 @@ fn encodings_and_line_ends_change_nothing() {
 
 #[test]
 fn other_encodings_are_named_with_the_place() {
+    let _provoked = crate::support::provokes(&["E3002", "E3011"]);
     let project = Project::program(MAIN);
     let utf16: Vec<u8> = MAIN.encode_utf16().flat_map(u16::to_le_bytes).collect();
     let cases: [(&[u8], &str, &str); 5] = [

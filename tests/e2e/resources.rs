@@ -30,6 +30,7 @@ fn a_program_with_a_mod_builds_and_runs_in_2_gib_with_any_number_of_jobs() {
 
 #[test]
 fn a_mod_is_blamed_only_for_its_own_limit() {
+    let _provoked = crate::support::provokes(&["E1842", "E9020"]);
     let project = with_hungry_mod(300);
     let outcome = limited(&project, "-v 786432", "check").json();
     outcome.reports(&["app.bproj:6: E9020"]).says("`ulimit -v` allows 768 MiB of address space");

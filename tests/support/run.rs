@@ -82,6 +82,7 @@ impl Run {
         };
         let outcome = Outcome { command, status, stdout: contents(stdout), stderr: contents(stderr) };
         assert!(started.elapsed() <= DEADLINE, "it did not end in time\n{outcome}");
+        super::provoked::note_codes(&outcome);
         outcome
     }
 }

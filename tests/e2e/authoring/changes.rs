@@ -68,6 +68,7 @@ fn a_bundle_without_sources_makes_the_same_changes() {
 
 #[test]
 fn wrapping_needs_rewrite_syntax_and_the_rest_emit_syntax() {
+    let _provoked = crate::support::provokes(&["E1831"]);
     let (project, manifest) = (Project::fixture("run/changes"), format!("{CHANGER}/changer.bproj"));
     let outcome = project.replace(&manifest, ", rewrite_syntax", "").json("check");
     outcome.reports(&["../../mods/changer/changer.bproj:6: E1831"]).says("`rewrite_syntax`").says("Changes.Wrap");
@@ -77,6 +78,7 @@ fn wrapping_needs_rewrite_syntax_and_the_rest_emit_syntax() {
 
 #[test]
 fn a_wrong_use_is_an_error_at_its_place() {
+    let _provoked = crate::support::provokes(&["E1832", "E1836", "E1840", "E1847", "E1848", "E1849"]);
     // Each program starts on line 2.
     let cases: &[(&str, &[&str], &str)] = &[
         ("[Sum] i64 F() { return 1; }", &["2: E1848"], "implements `Main.F`, which already has a body"),

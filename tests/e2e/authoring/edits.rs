@@ -60,6 +60,7 @@ fn an_import_is_added_to_a_file_that_has_none() {
 
 #[test]
 fn an_edit_that_cannot_be_made_is_refused() {
+    let _provoked = crate::support::provokes(&["W1886"]);
     let project = untidy("");
     for (name, problem) in [("misfit", "must stand"), ("noList", "not an element"), ("noPath", "not a dotted path")] {
         project.write(MAIN, format!("unit Main() {{\n    let {name} = 1;\n}}\n"));

@@ -55,6 +55,7 @@ fn libraries_come_along_and_sources_stay_as_they_are() {
 
 #[test]
 fn it_replaces_only_what_it_wrote() {
+    let _provoked = crate::support::provokes(&["E3015"]);
     let project = Project::program("unit Main() {}");
     project.write("Src/Old.bd", "").write("mine/notes.txt", "mine");
     project.json("expand --out mine").reports(&["E3015"]);

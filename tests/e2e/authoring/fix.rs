@@ -74,6 +74,7 @@ fn comments_and_other_bytes_are_kept() {
 
 #[test]
 fn clashing_fixes_apply_whole_or_not_at_all() {
+    let _provoked = crate::support::provokes(&["E3013"]);
     let project = depending_on("tidy");
     let returning = |value: &str| format!("pub i64 F() {{ return {value}; }}");
     fixes(&project, &returning("2 * 21"), &returning("2 * (20 + 1)"), "1 change");

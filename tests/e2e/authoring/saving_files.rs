@@ -27,6 +27,7 @@ fn a_file_keeps_its_owner_group_and_permissions() {
 
 #[test]
 fn a_file_with_several_paths_is_formatted_once_and_keeps_them() {
+    let _provoked = crate::support::provokes(&["E3014"]);
     let project = Project::program(UNTIDY);
     project.write("common/Util.bd", UNTIDY);
     symlink("../common/Util.bd", project.path("Src/Util.bd")).unwrap();

@@ -83,6 +83,7 @@ fn an_argument_is_rewritten_once_however_often_the_macro_uses_it() {
 
 #[test]
 fn wrong_uses_are_refused() {
+    let _provoked = crate::support::provokes(&["E1887"]);
     let project = surveyed();
     project.replace(MANIFEST, ", query_semantic_snapshot", "");
     project.run("check").fails().says("E1831").says("Semantic.Expansion");

@@ -44,6 +44,7 @@ pub type Stamp : Generator {
 
 #[test]
 fn what_cannot_be_merged_is_rolled_back() {
+    let _provoked = crate::support::provokes(&["E1837"]);
     let project = faulty(PROGRAM);
     let twice = ["Src/Main.bd:2: E1836", "Src/Main.bd:2: E1839"];
     assert_case(
@@ -82,6 +83,7 @@ fn a_mod_may_change_the_program_in_as_many_rounds_as_it_says() {
 
 #[test]
 fn a_bad_fix_or_report_is_refused_at_its_node() {
+    let _provoked = crate::support::provokes(&["E1838", "E1855", "E1883"]);
     let project = faulty(PROGRAM);
     assert_case(&project, "two fixes", &["Src/Main.bd:4: E1883"], "`faulty.Fixer` and `faulty.Other`");
     assert_case(

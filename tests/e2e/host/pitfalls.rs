@@ -131,6 +131,7 @@ fn order() {
 
 #[test]
 fn incomplete_key() {
+    let _provoked = crate::support::provokes(&["E1841"]);
     let source = r#"pub type Teller : Generator {
         pub GeneratedSyntaxContribution Generate(GenerationRequest request) {
             string text = "mod1 " + Words.Word() + " " + request.context.Option("word").Unwrap();

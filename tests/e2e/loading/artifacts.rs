@@ -37,6 +37,7 @@ fn the_key_follows_the_mod_and_its_library_and_nothing_else() {
 
 #[test]
 fn the_policy_says_when_to_build_unless_building_is_forbidden() {
+    let _provoked = crate::support::provokes(&["E1821"]);
     let project = greeting();
     let forbidden = project.json("check --no-mod-build");
     assert_refused(&project, &forbidden, &[("E1821", "dependency \"greet\"", "--no-mod-build")]);
@@ -106,6 +107,8 @@ impl Tampering {
 
 #[test]
 fn each_wrong_field_has_its_code_and_its_place() {
+    let _provoked =
+        crate::support::provokes(&["E1824", "E1825", "E1826", "E1827", "E1828", "E1829", "E1830", "E1834", "E1853"]);
     let artifact = Tampering::new();
     let sound = descriptor(&artifact.project, "greet");
     let registration = &sound["registrations"][0];
@@ -135,6 +138,7 @@ fn each_wrong_field_has_its_code_and_its_place() {
 
 #[test]
 fn damaged_files_are_refused() {
+    let _provoked = crate::support::provokes(&["E1822", "E1823"]);
     let artifact = Tampering::new();
     let [(descriptor_path, descriptor), (object_path, object)] = &artifact.files;
 
@@ -173,6 +177,7 @@ fn a_descriptor_may_come_from_other_tools_and_decides_what_runs() {
 
 #[test]
 fn all_problems_come_in_one_run_sorted_by_code_and_message() {
+    let _provoked = crate::support::provokes(&["E1851", "E1852"]);
     let project = app(&[], &[dependency("second", ""), dependency("first", "")]);
     add_mod(&project, "first", "emit_syntax", &[], &generator("One", "\"1\""));
     add_mod(&project, "second", "emit_syntax", &[], &generator("Two", "\"2\""));
@@ -199,6 +204,7 @@ fn all_problems_come_in_one_run_sorted_by_code_and_message() {
 
 #[test]
 fn a_mod_that_could_never_run_is_refused() {
+    let _provoked = crate::support::provokes(&["E1854"]);
     let project = greeting();
     project.replace("../greet/Src/Mod.bd", "pub type", "type");
     assert_check_refuses(&project, &[("E1830", "capabilities", "`pub`")]);

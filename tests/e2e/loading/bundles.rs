@@ -100,6 +100,7 @@ fn a_bundle_for_two_triples_holds_an_object_for_each() {
 
 #[test]
 fn a_bad_bundle_gives_its_code_and_installs_nothing() {
+    let _provoked = crate::support::provokes(&["E1814", "E1815", "E1816", "E1817", "E1818"]);
     let origin = greeting();
     let sound = pack(&origin, "");
     let tied = origin.run("mod pack --output tied.bmod --no-sources");

@@ -35,6 +35,7 @@ fn a_host_service_needs_its_capability_if_it_can_be_reached() {
 
 #[test]
 fn a_mod_that_can_reach_the_outside_world_is_refused_and_the_function_named() {
+    let _provoked = crate::support::provokes(&["E1833"]);
     let project = greeting();
     let reaching = "use Core.Environment;
         use Core.FS;

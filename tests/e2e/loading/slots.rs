@@ -102,6 +102,7 @@ fn slots_of_one_role_stay_distinct_and_a_change_reruns_only_its_consumers() {
 
 #[test]
 fn all_wiring_errors_come_in_one_run() {
+    let _provoked = crate::support::provokes(&["E1859", "E1868", "E1869"]);
     let bindings = [("fields", "casing.Marked"), ("inner", "casing.Wrapped"), ("spare", "casing.Lout")];
     let project = wired(&bindings);
     let cycle = "`casing.Marked` needs `casing.Wrapped` in slot `inner`, which needs `casing.Marked` in slot `fields`";

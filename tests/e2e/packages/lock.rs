@@ -36,6 +36,7 @@ fn a_pin_holds_until_update() {
 
 #[test]
 fn locked_refuses_every_change() {
+    let _provoked = crate::support::provokes(&["E3022", "E3023"]);
     let (project, server) = pinned();
     let (lock, manifest) = (project.read("Project.lock"), project.read("app.bproj"));
     project.replace("app.bproj", "*", "2.0.0");
@@ -83,6 +84,7 @@ fn a_project_has_one_version_of_a_package() {
 
 #[test]
 fn a_damaged_lock_file_is_refused_until_update() {
+    let _provoked = crate::support::provokes(&["E3020"]);
     let (project, server) = pinned();
     let lock = project.read("Project.lock");
     let damages = [("  \"packages", "<<<<<<< HEAD\n", 3), ("lock.v1", "lock.v2", 1), ("1.0.0", "../..", 1)];
@@ -96,6 +98,7 @@ fn a_damaged_lock_file_is_refused_until_update() {
 
 #[test]
 fn a_read_only_lock_file_is_not_replaced() {
+    let _provoked = crate::support::provokes(&["E3021"]);
     let (project, server) = pinned();
     fs::set_permissions(project.path("Project.lock"), fs::Permissions::from_mode(0o444)).unwrap();
     server.json(&project, "fetch").reports(&[]);

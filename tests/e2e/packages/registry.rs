@@ -35,6 +35,7 @@ fn a_star_is_the_highest_stable_version_that_is_not_yanked() {
 
 #[test]
 fn a_version_that_is_not_semantic_is_published_with_a_warning_and_ordered_by_its_numbers() {
+    let _provoked = crate::support::provokes(&["W3010"]);
     let project = shop("*");
     publish(&project, &["1.9.0"]);
     let package = |version: &str, flags: &str| {

@@ -24,6 +24,7 @@ fn choose(project: &Project, case: &str, limits: &str) {
 
 #[test]
 fn each_budget_stops_a_runaway() {
+    let _provoked = crate::support::provokes(&["E1843", "E1844", "E1845"]);
     let project = switch(
         &[
             ("loop", "while true {}"),
@@ -89,6 +90,7 @@ fn a_mistake_names_the_line_of_the_mod() {
 
 #[test]
 fn a_misused_query_has_its_own_code() {
+    let _provoked = crate::support::provokes(&["E1880", "E1881", "E1884"]);
     let point = "Query.TypesIn(request.targets)[0]";
     let project = switch(
         &[

@@ -65,6 +65,7 @@ fn query_semantic_snapshot() {
 
 #[test]
 fn the_semantic_snapshot_comes_after_the_gate() {
+    let _provoked = crate::support::provokes(&["E1846"]);
     let ask = "Semantic.TypeOf(Query.TypesIn(request.targets)[0].Fields()[0]);";
     fails_with(&project("query_semantic_snapshot, emit_syntax", &generator(ask)), "E1846", &["odd.Odd"]);
 }

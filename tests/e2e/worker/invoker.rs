@@ -130,6 +130,7 @@ fn without_a_filter_only_the_flag_lets_a_mod_run() {
         assert_eq!(results(&invoker(true), &image, &calls), [NO_TARGETS]);
 
         let project = crate::support::Project::fixture("run/describe");
+        let _provoked = crate::support::provokes(&["E1835"]);
         project.run("check").fails().says("E1835").says("--no-sandbox");
         project.run("check --no-sandbox").succeeds();
     };
