@@ -3,8 +3,6 @@
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
 
-use beskid_diagnostics::Span;
-
 use crate::support::{Project, files_below, repository};
 
 const UNTIDY: &str = "// żółw\ni32 Main(){return 0;}";
@@ -59,7 +57,7 @@ fn a_read_only_file_is_left_as_it_is() {
 
 /// The comments of a text, and the rest without space and separators.
 fn substance(text: &str) -> (Vec<&str>, String) {
-    let comments = beskid_syntax::comments(text, Span::new(0, text.len() as u32));
+    let comments = beskid_syntax::comments_of_fragment(text);
     let mut code = text.to_owned();
     comments.iter().rev().for_each(|comment| code.replace_range(comment.range(), ""));
     code.retain(|character| !character.is_whitespace() && !matches!(character, ',' | ';'));

@@ -1,4 +1,4 @@
-//! `build` and `run`.
+//! The commands `build` and `run`.
 
 use std::ffi::OsString;
 use std::io;

@@ -1,4 +1,4 @@
-//! `check`.
+//! The `check` command, which finds every error that a build would, and writes nothing.
 
 use std::collections::BTreeSet;
 use std::path::Path;

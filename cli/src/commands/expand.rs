@@ -1,4 +1,4 @@
-//! `expand`.
+//! The `expand` command, which prints generated code or writes it out as a project.
 
 use std::path::Path;
 use std::process::ExitCode;

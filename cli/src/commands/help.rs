@@ -1,4 +1,4 @@
-//! `explain` and `completions`.
+//! The commands `explain` and `completions`, which need no project.
 
 use std::process::ExitCode;
 

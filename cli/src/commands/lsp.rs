@@ -1,4 +1,4 @@
-//! `lsp`.
+//! The `lsp` command, which serves an editor over standard input and output.
 
 use std::process::ExitCode;
 

@@ -1,4 +1,4 @@
-//! `new`.
+//! The `new` command, which creates a project from a template.
 
 use std::path::Path;
 use std::process::ExitCode;

@@ -1,4 +1,4 @@
-//! `fetch`, `update` and `package`.
+//! The commands that deal with registries and the lock file: `fetch`, `update` and `package`.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! `parse` and `fmt`.
+//! The commands that need only the parser: `parse` and `fmt`.
 
 use std::path::PathBuf;
 use std::process::ExitCode;

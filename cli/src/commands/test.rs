@@ -1,4 +1,4 @@
-//! `test`.
+//! The `test` command, which runs a project's `test` items and then its integration tests.
 
 use std::process::ExitCode;
 

@@ -1,4 +1,4 @@
-//! From a location's byte offsets to lines and columns.
+//! Resolves a location's byte offsets to lines and columns, for every message format.
 
 use std::collections::HashMap;
 use std::ops::Range;

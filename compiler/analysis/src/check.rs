@@ -1,4 +1,5 @@
-//! The semantic gate: everything that can be wrong with a program, unit by unit.
+//! The semantic gate: runs every check on a unit's declarations and bodies, and gathers the findings in a verdict. It
+//! works unit by unit, so that verdicts can be cached and computed in parallel.
 
 mod contracts;
 mod duplicates;

@@ -4,7 +4,7 @@ use std::sync::{Arc, OnceLock};
 
 use beskid_diagnostics::{Diagnostic, LineIndex, Span};
 use beskid_digest::{Bytes, Digest};
-use beskid_syntax::{DocComments, Tree, wire};
+use beskid_syntax::{Comments, Tree, wire};
 use serde::{Deserialize, Serialize};
 
 use crate::item_tree::Outline;
@@ -51,7 +51,7 @@ pub struct ParsedFile {
     pub spans: Vec<Span>,
     pub lines: LineIndex,
     pub errors: Vec<Diagnostic>,
-    docs: OnceLock<DocComments<Arc<str>>>,
+    pub comments: Comments,
 }
 
 impl ParsedFile {
@@ -60,11 +60,11 @@ impl ParsedFile {
         let parse = if keeps_incomplete_parts { parse } else { parse.without_incomplete_parts() };
         let errors = parse.errors.iter().map(|error| error.to_diagnostic(path.clone())).collect();
         let (tree, lines) = (Arc::new(parse.tree), LineIndex::new(&text));
-        ParsedFile { path, text, tree, spans: parse.spans, lines, errors, docs: OnceLock::new() }
+        ParsedFile { path, text, tree, spans: parse.spans, lines, errors, comments: parse.comments }
     }
 
     pub fn doc_comment(&self, declaration: Span) -> Option<String> {
-        self.docs.get_or_init(|| DocComments::new(self.text.clone())).text(declaration)
+        self.comments.doc_text(&self.text, declaration)
     }
 }
 

@@ -1,4 +1,5 @@
-//! The signatures of all that a unit declares, resolved from its skeleton.
+//! Resolves the signatures of all that a unit declares. It reads only the unit's skeleton, so an edit inside a body
+//! changes no signature, and no other unit is checked again.
 
 mod attribute_arguments;
 mod attributes;

@@ -1,4 +1,4 @@
-//! Where a program starts: `Main`, or a test.
+//! Finds and checks the places where a program starts: `Main`, and its `test` items.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};

@@ -1,4 +1,5 @@
-//! What the checker learned about single nodes, for mods and editors.
+//! Answers questions about a single node, such as its type or what it refers to, from what the checker recorded. Mods
+//! and the editor ask them.
 
 use beskid_syntax::{Kind, Node, NodeId};
 

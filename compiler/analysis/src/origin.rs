@@ -1,4 +1,5 @@
-//! From a node, written or generated, to the place in a user's file that stands for it.
+//! Maps a node to a location in a user's file. A generated node has no text of its own, so it is traced to the user's
+//! node that was spliced into it, or else to the target that it was generated for.
 
 use std::fmt;
 use std::sync::Arc;

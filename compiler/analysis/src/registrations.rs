@@ -1,4 +1,5 @@
-//! What a package offers to the mod host: the types that implement its contracts, and components.
+//! Finds what a mod's package registers with the host: its public types that implement the SDK's contracts, and its
+//! components.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::Symbol;

@@ -1,4 +1,4 @@
-//! Types.
+//! The representation of types. A `Ty` is interned, so it is one word, and two are compared without looking inside.
 
 use std::fmt;
 use std::sync::LazyLock;

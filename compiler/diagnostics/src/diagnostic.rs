@@ -1,4 +1,4 @@
-//! What the compiler has to say, before anyone decides how to draw it.
+//! Diagnostics as plain data: a code, a message and locations. Rendering is left to the command line and the editor.
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! "Did you mean ...?"
+//! Finds the known name that is nearest to a misspelled one, for "did you mean ...?".
 
 /// The candidate closest to `written`, if any is close enough to be a likely typo. Ties go to the first in
 /// alphabetical order, so the answer does not depend on the order of `candidates`.

@@ -1,4 +1,4 @@
-//! The ways in which running code ends early.
+//! Handles the ways in which running code ends early, such as a panic or an exhausted budget.
 
 use core::fmt::{self, Write};
 

@@ -1,4 +1,4 @@
-//! `[Extern]` calls.
+//! Finds the C functions that `[Extern]` contracts call.
 
 use crate::failure::panic_with;
 use crate::text::{Lossy, Str};

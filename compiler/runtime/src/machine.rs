@@ -1,4 +1,4 @@
-//! Running loaded code inside a host process, under budgets.
+//! Runs a mod's compiled code inside the worker process, under its budgets.
 
 use core::sync::atomic::{AtomicBool, Ordering};
 

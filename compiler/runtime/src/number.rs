@@ -1,4 +1,5 @@
-//! Numbers to text and back.
+//! Formats and parses numbers. The runtime is compiled by one call of rustc, without other crates, so floats are
+//! printed with `core` and a fast path of our own.
 
 use core::fmt::{self, LowerExp, Write};
 use core::ops::RangeInclusive;

@@ -9,8 +9,8 @@ use rustc_hash::FxHashMap;
 use crate::error::{MAX_ERRORS, SyntaxError};
 use crate::lexer::{Lexed, lex};
 use crate::parser::{self, Event};
-use crate::token::T;
-use crate::{Kind, MAX_DEPTH, TextSyntax};
+use crate::token::{T, Token};
+use crate::{Comments, Kind, MAX_DEPTH, TextSyntax};
 
 type Element = NodeOrToken<GreenNode, GreenToken>;
 
@@ -49,6 +49,7 @@ impl Label {
 pub struct ConcreteTree {
     root: GreenNode,
     errors: Vec<SyntaxError>,
+    has_comments: bool,
 }
 
 impl ConcreteTree {
@@ -64,12 +65,12 @@ impl ConcreteTree {
                 errors.append(&mut lexed.errors);
                 errors.sort_by_key(|error| error.span.start);
                 errors.truncate(MAX_ERRORS);
-                ConcreteTree { root, errors }
+                ConcreteTree { root, errors, has_comments: !lexed.comments.is_empty() }
             }
             Err(exceeded) => {
                 let whole = GreenToken::new(Label::Token(T::Invalid).raw(), text);
                 let root = GreenNode::new(Label::Slot(Kind::SourceFile).raw(), [whole.into()]);
-                ConcreteTree { root, errors: vec![exceeded] }
+                ConcreteTree { root, errors: vec![exceeded], has_comments: false }
             }
         }
     }
@@ -77,6 +78,18 @@ impl ConcreteTree {
     /// In the order of their places.
     pub fn errors(&self) -> &[SyntaxError] {
         &self.errors
+    }
+
+    pub(crate) fn comments(&self) -> Comments {
+        if self.has_comments { Comments::of(&self.root) } else { Comments::default() }
+    }
+
+    /// All that is neither space nor comment, in order, and then [`T::End`].
+    pub(crate) fn tokens(&self) -> Vec<Token> {
+        let mut tokens = Vec::new();
+        let end = collect_tokens(&self.root, 0, &mut tokens);
+        tokens.push(Token { kind: T::End, span: Span::new(end, end) });
+        tokens
     }
 
     pub(crate) fn into_parts(self) -> (GreenNode, Vec<SyntaxError>) {
@@ -89,6 +102,22 @@ impl ConcreteTree {
         dump_node(&self.root, 0, 0, &mut out).expect("a string accepts any text");
         out
     }
+}
+
+/// Returns the offset at which `node` ends.
+fn collect_tokens(node: &GreenNodeData, mut offset: u32, tokens: &mut Vec<Token>) -> u32 {
+    for child in node.children() {
+        let span = Span::new(offset, offset + u32::from(child.text_len()));
+        match (child, Label::of(child.kind())) {
+            (NodeOrToken::Node(child), _) => _ = collect_tokens(child, offset, tokens),
+            (_, Label::Token(T::Space | T::Comment)) => {}
+            (_, Label::Token(kind)) => tokens.push(Token { kind, span }),
+            // A name or a literal is labelled with its kind of node. Only punctuation matters to the formatter.
+            _ => tokens.push(Token { kind: T::Word, span }),
+        }
+        offset = span.end;
+    }
+    offset
 }
 
 fn dump_node(node: &GreenNodeData, mut offset: usize, mut depth: usize, out: &mut String) -> fmt::Result {

@@ -1,4 +1,4 @@
-//! What the lexer and the parser report.
+//! A syntax error, as the lexer and the parser report it.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Escapes in strings and characters, in both directions.
+//! Decodes and writes the escapes of string and character literals.
 
 use std::borrow::Cow;
 

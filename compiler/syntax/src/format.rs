@@ -1,13 +1,16 @@
-//! The formatter: the printer following a text, and the proof that nothing was lost.
+//! The formatter. It is the printer, following the tokens and comments of the file's lossless tree.
+//!
+//! It rewrites users' files, so it does not trust itself: each result is parsed again and compared with the original.
 
 use std::borrow::Cow;
 
 use beskid_diagnostics::{Span, codes};
 
 use crate::escape::normalize_line_ends;
-use crate::lexer::{Lexed, lex};
+use crate::lower::lower;
 use crate::printer::{SourceCursor, print_source};
-use crate::{Parse, SyntaxError, parse};
+use crate::token::Token;
+use crate::{ConcreteTree, Parse, SyntaxError};
 
 /// A comment that moves past a separator can change the layout around it, so the text may settle only later.
 const MAX_PASSES: usize = 4;
@@ -22,7 +25,7 @@ pub fn format(text: &str) -> Result<String, Vec<SyntaxError>> {
         return Err(current.parse.errors);
     }
     for _ in 0..MAX_PASSES {
-        let source = SourceCursor::new(&current.text, &current.lexed, &current.parse.spans);
+        let source = SourceCursor::new(&current.text, &current.tokens, &current.parse);
         let printed = normalize_line_ends(&print_source(current.parse.tree.root(), source)).into_owned();
         if printed == current.text {
             return Ok(printed);
@@ -43,13 +46,14 @@ fn refusal(message: &str) -> Vec<SyntaxError> {
 
 struct Version {
     text: String,
-    lexed: Lexed,
+    tokens: Vec<Token>,
     parse: Parse,
 }
 
 impl Version {
     fn of(text: String) -> Version {
-        Version { lexed: lex(&text), parse: parse(&text), text }
+        let concrete = ConcreteTree::parse(&text);
+        Version { tokens: concrete.tokens(), parse: lower(concrete, &text), text }
     }
 
     fn says_the_same_as(&self, other: &Version) -> bool {
@@ -58,9 +62,10 @@ impl Version {
 
     /// The tokens other than separators, and then the comments.
     fn pieces(&self) -> impl Iterator<Item = Cow<'_, str>> {
-        let tokens = self.lexed.tokens.iter().filter(|token| !token.kind.is_separator());
+        let tokens = self.tokens.iter().filter(|token| !token.kind.is_separator());
         let tokens = tokens.map(|token| &self.text[token.span.range()]);
-        let comments = self.lexed.comments.iter().map(|comment| self.text[comment.range()].trim_end_matches('\r'));
+        let comments =
+            self.parse.comments.all().iter().map(|comment| self.text[comment.range()].trim_end_matches('\r'));
         tokens.chain(comments).map(normalize_line_ends)
     }
 }

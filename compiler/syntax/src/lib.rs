@@ -30,7 +30,7 @@ mod validate;
 pub mod wire;
 
 pub use as_type::{ExpressionAsType, as_type};
-pub use comments::{DocComments, comments, doc_comment, literals};
+pub use comments::{Comments, comments_of_fragment, literals};
 pub use concrete::ConcreteTree;
 pub use error::SyntaxError;
 pub use escape::written_offset;

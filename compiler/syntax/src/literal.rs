@@ -1,4 +1,4 @@
-//! The spelling of names and literals.
+//! Says which texts are valid names, and reads the values of literals from their spelling.
 
 pub use crate::token::RESERVED_WORDS;
 use crate::token::T;

@@ -9,7 +9,7 @@ use rowan::{GreenNodeData, GreenTokenData, NodeOrToken};
 use crate::concrete::Label;
 use crate::escape::{normalize_line_ends, unescape};
 use crate::token::T;
-use crate::{ConcreteTree, Detail, DocComments, Hygiene, Kind, Shape, Symbol, SyntaxError, Tree, TreeBuilder};
+use crate::{Comments, ConcreteTree, Detail, Hygiene, Kind, Shape, Symbol, SyntaxError, Tree, TreeBuilder};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Parse {
@@ -17,6 +17,7 @@ pub struct Parse {
     pub tree: Tree,
     /// Indexed by [`crate::NodeId`]. Only the root's includes surrounding space and comments.
     pub spans: Vec<Span>,
+    pub comments: Comments,
     /// In the order of their places.
     pub errors: Vec<SyntaxError>,
 }
@@ -38,11 +39,16 @@ pub fn parse(text: &str) -> Parse {
 
 /// As [`parse`]. The root is always a `SourceFile`, whose list holds the one expression or type if that is asked for.
 pub fn parse_as(text: &str, syntax: TextSyntax) -> Parse {
-    let (root, errors) = ConcreteTree::parse_as(text, syntax).into_parts();
-    let mut lowering = Lowering { text, ..Lowering::default() };
+    lower(ConcreteTree::parse_as(text, syntax), text)
+}
+
+pub(crate) fn lower(concrete: ConcreteTree, text: &str) -> Parse {
+    let comments = concrete.comments();
+    let (root, errors) = concrete.into_parts();
+    let mut lowering = Lowering { text, comments, ..Lowering::default() };
     lowering.node(&root, Kind::SourceFile, 0);
     lowering.spans.shrink_to_fit();
-    Parse { tree: lowering.builder.finish(), spans: lowering.spans, errors }
+    Parse { tree: lowering.builder.finish(), spans: lowering.spans, comments: lowering.comments, errors }
 }
 
 type Child<'g> = NodeOrToken<&'g GreenNodeData, &'g GreenTokenData>;
@@ -54,17 +60,15 @@ struct Lowering<'s> {
     spans: Vec<Span>,
     /// Where the last quote ends. A node that starts before this is inside a quote.
     quote_end: u32,
-    /// Only a file that has a declaration in a quote needs them.
-    doc_comments: Option<DocComments<&'s str>>,
+    comments: Comments,
 }
 
 impl Lowering<'_> {
-    fn quoted_doc_comment(&mut self, kind: Kind, span: Span) -> Symbol {
+    fn quoted_doc_comment(&self, kind: Kind, span: Span) -> Symbol {
         if span.start >= self.quote_end || !kind.takes_doc_comment() {
             return Symbol::default();
         }
-        let doc_comments = self.doc_comments.get_or_insert_with(|| DocComments::new(self.text));
-        Symbol::new(&doc_comments.text(span).unwrap_or_default())
+        Symbol::new(&self.comments.doc_text(self.text, span).unwrap_or_default())
     }
 
     fn node(&mut self, node: &GreenNodeData, kind: Kind, start: u32) {

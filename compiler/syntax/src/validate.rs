@@ -1,4 +1,4 @@
-//! Whether a tree that a mod made is one that could have been written.
+//! Checks that a tree which a mod made fits the grammar, so that later passes may treat it like one from the parser.
 
 use crate::ast::{self, View};
 use crate::literal::{self, is_name};

@@ -1,4 +1,5 @@
-//! Reads a bundle, and trusts nothing in it until it has checked it.
+//! Reads a bundle's ZIP file and validates it. A bundle comes from another machine, so nothing in it is used before its
+//! checksums, paths and positions have been checked.
 
 use std::collections::BTreeSet;
 use std::path::{Component, Path};

@@ -1,4 +1,5 @@
-//! From plans to an archive that depends on nothing else: not the time, the folder or the state of the store.
+//! Packs the mods of some plans into a bundle. Its bytes depend on nothing else: not on the time, the folder or the
+//! state of the store.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

@@ -1,4 +1,5 @@
-//! The phases from `parse` to `lower.ready`, in their order.
+//! Runs the front end of a compilation: the phases from `parse` to `lower.ready`. Their order is fixed here and nowhere
+//! else, so every command and the editor see the same program.
 
 use std::sync::{Arc, PoisonError};
 

@@ -1,4 +1,5 @@
-//! What outlives one compilation, and what the compilations of one build share.
+//! The `Compiler`, which lives from one build to the next so that a live process can reuse its work, and the
+//! `Compilation`, which takes one plan through the phases.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;

@@ -1,4 +1,5 @@
-//! The build of a mod: a compilation of its own, which ends in one object and what the descriptor says about it.
+//! Builds a mod. That is a compilation of its own, which ends in one object file and the list of registrations for its
+//! descriptor.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! What a build leaves behind: an executable or an object file.
+//! Builds the files that a user asked for, an executable or an object, and decides where they go.
 
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! What is built into the compiler.
+//! The sources and the version that are embedded in the binary, so that an installed compiler needs no other files.
 
 use beskid_project::Toolchain;
 

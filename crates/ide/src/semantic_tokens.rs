@@ -9,7 +9,7 @@ use beskid_syntax::{Kind, Node};
 
 use crate::entity::Entity;
 use crate::shown_text::ShownNode;
-use crate::{EditorProgram, ShownText};
+use crate::{EditorProgram, ShownText, Subject};
 
 /// The words that are keywords wherever they are not names.
 const CONTEXTUAL_KEYWORDS: &str = "arm as async await bulk catch const event expression extend global host inject item \
@@ -60,7 +60,13 @@ impl EditorProgram {
     pub fn semantic_tokens(&mut self, shown: &ShownText, within: Span) -> Vec<Token> {
         let snapshot = self.snapshot();
         let semantics = snapshot.semantics();
-        let comments = beskid_syntax::comments(&shown.text, Span::new(0, shown.text.len() as u32));
+        let file = match shown.subject {
+            Subject::Unit(key) => semantics.unit(key).and_then(|unit| semantics.parsed(unit)),
+            _ => None,
+        };
+        // Generated code is printed, and so has no lossless tree.
+        let comments =
+            file.map_or_else(|| beskid_syntax::comments_of_fragment(&shown.text), |file| file.comments.all().to_vec());
         let mut tokens: Vec<_> = comments.into_iter().map(|span| Token::plain(span, TokenKind::Comment)).collect();
         tokens.extend(beskid_syntax::literals(&shown.text).into_iter().map(|it| Token::plain(it, TokenKind::String)));
         // A name that means nothing gets no token, but it must not be taken for a keyword either.

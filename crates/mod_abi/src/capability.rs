@@ -1,4 +1,4 @@
-//! What a mod may ask of the host.
+//! The capabilities: the permissions that a mod lists in its manifest, and that the host enforces.
 
 use std::fmt;
 

@@ -1,4 +1,5 @@
-//! `mod.analyze`: each Analyzer on each of its files, in the program that passed the gate.
+//! The phase `mod.analyze`: calls each Analyzer on each of its files, and gathers their diagnostics and fixes. It runs
+//! after the gate, so Analyzers may ask for types.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

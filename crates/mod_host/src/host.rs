@@ -1,4 +1,4 @@
-//! The mods of one compilation, and what they work with.
+//! The `Host`, which holds the mods of one compilation and all that their phases share.
 
 use std::collections::BTreeSet;
 use std::path::PathBuf;

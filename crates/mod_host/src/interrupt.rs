@@ -1,4 +1,4 @@
-//! How one thread tells another that its build is no longer wanted.
+//! A flag by which one thread cancels the build of another, as the editor does when its text has changed.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};

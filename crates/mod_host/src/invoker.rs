@@ -1,4 +1,5 @@
-//! The one way from the host to a mod's code.
+//! The trait through which the host runs a mod's code. There is no other way to it, so tests can put a double in place
+//! of the worker.
 
 mod doubles;
 mod native;

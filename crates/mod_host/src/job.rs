@@ -1,4 +1,4 @@
-//! One registration of one mod, at work on one package.
+//! A job: one registered type of one mod, acting on one package. It is the unit by which calls are scheduled.
 
 use std::sync::Arc;
 

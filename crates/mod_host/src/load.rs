@@ -1,4 +1,5 @@
-//! `mod.load`: from the mods of a plan to code that may run, or to every reason why it may not.
+//! The phase `mod.load`: obtains the artifact of each mod in a plan, and validates all of them before any runs.
+//! Problems are gathered rather than reported one at a time, so that a user sees them all in one build.
 
 mod artifact;
 mod descriptor;

@@ -1,4 +1,4 @@
-//! What mods report, and what goes wrong with them, as diagnostics.
+//! Turns a mod's own reports, and its failures, into diagnostics with locations.
 
 use beskid_analysis::{Anchor, Unit};
 use beskid_diagnostics::{Code, Diagnostic, LineIndex, Location, Severity, Span, codes};

@@ -1,4 +1,5 @@
-//! `mod.rewrite`: replaces the nodes that fixes name, from the inside out.
+//! The phase `mod.rewrite`: has Rewriters replace the nodes that fixes name. Nested fixes apply from the inside out, so
+//! that an outer Rewriter sees the inner results.
 
 mod draft;
 

@@ -1,4 +1,4 @@
-//! Making nodes one at a time: names, and new or changed views.
+//! The services with which a mod makes single nodes: identifiers, and new or changed views.
 
 use std::hash::BuildHasher;
 

@@ -1,4 +1,5 @@
-//! Moving about in trees, which fetches subtrees of the program as they are reached.
+//! The services with which a mod walks trees. A subtree of the program is fetched from the host when it is first
+//! reached, so a call depends only on what it looked at.
 
 use beskid_mod_abi::protocol::{Failure, Fault, NodeAddress, Read, Subtree};
 use beskid_syntax::{Class, Kind, NodeId, Symbol, literal};

@@ -1,5 +1,5 @@
-//! Cuts the process off from everything but its channel. All that is particular to Linux on x86-64 is here or in
-//! the loader.
+//! Confines the worker before a mod runs: it sets resource limits, and installs a system-call filter that leaves only
+//! the channel to the host.
 
 use std::collections::BTreeMap;
 use std::io::{self, Read, Write};

@@ -1,4 +1,5 @@
-//! What a compilation tells its observers.
+//! The events that a compilation sends to its observers: phases, calls of mods, diagnostics and notes. They are all
+//! that the command line and the editor learn of its progress.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};

@@ -1,4 +1,4 @@
-//! What resolution asks of whoever can download packages and keeps the lock file.
+//! The trait through which resolution has packages downloaded and pinned. It keeps the network out of this crate.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,5 @@
-//! The files of a workspace under the names that plans and diagnostics use, wherever they are kept.
+//! Reads the files of a workspace by the names that plans and diagnostics use, whether they are on disk, embedded in
+//! the compiler, or unsaved in an editor.
 
 use std::collections::{BTreeMap, HashMap};
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! Follows dependencies from manifest to manifest.
+//! Builds the dependency graph by following `dependency` blocks from manifest to manifest.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;

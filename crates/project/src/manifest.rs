@@ -1,4 +1,5 @@
-//! What manifests say, checked against their schema but not yet against the disk.
+//! Manifests as typed data. They are checked against their schema here, and against the disk only when a package is
+//! made of them.
 
 mod dependency;
 mod mod_block;

@@ -1,4 +1,5 @@
-//! From the dependency graph to plans: who is in a compilation, in what order, and whose word counts.
+//! Makes plans from the dependency graph. It decides which packages and mods are in a compilation, their order, and
+//! which manifest wins where options or bindings disagree.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;

@@ -1,4 +1,4 @@
-//! Opens the project that a request is about.
+//! Reads the manifest that a request names and that of its workspace, and chooses the member to build.
 
 use std::path::{Path, PathBuf};
 

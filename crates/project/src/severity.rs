@@ -1,4 +1,4 @@
-//! Which diagnostics a user wants silenced, lowered or raised.
+//! The user's severity settings, which silence, lower or raise diagnostics by their code.
 
 use std::collections::BTreeMap;
 

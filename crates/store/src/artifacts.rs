@@ -1,4 +1,4 @@
-//! Compiled mods: `obj/mods/<packageId>/<artifactKey>/<targetTriple>/`.
+//! Stores compiled mods, each in `obj/mods/<packageId>/<artifactKey>/<targetTriple>/`.
 
 use std::cmp::Reverse;
 use std::fs::{self, File};

@@ -1,4 +1,5 @@
-//! Where things are written before they appear, and moved before they are deleted.
+//! The staging folder. Files are written here and then renamed into place, and are moved here before they are deleted,
+//! so that no other build ever sees half of one.
 
 use std::fs::{self, DirEntry, Permissions};
 use std::io::{self, Write};

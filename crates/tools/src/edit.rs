@@ -1,4 +1,4 @@
-//! Changes to the text of source files.
+//! An edit of a source file's text, and the helpers that apply, indent and diff edits.
 
 use std::sync::Arc;
 

@@ -1,4 +1,5 @@
-//! `expand`: the code that mods generated and rewrote, as text that means the same.
+//! `expand`: prints the code that mods generated and rewrote. Text has no hygiene, so names are respelled where they
+//! would otherwise mean something else.
 
 mod destination;
 mod project;

@@ -1,4 +1,4 @@
-//! `new`: a project that builds and passes its tests.
+//! `new`: writes a project from a template. Each template builds and passes its tests as it is.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! For compilations whose diagnostics are judged rather than shown.
+//! An observer that keeps a compilation's diagnostics instead of showing them, for tests and for the trials of `fix`.
 
 use std::sync::{Mutex, PoisonError};
 

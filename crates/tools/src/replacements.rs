@@ -1,4 +1,5 @@
-//! What Rewriters did to a source file, as the smallest edits of its text that say the same.
+//! Turns the nodes that Rewriters replaced into the smallest edits of the file's text, so that the layout and comments
+//! around and inside them are kept.
 
 use beskid_analysis::{Anchor, Maker, ParsedFile, Respellings, Semantics, Unit};
 use beskid_diagnostics::Span;
@@ -28,12 +29,12 @@ pub(crate) fn replacements<'db>(
     respellings: &Respellings,
 ) -> Vec<Replacement<'db>> {
     let Some(file) = semantics.parsed(semantics.unrewritten(unit)) else { return Vec::new() };
-    let comments = beskid_syntax::comments(&file.text, edit::whole(&file.text));
+    let comments = file.comments.all();
     let mut outermost: Option<Node<'_>> = None;
     let replacement = |(root, maker): &'db (NodeId, Maker)| {
         let Some(Anchor::Node { node, .. }) = maker.anchor else { return None };
         let original = file.tree.get(node)?;
-        let mut writer = Writer::new(semantics, unit, respellings, file, &comments);
+        let mut writer = Writer::new(semantics, unit, respellings, file, comments);
         let is_nested = outermost.is_some_and(|outer| outer.contains(*root));
         if !is_nested {
             writer.change(original, *outermost.insert(semantics.tree(unit).node(*root)));

@@ -44,7 +44,7 @@ fn lex(text: &str) -> Option<Vec<u8>> {
         }
     }
     beskid_syntax::literals(text).into_iter().for_each(|span| mark(span, b's'));
-    beskid_syntax::comments(text, Span::new(0, text.len() as u32)).into_iter().for_each(|span| mark(span, b'c'));
+    beskid_syntax::comments_of_fragment(text).into_iter().for_each(|span| mark(span, b'c'));
     Some(letters)
 }
 

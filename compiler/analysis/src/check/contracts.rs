@@ -1,4 +1,4 @@
-//! Contracts: that they are coherent, and that types keep them.
+//! Checks that each contract is well formed, and that each type has the methods that its contracts require.
 
 use beskid_diagnostics::codes;
 use rustc_hash::FxHashSet;

@@ -1,5 +1,6 @@
-//! What only an instance of a generic can get wrong: a conversion to text, a bound that a type's methods take for
-//! granted, and growth without end.
+//! Checks the instances of generics. A generic body is checked once, but a few errors show only with its type
+//! arguments: a conversion to text, a bound that a type's methods take for granted, and instantiation without end.
+//! Finding them here is what lets every program that passes `check` be built.
 
 use beskid_diagnostics::codes;
 use beskid_query_macro::query;

@@ -1,4 +1,4 @@
-//! Imports and private items that nothing uses.
+//! Warns of imports and private items that nothing uses.
 
 use beskid_diagnostics::codes;
 use rustc_hash::FxHashSet;

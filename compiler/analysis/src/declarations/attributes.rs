@@ -1,4 +1,4 @@
-//! Attributes: what each means, where it may stand, and what it takes.
+//! Resolves attributes to their declarations, and checks that each may stand where it does.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};

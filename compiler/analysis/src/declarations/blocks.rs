@@ -1,4 +1,4 @@
-//! `impl` and `extend type`.
+//! Resolves the blocks that add methods and contracts to a type: `impl` and `extend type`.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, TypeName, View};

@@ -1,4 +1,4 @@
-//! The values of literals and of `const` items.
+//! Evaluates literals and `const` items.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};

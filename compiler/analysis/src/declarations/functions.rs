@@ -1,4 +1,4 @@
-//! The signatures of functions, methods, requirements and tests.
+//! Resolves the signatures of functions, methods, a contract's requirements and tests.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, View};

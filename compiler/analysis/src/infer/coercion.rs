@@ -1,4 +1,4 @@
-//! Implicit conversions, and how numbers of different types meet.
+//! Inserts implicit conversions, and finds the common type of numbers whose types differ.
 
 use beskid_diagnostics::{Code, codes};
 use beskid_syntax::Node;

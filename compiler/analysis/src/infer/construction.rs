@@ -1,4 +1,4 @@
-//! Making records, variants and arrays.
+//! Checks the expressions that build a value: record literals, variants and arrays.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, View};

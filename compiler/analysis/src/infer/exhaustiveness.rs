@@ -1,4 +1,4 @@
-//! Whether the arms of a `match` cover every value, by Maranget's usefulness algorithm.
+//! Checks that the arms of a `match` cover every value, by Maranget's usefulness algorithm.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, View};

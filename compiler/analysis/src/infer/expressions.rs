@@ -1,4 +1,4 @@
-//! The dispatch over expressions, and those that need no file of their own.
+//! Dispatches on the kind of an expression, and checks those kinds that need no file of their own.
 
 use beskid_diagnostics::{Code, codes};
 use beskid_syntax::Node;

@@ -1,4 +1,5 @@
-//! Whether a point of a body can be reached, and which locals have a value there.
+//! Tracks reachability and definite assignment: whether control can get to a point of a body, and which locals have a
+//! value there.
 
 use super::Checker;
 use crate::ir::LocalId;

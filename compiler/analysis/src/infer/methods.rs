@@ -1,4 +1,4 @@
-//! Fields and methods of a value, and static methods of a type.
+//! Resolves what follows a dot: a field or method of a value, or a static method of a type.
 
 use std::cmp::Reverse;
 

@@ -1,4 +1,5 @@
-//! Names and dotted paths: where modules and types end, and values begin.
+//! Resolves names and dotted paths in expressions. In `A.B.c.d`, it decides which parts name modules and types, and
+//! which are members of a value.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, Expression, TypeName, View};

@@ -1,4 +1,4 @@
-//! What to say about a name in an expression that means nothing, or nothing that fits there.
+//! Words the error for a name in an expression that is not declared, or is of a kind that cannot stand there.
 
 use beskid_diagnostics::codes;
 

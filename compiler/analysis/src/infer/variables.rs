@@ -1,4 +1,4 @@
-//! The locals in scope, and what is known about them at each point.
+//! Keeps the stack of scopes for a body's locals, and what is known about each local at the current point.
 
 use beskid_diagnostics::codes;
 use beskid_syntax::ast::{self, View};

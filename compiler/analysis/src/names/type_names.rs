@@ -1,4 +1,4 @@
-//! From the syntax of a type to the type.
+//! Resolves a type as it is written, such as `Option<Point>[]`, to a `Ty`.
 
 use beskid_diagnostics::{Code, codes};
 use beskid_syntax::ast::{self, TypeName, View};

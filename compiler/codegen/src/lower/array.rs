@@ -1,4 +1,4 @@
-//! Arrays and their bounds.
+//! Lowers the making and indexing of arrays, with their bounds checks.
 
 use beskid_analysis::ir::ExprId;
 use beskid_analysis::{Ty, TyKind};

@@ -1,4 +1,4 @@
-//! Calls: of Beskid functions, closures, the runtime and C libraries.
+//! Lowers calls of Beskid functions, closures, the runtime and C libraries.
 
 use beskid_analysis::ir::{Callee, ExprId};
 use beskid_analysis::{Instance, Ty};

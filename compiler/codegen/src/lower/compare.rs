@@ -1,4 +1,4 @@
-//! `==`, and the hash that agrees with it.
+//! Lowers structural equality (`==`), and the hash that agrees with it.
 
 use beskid_analysis::ir::UnaryOp;
 use beskid_analysis::{Ty, TyKind};

@@ -1,4 +1,4 @@
-//! Branches, loops and returns.
+//! Lowers branches, loops and returns.
 
 use beskid_analysis::Ty;
 use beskid_analysis::ir::{ExprId, ExprKind, Literal, UnaryOp};

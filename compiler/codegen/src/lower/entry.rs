@@ -1,4 +1,4 @@
-//! The way from C into a program.
+//! Generates the entry functions through which C code starts a program.
 
 use beskid_analysis::Instance;
 use cranelift_codegen::ir::Value;

@@ -1,4 +1,5 @@
-//! Counting the steps and the depth of a mod.
+//! Instruments a mod's code to count its steps and its call depth, so that a runaway is stopped at the same point on
+//! every machine.
 
 use beskid_runtime::abi::{METER_DEPTH, METER_STEPS};
 use cranelift_codegen::ir::condcodes::IntCC;

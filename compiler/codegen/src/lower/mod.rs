@@ -1,4 +1,4 @@
-//! Items to Cranelift IR. Each module adds the methods for one subject to [`Lowering`].
+//! Lowers typed bodies to Cranelift IR. Each module below adds the methods for one subject to [`Lowering`].
 
 mod array;
 mod call;

@@ -1,4 +1,4 @@
-//! Operators and conversions.
+//! Lowers the operators on numbers, and conversions between their types.
 
 use std::cmp::Ordering;
 

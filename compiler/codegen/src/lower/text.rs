@@ -1,4 +1,4 @@
-//! Strings, and turning values into them.
+//! Lowers string literals, interpolation, and the conversion of values to text.
 
 use beskid_analysis::ir::{ExprId, ExprKind};
 use beskid_analysis::{FloatTy, Ty, TyKind};

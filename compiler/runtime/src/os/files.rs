@@ -1,4 +1,4 @@
-//! The `__fs_` intrinsics.
+//! The `__fs_` intrinsics, on which the core library builds its access to files and directories.
 
 use core::ffi::c_int;
 use core::slice;

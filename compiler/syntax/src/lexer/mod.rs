@@ -21,8 +21,7 @@ pub(crate) struct Lexed {
 
 impl Lexed {
     pub(crate) fn comments_in(&self, span: Span) -> &[Span] {
-        let later = &self.comments[self.comments.partition_point(|comment| comment.start < span.start)..];
-        &later[..later.iter().take_while(|comment| comment.end <= span.end).count()]
+        crate::comments::spans_within(&self.comments, span)
     }
 }
 

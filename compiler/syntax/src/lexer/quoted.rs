@@ -1,4 +1,4 @@
-//! Strings, their holes, and characters.
+//! Lexes string literals, the `${...}` holes inside them, and character literals.
 
 use beskid_diagnostics::{Span, codes};
 

@@ -1,4 +1,4 @@
-//! Files, items and attributes.
+//! Parses a file, its items and their attributes.
 
 use beskid_diagnostics::codes;
 

@@ -1,4 +1,4 @@
-//! Functions, parameters and the members of types.
+//! Parses functions, their parameters, and the members of types.
 
 use beskid_diagnostics::codes;
 
@@ -308,7 +308,7 @@ impl Parser<'_> {
         if self.missing_braces > 0 && self.starts_line(self.position) {
             return;
         }
-        self.fail(self.expectation(codes::E0102, "`,` or `;` after the field"));
+        self.fail(self.missing_terminator("`,` or `;` after the field"));
         self.skip_until(|p| matches!(p.peek(), T::Comma | T::Semicolon) || p.starts_line(p.position));
         self.eat_separator();
     }

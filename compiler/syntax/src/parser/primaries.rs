@@ -1,4 +1,4 @@
-//! The operands of expressions: literals, names, constructors, macro calls and quotes.
+//! Parses the operands of expressions: literals, names, constructors, macro calls and quotes.
 
 use beskid_diagnostics::codes;
 

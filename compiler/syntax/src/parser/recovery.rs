@@ -38,12 +38,17 @@ impl Parser<'_> {
         SyntaxError::new(code, self.span_at(self.position), message)
     }
 
-    /// An error about something that is not there. At the end of a line it points there, not at the next line.
-    pub(super) fn expectation(&self, code: Code, what: &str) -> SyntaxError {
-        if self.position > 0 && (self.at(T::End) || self.starts_line(self.position)) && code == codes::E0102 {
+    /// The error for a missing `;` or `,`. At the end of a line it points there, not at the next line.
+    pub(super) fn missing_terminator(&self, what: &str) -> SyntaxError {
+        if self.position > 0 && (self.at(T::End) || self.starts_line(self.position)) {
             let end = self.span_at(self.position - 1).end;
-            return SyntaxError::new(code, Span::new(end, end), format!("expected {what}"));
+            return SyntaxError::new(codes::E0102, Span::new(end, end), format!("expected {what}"));
         }
+        self.expectation(codes::E0102, what)
+    }
+
+    /// An error about something that is not there.
+    pub(super) fn expectation(&self, code: Code, what: &str) -> SyntaxError {
         let found = match self.peek() {
             T::End => "the end of the file".to_owned(),
             T::String | T::OpenString => "a string".to_owned(),
@@ -77,7 +82,7 @@ impl Parser<'_> {
 
     pub(super) fn expect_semicolon(&mut self) {
         if !self.eat(T::Semicolon) {
-            self.fail(self.expectation(codes::E0102, "`;`"));
+            self.fail(self.missing_terminator("`;`"));
             self.skip_rest_of_line();
         }
     }

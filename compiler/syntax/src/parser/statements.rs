@@ -1,4 +1,4 @@
-//! Blocks and statements.
+//! Parses blocks and statements.
 
 use beskid_diagnostics::{Span, codes};
 
@@ -292,7 +292,7 @@ impl Parser<'_> {
             self.fail(error.with_help("write the value straight after `=>`, or end the statement with `;`"));
         } else if self.in_quote && self.kind_at(start) == T::Splice && self.position == start + 1 {
             let help = format!("write `{};` to splice whole statements here", self.text_at(start));
-            self.fail(self.expectation(codes::E0102, "`;`").with_help(help));
+            self.fail(self.missing_terminator("`;`").with_help(help));
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Types, paths, type parameters and bounds.
+//! Parses types, paths, type parameters and bounds.
 
 use beskid_diagnostics::codes;
 

@@ -1,4 +1,4 @@
-//! Items, members and their parts.
+//! Prints items, members and their parts.
 
 use super::layout::Op;
 use super::{BRACES, PARENTHESES, Printer};

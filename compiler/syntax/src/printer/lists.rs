@@ -1,4 +1,4 @@
-//! Brackets, and the lists between them.
+//! Prints a list between brackets, on one line if it fits and otherwise one element a line.
 
 use super::layout::{Group, Op};
 use super::{BRACES, PARENTHESES, Printer, expressions};

@@ -1,11 +1,11 @@
-//! The text being formatted, followed token by token so that comments and empty lines keep their places.
+//! A cursor over the text that is being formatted. The printer moves it token by token, so that comments and empty
+//! lines keep their places.
 
 use beskid_diagnostics::Span;
 
 use super::layout::Op;
-use crate::NodeId;
-use crate::lexer::Lexed;
 use crate::token::{T, Token};
+use crate::{NodeId, Parse};
 
 pub(crate) struct SourceCursor<'a> {
     text: &'a str,
@@ -27,12 +27,12 @@ enum Previous {
 }
 
 impl<'a> SourceCursor<'a> {
-    pub(crate) fn new(text: &'a str, lexed: &'a Lexed, spans: &'a [Span]) -> SourceCursor<'a> {
+    pub(crate) fn new(text: &'a str, tokens: &'a [Token], parse: &'a Parse) -> SourceCursor<'a> {
         SourceCursor {
             text,
-            spans,
-            tokens: &lexed.tokens,
-            comments: &lexed.comments,
+            spans: &parse.spans,
+            tokens,
+            comments: parse.comments.all(),
             offset: 0,
             after: Previous::Other,
         }

@@ -1,4 +1,4 @@
-//! Blocks and statements.
+//! Prints blocks and statements.
 
 use super::layout::Op;
 use super::{BRACES, PARENTHESES, Printer};

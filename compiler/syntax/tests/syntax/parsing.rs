@@ -1,7 +1,7 @@
 //! Spans, comments, literals and the concrete tree.
 
-use beskid_diagnostics::{Span, codes};
-use beskid_syntax::{ConcreteTree, Kind, comments, doc_comment, is_name, literal, parse, validate};
+use beskid_diagnostics::codes;
+use beskid_syntax::{ConcreteTree, Kind, is_name, literal, parse, validate};
 
 use crate::{FILE, GRAMMAR, first, parse_valid};
 
@@ -39,11 +39,12 @@ fn doc_comments_belong_to_the_next_declaration() {
         "/// One.\n// not this\n///\n///  Two.\n\n[A(b: [1])]\n/// Three.\ntype T {\n//// nor this\ni64 x /* y */ }";
     let parsed = parse_valid(text);
     let span = |kind| parsed.spans[first(parsed.tree.root(), kind).id().index()];
-    assert_eq!(doc_comment(text, span(Kind::TypeDeclaration)).unwrap(), "One.\n\n Two.\nThree.");
-    assert_eq!(doc_comment(text, span(Kind::FieldDeclaration)), None);
-    let inside: Vec<_> = comments(text, span(Kind::TypeDeclaration)).into_iter().map(|at| &text[at.range()]).collect();
+    assert_eq!(parsed.comments.doc_text(text, span(Kind::TypeDeclaration)).unwrap(), "One.\n\n Two.\nThree.");
+    assert_eq!(parsed.comments.doc_text(text, span(Kind::FieldDeclaration)), None);
+    let inside: Vec<_> =
+        parsed.comments.within(span(Kind::TypeDeclaration)).iter().map(|at| &text[at.range()]).collect();
     assert_eq!(inside, ["/// Three.", "//// nor this", "/* y */"]);
-    assert_eq!(comments("\"// text\"", Span::new(0, 9)), []);
+    assert_eq!(parse("const A = \"// text\";").comments.all(), []);
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! One call of one contract method.
+//! The request that the host sends to a worker for one call of a contract's method.
 
 use std::sync::Arc;
 

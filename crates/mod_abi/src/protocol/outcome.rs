@@ -1,4 +1,4 @@
-//! How an invocation ends.
+//! The reply of a worker to one call: the mod's output and diagnostics, or the reason why it failed.
 
 use beskid_diagnostics::Severity;
 use beskid_syntax::{NodeId, QuoteMap, Symbol, Tree};

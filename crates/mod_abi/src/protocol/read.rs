@@ -1,4 +1,5 @@
-//! Everything that a mod can ask, and what it is told.
+//! The questions that a mod can ask the host during a call, and their answers. They are a closed set, so that the host
+//! can record them and later tell whether a cached result still holds.
 
 use std::sync::Arc;
 

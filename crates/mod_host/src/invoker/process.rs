@@ -1,4 +1,4 @@
-//! A worker as the operating system sees it: a child process and a socket.
+//! Starts and stops a worker process, and owns the socket to it.
 
 mod command;
 

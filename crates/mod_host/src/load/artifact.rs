@@ -1,4 +1,4 @@
-//! Reads one artifact, and finds what is wrong with it by itself.
+//! Reads one artifact, which is a descriptor and an object file, and makes the checks that need no other mod.
 
 use std::path::{self, Path};
 use std::sync::{Arc, OnceLock};

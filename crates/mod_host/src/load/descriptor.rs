@@ -110,7 +110,7 @@ impl<'a> DescriptorReader<'a> {
         ];
         for (field, wanted, code, meaning) in checks {
             // A bundle's index and ABI version vouch for what it was built from, and by.
-            let applies = self.expected.shipped.is_none() || code == codes::E1834 || code == codes::E1825;
+            let applies = self.expected.shipped.is_none() || matches!(field, "packageId" | "targetTriple");
             if let Some(Placed { value, at }) = self.required::<String>(fields, field, TEXT)
                 && applies
                 && value != wanted

@@ -1,4 +1,4 @@
-//! What tells one artifact from another.
+//! Computes the key under which an artifact is stored: a hash of all that its object depends on.
 
 use beskid_mod_abi::Capability;
 use beskid_project::CompilePlan;

@@ -1,4 +1,4 @@
-//! What `mod list`, `mod rebuild` and `mod clean` do.
+//! Carries out `mod list`, `mod rebuild` and `mod clean`.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -1,4 +1,5 @@
-//! Slots: which component serves which consumer, decided and checked from descriptors alone.
+//! Decides which component serves each slot, and checks the result. It uses descriptors alone, so no mod runs before
+//! its wiring is known to be sound.
 
 mod assemble;
 

@@ -1,4 +1,4 @@
-//! What names refer to, and the semantic snapshot.
+//! Answers a mod's questions about what names refer to, and about what the checker found.
 
 use beskid_analysis::{CodeNode, DefKind, Referent, Target};
 use beskid_mod_abi::Capability;

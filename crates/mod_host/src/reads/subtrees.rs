@@ -1,4 +1,5 @@
-//! The trees that cross to a mod, and the addresses of their nodes.
+//! Cuts the program into the subtrees that are sent to a mod, and gives each node an address within one. A mod reads a
+//! declaration without its bodies, so editing a body does not run it again.
 
 use beskid_analysis::{Anchor, Def, Module, Unit};
 use beskid_mod_abi::protocol::{Declared, NodeAddress, Resolution, Subtree, Syntax};

@@ -1,4 +1,5 @@
-//! From a manifest's text to tokens. What a word processor leaves behind is named, and then read as it was meant.
+//! Splits a manifest's text into tokens. Curly quotes and odd spaces from a word processor get an error that names
+//! them, and are then read as they were meant.
 
 use beskid_diagnostics::Span;
 

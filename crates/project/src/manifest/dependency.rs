@@ -1,4 +1,4 @@
-//! The `dependency` block.
+//! Reads a manifest's `dependency` blocks: where each package comes from, and the settings for the mods that it brings.
 
 use beskid_diagnostics::codes;
 use beskid_mod_abi::Budget;

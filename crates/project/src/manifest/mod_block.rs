@@ -1,4 +1,4 @@
-//! The `mod` block.
+//! Reads a manifest's `mod` block: the capabilities and settings of a mod.
 
 use beskid_diagnostics::{Location, codes};
 use beskid_mod_abi::{Capabilities, Capability};

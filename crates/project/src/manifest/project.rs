@@ -1,4 +1,4 @@
-//! A project's manifest: the root block, targets, bindings and severities.
+//! Reads a project's manifest: the root block, targets, bindings and severities.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! A workspace's manifest.
+//! Reads a workspace's manifest: its members, overrides and registries.
 
 use beskid_diagnostics::{Diagnostic, Span, codes};
 

@@ -1,4 +1,4 @@
-//! `expand --out`: the program as a project that needs no mod.
+//! `expand --out`: writes the program, with all generated code, as a project that needs no mod.
 
 mod manifests;
 
@@ -202,7 +202,7 @@ impl UnitToWrite<'_> {
             let mut at =
                 node.named_list("attributes").last().map_or(span.start, |last| file.spans[last.id().index()].end);
             let skip_space = |at: u32| span.end - file.text[at as usize..span.end as usize].trim_start().len() as u32;
-            for comment in beskid_syntax::comments(&file.text, Span::new(at, span.end)) {
+            for comment in file.comments.within(Span::new(at, span.end)) {
                 at = if skip_space(at) == comment.start { comment.end } else { at };
             }
             insertion(file, skip_space(at), "pub ".to_owned())

@@ -10,12 +10,12 @@ use crate::edit::{self, Edit};
 
 pub(super) struct Layout<'db> {
     pub(super) file: &'db ParsedFile,
-    comments: Vec<Span>,
+    comments: &'db [Span],
 }
 
 impl<'db> Layout<'db> {
     pub(super) fn new(file: &'db ParsedFile) -> Layout<'db> {
-        Layout { file, comments: beskid_syntax::comments(&file.text, edit::whole(&file.text)) }
+        Layout { file, comments: file.comments.all() }
     }
 
     pub(super) fn span(&self, node: Node<'_>) -> Span {
@@ -35,7 +35,7 @@ impl<'db> Layout<'db> {
     }
 
     pub(super) fn comments(&self) -> &[Span] {
-        &self.comments
+        self.comments
     }
 
     pub(super) fn comments_in(&self, span: Span) -> &[Span] {

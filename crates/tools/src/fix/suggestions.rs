@@ -1,10 +1,10 @@
-//! The fixes that mods suggest, and the edits of text that each comes to.
+//! Groups the suggestions of mods into fixes, and turns each fix into edits of text.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use beskid_analysis::{Semantics, Unit};
-use beskid_diagnostics::{Code, Diagnostic, Location};
+use beskid_diagnostics::{Code, Diagnostic, Location, Span};
 use beskid_driver::{Checked, Compilation};
 use beskid_mod_host::{Fix, NodeEdit, SuggestedChange, Suggestion};
 use beskid_syntax::{NodeId, Symbol};
@@ -208,13 +208,17 @@ fn spelled_out_edits(
 fn keep_comments(semantics: Semantics<'_>, edits: &[Edit]) -> bool {
     let mut balance: BTreeMap<String, isize> = BTreeMap::new();
     for Edit { file, span, text } in edits {
-        let old = semantics.unit(Symbol::new(file)).and_then(|unit| semantics.text(semantics.unrewritten(unit)));
-        for (text, span, change) in [(old.map_or("", |old| old), *span, -1), (text, edit::whole(text), 1)] {
-            for comment in beskid_syntax::comments(text, span) {
-                // A comment of several lines may have been indented anew.
+        // A comment of several lines may have been indented anew, so white space is left out.
+        let mut count = |text: &str, comments: &[Span], change: isize| {
+            for comment in comments {
                 *balance.entry(text[comment.range()].split_whitespace().collect()).or_default() += change;
             }
+        };
+        let unit = semantics.unit(Symbol::new(file));
+        if let Some(old) = unit.and_then(|unit| semantics.parsed(semantics.unrewritten(unit))) {
+            count(&old.text, old.comments.within(*span), -1);
         }
+        count(text, &beskid_syntax::comments_of_fragment(text), 1);
     }
     balance.values().all(|&count| count >= 0)
 }

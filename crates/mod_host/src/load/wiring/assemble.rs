@@ -1,4 +1,4 @@
-//! From sound wiring to what a worker needs, and to the keys of its results.
+//! Turns checked wiring into what a worker needs to make each component, and into the cache keys of its results.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
