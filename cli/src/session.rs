@@ -8,7 +8,7 @@ use beskid_bundle::Bundles;
 use beskid_diagnostics::{Code, Diagnostic};
 use beskid_driver::{Compilation, Compiler, Settings};
 use beskid_fetch::{FetchOptions, PackageFetcher, Refresh};
-use beskid_pipeline::{Event, Pipeline, Texts};
+use beskid_pipeline::{Event, Phase, Pipeline, Texts};
 use beskid_project::{CompilePlan, Files, Level, Request, Resolution, SeverityPolicy, TargetChoice};
 use beskid_shared_cache::SharedCache;
 use beskid_tools::test::{TESTS_DIRECTORY, integration_tests};
@@ -95,7 +95,19 @@ impl Session {
 
     /// Resolves a project, and reports what that finds.
     pub(crate) fn resolve(&self, request: &Request) -> Resolution {
-        self.resolve_with(request, &mut self.fetcher(Refresh::Nothing))
+        let kept = self.carried().resolutions.get(request).cloned();
+        let Some(resolution) = kept else {
+            let resolution = self.resolve_with(request, &mut self.fetcher(Refresh::Nothing));
+            if self.flags.watch {
+                self.carried().resolutions.keep(request, &resolution);
+            }
+            return resolution;
+        };
+        for phase in [Phase::ResolveManifest, Phase::ResolveGraph] {
+            self.pipeline().phase(phase, || ());
+        }
+        self.enter(&resolution);
+        resolution
     }
 
     /// Resolves a project only to learn something about it. Nothing is reported.
@@ -168,10 +180,16 @@ impl Session {
 
     pub(crate) fn resolve_with(&self, request: &Request, fetcher: &mut PackageFetcher<'_>) -> Resolution {
         let resolution = beskid_project::resolve(request, fetcher, &Bundles::WithInstalled, self.pipeline());
-        self.reporter.enter_project(&resolution);
-        self.report(&resolution.diagnostics, &resolution.files);
-        self.carried().inputs.of_project.extend(resolution.files.consulted().iter().cloned());
+        self.enter(&resolution);
+        if self.flags.watch {
+            self.carried().inputs.of_project.extend(resolution.files.consulted().iter().cloned());
+        }
         resolution
+    }
+
+    fn enter(&self, resolution: &Resolution) {
+        self.reporter.enter_project(resolution);
+        self.report(&resolution.diagnostics, &resolution.files);
     }
 
     pub(crate) fn report<'a>(&self, diagnostics: impl IntoIterator<Item = &'a Diagnostic>, texts: &dyn Texts) {

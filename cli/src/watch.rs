@@ -1,5 +1,7 @@
 //! `--watch`: runs a command again whenever something that it read has changed.
 
+mod resolutions;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -14,6 +16,7 @@ use beskid_store::FOLDER as STORE;
 use notify::event::{AccessKind, AccessMode, ModifyKind};
 use notify::{EventKind, RecommendedWatcher, RecursiveMode, Watcher};
 
+use self::resolutions::Resolutions;
 use crate::session::Session;
 use crate::supervisor::SupervisedProgram;
 
@@ -32,6 +35,7 @@ pub(crate) struct Carried {
     /// What `run` started.
     pub program: Option<SupervisedProgram>,
     pub inputs: Inputs,
+    pub resolutions: Resolutions,
 }
 
 /// The files and directories that a run read or looked for.
@@ -41,6 +45,8 @@ pub(crate) struct Inputs {
     pub of_mods: BTreeSet<PathBuf>,
     /// What a run writes is no input, even where it is read or listed, or each run would start the next.
     outputs: Vec<PathBuf>,
+    /// Links give a file several names, of which an event tells only one.
+    has_links: bool,
 }
 
 impl Inputs {
@@ -70,12 +76,20 @@ impl Inputs {
 
     /// An edit behind a link happens in another directory.
     fn follow_links(&mut self) {
-        let targets = self.all().filter(|path| path.is_symlink()).filter_map(|link| link.canonicalize().ok());
-        self.of_project.extend(Vec::from_iter(targets));
+        let links = Vec::from_iter(self.all().filter(|path| path.is_symlink()).cloned());
+        self.has_links = !links.is_empty();
+        let targets = links.iter().filter_map(|link| link.canonicalize().ok());
+        self.of_project.extend(targets);
     }
 
-    /// What happened in a directory before its watch began shows only in the times of its files.
-    fn changed_since(&self, time: SystemTime, directories: &Directories, watched: &Directories) -> bool {
+    /// What happened in a directory before its watch began shows only in the times of its files. Returns `None` if a
+    /// directory has changed.
+    fn changes_since(
+        &self,
+        time: SystemTime,
+        directories: &Directories,
+        watched: &Directories,
+    ) -> Option<BTreeSet<PathBuf>> {
         let period = time - TIMESTAMP_LAG..=SystemTime::now();
         let is_recent = |path: &Path| changed_at(path).is_some_and(|changed| period.contains(&changed));
         // Only its own time tells that a directory has lost an entry, but a run itself writes beside its store.
@@ -84,11 +98,10 @@ impl Inputs {
             is_listed && is_recent(directory) && !directory.join(STORE).exists()
         };
         let entries = directories.keys().filter_map(|directory| directory.read_dir().ok()).flatten().flatten();
-        self.directories() != *directories
-            || directories
-                .iter()
-                .any(|(directory, born)| watched.get(directory) != Some(born) && has_other_entries(directory))
-            || entries.map(|entry| entry.path()).any(|path| is_recent(&path) && path.is_file() && self.include(&path))
+        let has_changed = |(directory, born)| watched.get(directory) != Some(born) && has_other_entries(directory);
+        let is_edited = |path: &PathBuf| is_recent(path) && path.is_file() && self.include(path);
+        (self.directories() == *directories && !directories.iter().any(has_changed))
+            .then(|| entries.map(|entry| entry.path()).filter(is_edited).collect())
     }
 }
 
@@ -118,35 +131,58 @@ fn run_and_wait(session: &Session, outputs: &[&Path], command: impl Fn() -> Exit
     loop {
         let started = SystemTime::now();
         let status = command();
-        // A run that finds no project has read nothing, but the manifest may come back.
-        let read = std::mem::take(&mut session.carried().inputs);
-        if read.all().next().is_some() {
-            inputs = read;
-            inputs.leave_out(outputs);
-            inputs.follow_links();
-        }
-        let directories = inputs.directories();
-        if directories.is_empty() {
-            return Ok(status);
-        }
-        let mut has_changed = false;
-        // Every time, since not every file system knows times of birth.
-        for directory in directories.keys() {
-            match watcher.watch(directory, RecursiveMode::NonRecursive) {
-                Err(error) if is_about_absence(&error) => has_changed = true,
-                added => added?,
+        let mut read = std::mem::take(&mut session.carried().inputs);
+        let (mut edits, mut has_seen_all) = (Some(BTreeSet::new()), true);
+        // A run that has reused its resolutions finds all watched already, so it costs nothing for each file.
+        if session.carried().resolutions.is_empty() || !read.of_project.is_empty() || read.of_mods != inputs.of_mods {
+            read.of_project.extend(session.carried().resolutions.consulted().cloned());
+            // A run that finds no project has read nothing, but the manifest may come back.
+            if read.all().next().is_some() {
+                inputs = read;
+                inputs.leave_out(outputs);
+                inputs.follow_links();
             }
+            let directories = inputs.directories();
+            if directories.is_empty() {
+                return Ok(status);
+            }
+            let are_all_there = watch_all(&mut watcher, &directories)?;
+            edits = inputs.changes_since(started, &directories, &watched).filter(|_| are_all_there);
+            // A file that went before its directory was watched may have gone unnoticed.
+            has_seen_all = directories == watched;
+            watched = directories;
         }
-        let matters = |event| matters(event, &inputs, &directories);
-        if !has_changed && !inputs.changed_since(started, &directories, &watched) {
+        let must_wait = edits.as_ref().is_some_and(BTreeSet::is_empty);
+        let mut matters = |event| {
+            let changed = changed_inputs(event, &inputs, &watched);
+            let matters = changed.as_ref().is_none_or(|paths| !paths.is_empty());
+            match (&mut edits, changed) {
+                (Some(edits), Some(paths)) => edits.extend(paths),
+                _ => edits = None,
+            }
+            matters
+        };
+        if must_wait {
             session.pipeline().emit(Event::Note { text: "watching for changes; press Ctrl-C to stop" });
-            events.iter().any(matters);
+            events.iter().any(&mut matters);
         }
-        while std::iter::from_fn(|| events.recv_timeout(DEBOUNCE).ok()).take(10_000).any(matters) {}
-        watched = directories;
+        while std::iter::from_fn(|| events.recv_timeout(DEBOUNCE).ok()).take(10_000).any(&mut matters) {}
+        session.carried().resolutions.update(edits.filter(|_| has_seen_all && !inputs.has_links));
         session.carried().program = None;
         session.reporter.restart_clock();
     }
+}
+
+/// Says whether all were there. The watched ones are added again, since not every file system knows times of birth.
+fn watch_all(watcher: &mut RecommendedWatcher, directories: &Directories) -> notify::Result<bool> {
+    let mut are_all_there = true;
+    for directory in directories.keys() {
+        match watcher.watch(directory, RecursiveMode::NonRecursive) {
+            Err(error) if is_about_absence(&error) => are_all_there = false,
+            added => added?,
+        }
+    }
+    Ok(are_all_there)
 }
 
 fn is_about_absence(error: &notify::Error) -> bool {
@@ -156,13 +192,18 @@ fn is_about_absence(error: &notify::Error) -> bool {
     }
 }
 
-fn matters(event: notify::Result<notify::Event>, inputs: &Inputs, watched: &Directories) -> bool {
-    let Ok(event) = event else { return true };
+/// Returns `None` if events were lost, so that anything may have changed.
+fn changed_inputs(
+    event: notify::Result<notify::Event>,
+    inputs: &Inputs,
+    watched: &Directories,
+) -> Option<Vec<PathBuf>> {
+    let event = event.ok().filter(|event| !event.need_rescan())?;
     let is_change = |path: &PathBuf| match event.kind {
         EventKind::Access(kind) => kind == AccessKind::Close(AccessMode::Write),
         // The run has made the store, which is watched only for a bundle that may be installed in it.
         EventKind::Create(_) => !(path.ends_with(STORE) && watched.contains_key(path)),
         kind => !matches!(kind, EventKind::Modify(ModifyKind::Metadata(_))),
     };
-    event.need_rescan() || event.paths.iter().any(|path| is_change(path) && inputs.include(path))
+    Some(event.paths.iter().filter(|path| is_change(path) && inputs.include(path)).cloned().collect())
 }

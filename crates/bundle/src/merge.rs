@@ -259,6 +259,7 @@ impl BundleImport<'_> {
             )),
             shipped: is_shipped.then(|| index.triples.iter().map(artifact).collect()),
             content_hash: Default::default(),
+            sources_digest: Default::default(),
             directory,
         }
     }

@@ -43,6 +43,7 @@ fn package_digest(package: &Package) -> Digest {
         // The engine keeps track of the files itself.
         sources: _,
         content_hash: _,
+        sources_digest: _,
         // No task reads these.
         manifest_text: _,
         mod_settings: _,

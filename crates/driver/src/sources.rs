@@ -53,9 +53,7 @@ fn analyzed(planned: &beskid_project::Package) -> Package {
 
 /// The texts of `sdk/` are covered by the compiler's version.
 pub(crate) fn segment_id(package: &beskid_project::Package) -> Digest {
-    let sources = package.sources.iter().filter(|_| package.kind != PackageKind::Sdk);
-    let sources: Vec<_> = sources.map(|source| (&source.path, &source.module, source.text.digest())).collect();
-    Digest::of(&(analyzed(package), sources))
+    Digest::of(&(analyzed(package), (package.kind != PackageKind::Sdk).then(|| package.sources_digest())))
 }
 
 fn segment(

@@ -38,15 +38,16 @@ pub(crate) enum EntryKind {
 /// A directory's entries, by name.
 pub(crate) type Listing = BTreeMap<String, EntryKind>;
 
-#[derive(Debug, Default)]
+/// Clones are cheap, since they share all that grows with the project.
+#[derive(Clone, Debug, Default)]
 pub struct Files {
     root: PathBuf,
     pub(crate) toolchain: Toolchain,
     overlay: Overlay,
-    texts: HashMap<Arc<str>, SourceText>,
+    texts: Arc<HashMap<Arc<str>, SourceText>>,
     /// For each source root whose stamps have changed, the new ones.
-    new_stamps: Vec<(String, Stamps)>,
-    consulted: Vec<PathBuf>,
+    new_stamps: Vec<Arc<(String, Stamps)>>,
+    consulted: Arc<Vec<PathBuf>>,
 }
 
 impl Files {
@@ -71,7 +72,15 @@ impl Files {
 
     /// Notes that the result depends on a file that was read, or looked for, in another way.
     pub fn consult(&mut self, name: &str) {
-        self.consulted.push(self.absolute(name));
+        self.consult_path(self.absolute(name));
+    }
+
+    fn consult_path(&mut self, path: PathBuf) {
+        Arc::make_mut(&mut self.consulted).push(path);
+    }
+
+    fn keep(&mut self, name: Arc<str>, text: SourceText) {
+        Arc::make_mut(&mut self.texts).insert(name, text);
     }
 
     pub fn absolute(&self, name: &str) -> PathBuf {
@@ -83,7 +92,7 @@ impl Files {
         if name.starts_with(TOOLCHAIN_PREFIX) {
             return Ok(name.to_owned());
         }
-        let real = self.root.join(name).canonicalize().inspect_err(|_| self.consulted.push(self.absolute(name)))?;
+        let real = self.root.join(name).canonicalize().inspect_err(|_| self.consult(name))?;
         Ok(paths::relative(&self.root, &real))
     }
 
@@ -91,10 +100,10 @@ impl Files {
     pub fn read(&mut self, name: &str) -> Result<Arc<str>, ReadError> {
         let read = self.load(name);
         if !name.starts_with(TOOLCHAIN_PREFIX) {
-            self.consulted.push(self.absolute(name));
+            self.consult(name);
         }
         if let Ok(text) | Err(ReadError::Encoding { lossy: text, .. }) = &read {
-            self.texts.insert(name.into(), Arc::clone(text).into());
+            self.keep(name.into(), Arc::clone(text).into());
         }
         read
     }
@@ -114,8 +123,8 @@ impl Files {
             let text = match stamp.and_then(|stamp| known.digest(stamp)) {
                 Some(digest) => {
                     let text = SourceText::unread(path.clone(), digest);
-                    self.consulted.push(path);
-                    self.texts.insert(name.clone(), text.clone());
+                    self.consult_path(path);
+                    self.keep(name.clone(), text.clone());
                     Ok(text)
                 }
                 None => self.read(name).map(SourceText::from),
@@ -125,16 +134,24 @@ impl Files {
         }
         let stamps = Stamps::new(stamps);
         if stamps != known {
-            self.new_stamps.push((root.to_owned(), stamps));
+            self.new_stamps.push(Arc::new((root.to_owned(), stamps)));
         }
         texts
+    }
+
+    /// Reads a source file of the plan again. The stamps stay as they were saved, since an outdated one does no harm.
+    pub(crate) fn reread_source(&mut self, name: &str) -> Option<SourceText> {
+        let text = SourceText::from(self.load(name).ok()?);
+        self.keep(name.into(), text.clone());
+        self.new_stamps.clear();
+        Some(text)
     }
 
     /// Spares the next build reading the files that were read for this one. Only a build does this, so that other
     /// commands make no store.
     pub fn save_stamps(&self) {
         let store = Store::new(&self.root);
-        self.new_stamps.iter().for_each(|(root, stamps)| store.save_stamps(root, stamps));
+        self.new_stamps.iter().map(Arc::as_ref).for_each(|(root, stamps)| store.save_stamps(root, stamps));
     }
 
     fn load(&self, name: &str) -> Result<Arc<str>, ReadError> {
@@ -159,7 +176,7 @@ impl Files {
             return if listing.is_empty() { Err(io::ErrorKind::NotFound.into()) } else { Ok(listing) };
         }
         let path = self.absolute(directory);
-        self.consulted.push(path.clone());
+        self.consult_path(path.clone());
         // A file that was never saved may be in directories that do not exist yet either.
         let entry = |below: &Path| {
             let kind = if below.iter().count() == 1 { EntryKind::File } else { EntryKind::Directory };

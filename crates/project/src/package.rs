@@ -95,6 +95,7 @@ pub(crate) fn load(
         pin: origin.pin.clone(),
         shipped: None,
         content_hash: Default::default(),
+        sources_digest: Default::default(),
     };
     let binding = |bind: &Bind, precedence| Binding {
         slot: bind.slot.clone(),
@@ -136,6 +137,7 @@ pub(crate) fn bare(
         pin: None,
         shipped: None,
         content_hash: Default::default(),
+        sources_digest: Default::default(),
     }
 }
 

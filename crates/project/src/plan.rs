@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use beskid_diagnostics::Location;
+use beskid_digest::Digest;
 use beskid_mod_abi::{Budget, Capabilities, Capability, Limits};
 
 use crate::{Overlay, SeverityPolicy, SourceText};
@@ -70,8 +71,7 @@ impl CompilePlan {
     pub fn reread(&self) -> CompilePlan {
         let mut plan = self.clone();
         for package in plan.packages.iter_mut().map(Arc::make_mut) {
-            package.content_hash.take();
-            package.sources.iter_mut().for_each(|source| source.text = source.text.reread());
+            package.sources_mut().iter_mut().for_each(|source| source.text = source.text.reread());
         }
         plan.mods.iter_mut().for_each(|planned| planned.plan = Arc::new(planned.plan.reread()));
         plan
@@ -130,7 +130,9 @@ pub struct Package {
     /// For a mod that a bundle brings compiled: its artifacts, by triple.
     pub shipped: Option<BTreeMap<String, ShippedArtifact>>,
     /// Starts empty; `content_hash()` fills it.
-    pub content_hash: std::sync::OnceLock<blake3::Hash>,
+    pub content_hash: OnceLock<blake3::Hash>,
+    /// Starts empty; `sources_digest()` fills it.
+    pub sources_digest: OnceLock<Digest>,
 }
 
 #[derive(Clone, Debug)]
@@ -154,6 +156,18 @@ impl Package {
     pub fn readable_roots(&self) -> Vec<String> {
         let generated = crate::paths::generated_root(&self.directory, &self.source_root);
         [self.source_root.clone(), generated].into_iter().chain(self.grammar_roots.iter().cloned()).collect()
+    }
+
+    pub(crate) fn sources_mut(&mut self) -> &mut [SourceFile] {
+        self.content_hash.take();
+        self.sources_digest.take();
+        &mut self.sources
+    }
+
+    /// Covers the paths, modules and texts of the sources, and reads no file whose stamp is known.
+    pub fn sources_digest(&self) -> Digest {
+        let sources = self.sources.iter().map(|source| (&*source.path, &source.module, source.text.digest()));
+        *self.sources_digest.get_or_init(|| Digest::of(&Vec::from_iter(sources)))
     }
 
     /// Covers the manifest and the sources, by path and content.

@@ -47,6 +47,7 @@ pub enum TargetChoice {
     Every,
 }
 
+#[derive(Clone)]
 pub struct Resolution {
     /// Absent if there are errors.
     pub plan: Option<Arc<CompilePlan>>,

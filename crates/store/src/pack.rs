@@ -73,8 +73,11 @@ impl Pack {
         self.index.as_chunks().0
     }
 
+    /// In the order of the entries, which in a merged pack is from the newest to the oldest.
     pub(crate) fn keys(&self) -> impl Iterator<Item = Digest> {
-        self.rows().iter().map(|row| parse(row).0)
+        let mut rows = Vec::from_iter(self.rows().iter().map(parse));
+        rows.sort_unstable_by_key(|&(_, offset, _)| offset);
+        rows.into_iter().map(|(key, ..)| key)
     }
 
     fn find(&self, key: Digest) -> Option<(u64, usize)> {

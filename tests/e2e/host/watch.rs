@@ -56,6 +56,33 @@ fn sources_may_change_come_and_go() {
 }
 
 #[test]
+fn an_edit_to_a_known_file_keeps_the_plan_and_any_other_change_makes_a_new_one() {
+    let project = Project::program("unit Main() {}\n");
+    let mut watch = project.beskid("check").env("BESKID_LOG", "beskid::watch=debug").watch();
+    watch.next_run().succeeds();
+    // The first plan is made before anything is watched, so it is never kept.
+    save(&project, "unit Main() { first(); }\n");
+    watch.run_that_says("`first`");
+    save(&project, "unit Main() { second(); }\n");
+    watch.run_that_says("`second`").says("is_kept=true").reports(&["Src/Main.bd:1: E1101"]);
+
+    fs::rename(project.write(".saving", missing("third")).path(".saving"), project.path("Src/New.bd")).unwrap();
+    watch.run_that_says("`third`").says("is_kept=false");
+    fs::hard_link(project.path("Src/New.bd"), project.path("Src/Twin.bd")).unwrap();
+    watch.run_that_says("Twin.bd");
+    project.append("Src/New.bd", "pub unit More() { fourth(); }\n");
+    watch.run_that_says("`fourth`").reports(&[
+        "Src/Main.bd:1: E1101",
+        "Src/New.bd:1: E1101",
+        "Src/New.bd:2: E1101",
+        "Src/Twin.bd:1: E1101",
+        "Src/Twin.bd:2: E1101",
+    ]);
+    project.write(MAIN, b"\xff");
+    watch.run_that_says("UTF-8").fails();
+}
+
+#[test]
 fn the_manifest_may_break_vanish_and_name_what_is_not_there_yet() {
     let project = Project::program("unit Main() { Library.Call(); }\n");
     let mut watch = project.beskid("check").watch();

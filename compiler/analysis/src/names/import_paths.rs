@@ -64,18 +64,16 @@ pub(super) enum PathError {
     Private(Target),
 }
 
-/// Follows a path that is written in the module `from`. `passed` gets the modules on the way.
+/// Follows a path that is written in the module `from`.
 pub(super) fn follow<'db>(
     exports: &mut impl Exports<'db>,
     sight: Sight,
     from: Module,
     path: &[Symbol],
-    passed: &mut Vec<Module>,
 ) -> Result<PathEnd, PathError> {
     let semantics = exports.semantics();
     let (mut module, path) = start(semantics, sight, from, path);
     for (index, &name) in path.iter().enumerate() {
-        passed.push(module);
         let is_last = index + 1 == path.len();
         let Some(child) = exports.module_in(sight, module, name) else {
             let may_have = |scope: &PartScope| scope.declares(name) || !scope.re_exports.is_empty();
@@ -95,7 +93,6 @@ pub(super) fn follow<'db>(
         }
         module = child.target;
     }
-    passed.push(module);
     Ok(PathEnd::Module(module))
 }
 

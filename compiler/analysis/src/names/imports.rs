@@ -41,8 +41,6 @@ pub(crate) struct Imports {
     pub(super) sdk_contracts: Vec<Entry<Def>>,
     /// The names that the imports with an error would have bound.
     pub(super) broken: FxHashSet<Symbol>,
-    /// The modules that the paths go through or end in.
-    pub(crate) passed: Vec<Module>,
     pub(crate) findings: Vec<Finding>,
 }
 
@@ -130,10 +128,10 @@ impl Imports {
 
     fn add(&mut self, semantics: Semantics<'_>, import: &Import, position: usize, sees_all: bool) {
         let mut sight = Sight { package: import.package, sees_all };
-        let mut resolved = resolve(semantics, sight, import, &mut self.passed);
+        let mut resolved = resolve(semantics, sight, import);
         if resolved.is_err()
             && let Some(wider) = semantics.wider_sight(import.package)
-            && let Ok(imported) = resolve(semantics, wider, import, &mut self.passed)
+            && let Ok(imported) = resolve(semantics, wider, import)
         {
             self.findings.extend(import.is_written.then(|| undeclared_dependency(import.package, import.place)));
             (sight, resolved) = (wider, Ok(imported));
@@ -224,13 +222,8 @@ pub(super) enum Imported {
     Items(Vec<(Namespace, Entry<Def>)>),
 }
 
-pub(super) fn resolve(
-    mut semantics: Semantics<'_>,
-    sight: Sight,
-    import: &Import,
-    passed: &mut Vec<Module>,
-) -> Result<Imported, PathError> {
-    let (module, name) = match follow(&mut semantics, sight, import.module, &import.path, passed)? {
+pub(super) fn resolve(mut semantics: Semantics<'_>, sight: Sight, import: &Import) -> Result<Imported, PathError> {
+    let (module, name) = match follow(&mut semantics, sight, import.module, &import.path)? {
         PathEnd::Module(module) => return Ok(Imported::Module(module)),
         PathEnd::Name(module, name) if import.is_use => (module, name),
         PathEnd::Name(module, name) => return Err(PathError::Missing(module, name)),

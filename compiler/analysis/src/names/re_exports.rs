@@ -241,8 +241,7 @@ impl Builder<'_> {
         }
         self.ends.insert(import.place, None);
         let semantics = self.semantics;
-        let mut follow_in =
-            |sight| follow(self, sight, import.module, &import.path, &mut Vec::new()).ok().map(|end| (end, sight));
+        let mut follow_in = |sight| follow(self, sight, import.module, &import.path).ok().map(|end| (end, sight));
         let end = follow_in(Sight::of(import.package)).or_else(|| follow_in(semantics.wider_sight(import.package)?));
         if let Some((PathEnd::Module(module), _)) = end {
             self.known.modules.insert(import.place, module);

@@ -36,7 +36,7 @@ impl Semantics<'_> {
             package: header.package,
             place: NodeRef { unit: header.key, node: NodeId(0), in_skeleton: true },
         };
-        let target_in = |sight| match resolve(self, sight, &import, &mut Vec::new()) {
+        let target_in = |sight| match resolve(self, sight, &import) {
             Ok(Imported::Module(module)) => Some(Target::Module(module)),
             Ok(Imported::Items(items)) => items.first().map(|(_, entry)| Target::Def(entry.target)),
             Err(PathError::Private(target)) => Some(target),

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::timing::{ROUNDS, measure, median, middle, remove, time};
 use super::watcher::{PAUSE, Watcher};
@@ -16,7 +16,7 @@ pub(super) struct Project<'a> {
 
 /// The median times of a run under `--watch`, in seconds.
 pub(super) struct WatchTimes {
-    /// From its first phase to its result.
+    /// Without the wait for further changes.
     pub(super) working: f64,
     /// From saving the file, which includes the wait for further changes.
     pub(super) since_saving: f64,
@@ -65,24 +65,24 @@ impl<'a> Project<'a> {
 
     /// Times a command under `--watch`, after each call of `edit`.
     pub(super) fn watched(&self, arguments: &str, mut edit: impl FnMut() -> Result<()>) -> Result<WatchTimes> {
-        const PHASE: &str = r#"{"type":"phase""#;
-        const FINISHED: &str = r#"{"type":"finished""#;
-        let mut watcher = Watcher::start(self.command(&format!("{arguments} --watch --message-format json")))?;
-        let mut await_run = || -> Result<_> {
-            let first = watcher.await_line(&[PHASE, FINISHED])?;
-            let started = Instant::now();
-            let last = if first.starts_with(FINISHED) { first } else { watcher.await_line(&[FINISHED])? };
-            if last.contains("true") { Ok(started.elapsed()) } else { Err(format!("`{arguments}` failed").into()) }
+        /// How long the compiler waits for further changes.
+        const DEBOUNCE: Duration = Duration::from_millis(20);
+        // In JSON it would print a line for each call of a mod, even for those that it has no need to look at.
+        let mut watcher = Watcher::start(self.command(&format!("{arguments} --watch")))?;
+        let mut await_run = || -> Result<()> {
+            let last = watcher.await_line(&["Finished", "Failed"])?;
+            if last.starts_with("Finished") { Ok(()) } else { Err(format!("`{arguments}` failed").into()) }
         };
         await_run()?;
-        let (mut working, mut since_saving) = (Vec::new(), Vec::new());
+        let mut times = Vec::new();
         for _ in 0..ROUNDS {
             std::thread::sleep(PAUSE);
             edit()?;
             let saved = Instant::now();
-            working.push(await_run()?);
-            since_saving.push(saved.elapsed());
+            await_run()?;
+            times.push(saved.elapsed());
         }
-        Ok(WatchTimes { working: middle(working), since_saving: middle(since_saving) })
+        let since_saving = middle(times);
+        Ok(WatchTimes { working: since_saving - DEBOUNCE.as_secs_f64(), since_saving })
     }
 }
