@@ -70,7 +70,7 @@ impl ParsedFile {
 
 type Loader<T> = Box<dyn Fn() -> T + Send + Sync>;
 
-enum Source {
+enum ContentLoader {
     Text { read: Loader<Arc<str>>, stored_tree: Loader<Option<HashedTree>> },
     Tree(Loader<(HashedTree, Arc<Origins>)>),
 }
@@ -80,7 +80,7 @@ pub struct Content {
     pub(crate) digest: Digest,
     pub(crate) is_rewritten: bool,
     keeps_incomplete_parts: bool,
-    source: Source,
+    source: ContentLoader,
     text: OnceLock<Arc<str>>,
     parsed: OnceLock<Box<ParsedFile>>,
     tree: OnceLock<(HashedTree, Arc<Origins>)>,
@@ -98,14 +98,14 @@ impl Content {
         Arc::new(Content::new(
             header,
             digest,
-            Source::Text { read: Box::new(read), stored_tree: Box::new(stored_tree) },
+            ContentLoader::Text { read: Box::new(read), stored_tree: Box::new(stored_tree) },
         ))
     }
 
     /// A text for an editor to ask about. No mod sees it, so its tree keeps what a syntax error has left half written.
     pub(crate) fn as_typed(header: UnitHeader, text: Arc<str>) -> Arc<Content> {
         let digest = Digest::of_bytes(text.as_bytes());
-        let source = Source::Text { read: Box::new(move || text.clone()), stored_tree: Box::new(|| None) };
+        let source = ContentLoader::Text { read: Box::new(move || text.clone()), stored_tree: Box::new(|| None) };
         Arc::new(Content { keeps_incomplete_parts: true, ..Content::new(header, digest, source) })
     }
 
@@ -115,16 +115,16 @@ impl Content {
         digest: Digest,
         load: impl Fn() -> (HashedTree, Arc<Origins>) + Send + Sync + 'static,
     ) -> Arc<Content> {
-        Arc::new(Content::new(header, digest, Source::Tree(Box::new(load))))
+        Arc::new(Content::new(header, digest, ContentLoader::Tree(Box::new(load))))
     }
 
     pub(crate) fn rewritten(&self, tree: HashedTree, origins: Arc<Origins>) -> Arc<Content> {
         let digest = Digest::of(&(self.digest, tree.hash, &origins));
-        let source = Source::Tree(Box::new(move || (tree.clone(), origins.clone())));
+        let source = ContentLoader::Tree(Box::new(move || (tree.clone(), origins.clone())));
         Arc::new(Content { is_rewritten: true, ..Content::new(self.header, digest, source) })
     }
 
-    fn new(header: UnitHeader, digest: Digest, source: Source) -> Content {
+    fn new(header: UnitHeader, digest: Digest, source: ContentLoader) -> Content {
         let (text, parsed, tree, outline) = Default::default();
         Content {
             header,
@@ -156,11 +156,11 @@ impl Content {
     }
 
     pub(crate) fn is_text(&self) -> bool {
-        matches!(self.source, Source::Text { .. })
+        matches!(self.source, ContentLoader::Text { .. })
     }
 
     pub(crate) fn text(&self) -> Option<&Arc<str>> {
-        let Source::Text { read, .. } = &self.source else { return None };
+        let ContentLoader::Text { read, .. } = &self.source else { return None };
         Some(self.text.get_or_init(read))
     }
 
@@ -172,8 +172,8 @@ impl Content {
 
     pub(crate) fn tree_and_origins(&self) -> &(HashedTree, Arc<Origins>) {
         self.tree.get_or_init(|| match &self.source {
-            Source::Tree(load) => load(),
-            Source::Text { stored_tree, .. } => {
+            ContentLoader::Tree(load) => load(),
+            ContentLoader::Text { stored_tree, .. } => {
                 let parse = || HashedTree::new(self.parsed().expect("a text can be parsed").tree.clone());
                 let stored = self.parsed.get().is_none().then(stored_tree).flatten();
                 (stored.unwrap_or_else(parse), Arc::default())

@@ -19,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(crate) use attributes::string_argument;
 pub(crate) use constants::{Constant, constant};
 
+pub use self::attribute_arguments::AttributeErrors;
 use crate::db::Db;
 use crate::hosts::HostInfo;
 use crate::names::{Name, Resolver, Target, Usage};

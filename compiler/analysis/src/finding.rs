@@ -26,6 +26,8 @@ pub struct Finding {
     pub remedies: Vec<Remedy>,
     /// Whether it says that the outputs of two mod calls cannot both be in the program.
     pub is_merge_conflict: bool,
+    /// Whether it says that an argument does not fit the parameter of an attribute.
+    pub is_argument_misfit: bool,
 }
 
 /// What the help of a finding advises, in a form that an editor can carry out.
@@ -44,7 +46,16 @@ pub enum Remedy {
 impl Finding {
     pub fn new(code: Code, place: NodeRef, message: impl Into<String>) -> Finding {
         let (related, remedies) = Default::default();
-        Finding { place, code, message: message.into(), help: None, related, remedies, is_merge_conflict: false }
+        Finding {
+            place,
+            code,
+            message: message.into(),
+            help: None,
+            related,
+            remedies,
+            is_merge_conflict: false,
+            is_argument_misfit: false,
+        }
     }
 
     pub fn help(&mut self, help: impl Into<String>) -> &mut Finding {

@@ -61,7 +61,7 @@ pub use check::{Product, Unused, Verdict};
 pub use conformance::Dispatch;
 pub use content::{Content, HashedTree, ParsedFile};
 pub use db::{Database, Program, ProgramSettings, Snapshot, Unit, UnitHeader, is_cancellation};
-pub use declarations::{Declarations, Mark, SlotUse, named};
+pub use declarations::{AttributeErrors, Declarations, Mark, SlotUse, named};
 pub use def::{Def, DefData, DefKind, Module, Package};
 pub use entry_points::Test;
 pub use expansions::{CodeNode, ExpandedCall, ExpansionId, Referent};

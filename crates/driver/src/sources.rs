@@ -16,12 +16,12 @@ use rayon::prelude::*;
 
 use crate::Compilation;
 
-struct Source {
+struct FileInput {
     header: UnitHeader,
     text: SourceText,
 }
 
-impl beskid_engine::SourceFile for Source {
+impl beskid_engine::SourceFile for FileInput {
     fn header(&self) -> UnitHeader {
         self.header
     }
@@ -64,7 +64,7 @@ fn segment(
 ) -> (Segment, Vec<Diagnostic>) {
     let package = [package.clone()];
     if package[0].kind != PackageKind::Sdk {
-        let source = |(header, text): (UnitHeader, &SourceText)| Source { header, text: text.clone() };
+        let source = |(header, text): (UnitHeader, &SourceText)| FileInput { header, text: text.clone() };
         return storage.source_segment(name, id, move || source_texts(&package).map(source).collect());
     }
     let unit = |(header, text): (UnitHeader, &SourceText)| {

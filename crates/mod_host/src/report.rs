@@ -1,6 +1,6 @@
 //! Turns a mod's own reports, and its failures, into diagnostics with locations.
 
-use beskid_analysis::{Anchor, Unit};
+use beskid_analysis::{Anchor, AttributeErrors, Unit};
 use beskid_diagnostics::{Code, Diagnostic, LineIndex, Location, Severity, Span, codes};
 use beskid_mod_abi::Budget;
 use beskid_mod_abi::protocol::{
@@ -78,8 +78,10 @@ impl ProgramReader<'_> {
 
     /// The user's mistakes in the attributes of a call's target. They are the likely cause if the call fails or reports
     /// an error, and then the build stops before the checker can report them.
-    pub(crate) fn attribute_errors(&self, call: &Call) -> Vec<Diagnostic> {
-        call.target.and_then(|id| self.def(id)).map_or_else(Vec::new, |def| self.semantics.attribute_errors(def))
+    pub(crate) fn attribute_errors(&self, call: &Call, wanted: AttributeErrors) -> Vec<Diagnostic> {
+        call.target
+            .and_then(|id| self.def(id))
+            .map_or_else(Vec::new, |def| self.semantics.attribute_errors(def, wanted))
     }
 
     /// The text of some bytes of a literal's value. Returns `None` unless that same literal is written in a file.
@@ -99,7 +101,7 @@ impl ProgramReader<'_> {
         let mut diagnostics: Vec<_> = reported.iter().filter_map(|reported| self.diagnostic(call, reported)).collect();
         if !self.world.stage.is_checked && reported.iter().any(|reported| reported.severity == Severity::Error) {
             // The mod has its own words for a wrong value, but cannot tell that a name is misspelled.
-            diagnostics.extend(self.attribute_errors(call).into_iter().filter(|cause| cause.code != codes::E1205));
+            diagnostics.extend(self.attribute_errors(call, AttributeErrors::ExceptMisfits));
         }
         diagnostics
     }
@@ -183,7 +185,7 @@ fn code_of(failure: &Failure) -> Code {
 
 pub(crate) fn failure(reader: &ProgramReader<'_>, call: &Call, refusal: &Refusal) -> Stopped {
     if let Refusal::Failed(Failure::Panic { .. }) = refusal {
-        let causes = reader.attribute_errors(call);
+        let causes = reader.attribute_errors(call, AttributeErrors::All);
         if !causes.is_empty() {
             return Stopped(causes);
         }

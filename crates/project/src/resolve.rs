@@ -1,4 +1,5 @@
-//! From what the user asked for to a plan.
+//! The entry of this crate: resolves a request, such as a directory and a target, to a `CompilePlan`. Later phases read
+//! only the plan, and never a manifest.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

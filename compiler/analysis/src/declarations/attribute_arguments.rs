@@ -11,7 +11,7 @@ use beskid_syntax::{Kind, Node, NodeId, Symbol, TYPE_PARAMETER_KIND, as_type};
 use super::Constant;
 use crate::finding::{counted, quoted_list};
 use crate::names::{Name, Resolver, Target};
-use crate::{Def, DefKind, NodeRef, Semantics, Ty};
+use crate::{Def, DefKind, Finding, NodeRef, Semantics, Ty};
 
 /// What a parameter takes.
 enum Takes {
@@ -34,10 +34,18 @@ struct Argument<'t> {
     is_element: bool,
 }
 
+/// Which of the errors in attributes a caller wants.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum AttributeErrors {
+    All,
+    /// Not those about an argument that does not fit its parameter.
+    ExceptMisfits,
+}
+
 impl Semantics<'_> {
     /// The errors in the attributes of a declaration and of its members. A mod that reads such an attribute may fail
     /// because of them, before the program is checked. An argument that seems not to fit is then an error too.
-    pub fn attribute_errors(self, def: Def) -> Vec<Diagnostic> {
+    pub fn attribute_errors(self, def: Def, wanted: AttributeErrors) -> Vec<Diagnostic> {
         let attributes: Vec<_> =
             self.header_node(def).preorder().filter(|node| node.kind() == Kind::Attribute).collect();
         let findings = self
@@ -45,11 +53,15 @@ impl Semantics<'_> {
             .findings
             .iter()
             .filter(|finding| attributes.iter().any(|attribute| attribute.contains(finding.place.node)));
-        let as_error = |found: Diagnostic| match found.code == codes::W1517 {
-            true => Some(Diagnostic { code: codes::E1205, ..found }.with_severity(Severity::Error)),
-            false => found.is_error().then_some(found),
+        let as_error = |finding: &Finding| {
+            let found = self.diagnostic(finding)?;
+            if finding.is_argument_misfit {
+                let error = Diagnostic { code: codes::E1205, ..found }.with_severity(Severity::Error);
+                return (wanted == AttributeErrors::All).then_some(error);
+            }
+            found.is_error().then_some(found)
         };
-        findings.filter_map(|finding| as_error(self.diagnostic(finding)?)).collect()
+        findings.filter_map(as_error).collect()
     }
 }
 
@@ -179,7 +191,8 @@ impl Resolver<'_> {
                     let message = format!("`{parameter}` of `[{attribute}]` takes `{wanted}`, not {found}");
                     // A mod may give anything but a literal a meaning of its own, such as a bare word for a string.
                     let is_certain = Constant::peek(value).is_some() && wanted.def().is_none() && !argument.is_element;
-                    self.report(if is_certain { codes::E1205 } else { codes::W1517 }, at, message);
+                    self.report(if is_certain { codes::E1205 } else { codes::W1517 }, at, message).is_argument_misfit =
+                        true;
                 }
             }
         }
