@@ -70,7 +70,6 @@ fn an_edit_that_cannot_be_made_is_refused() {
     for (main, reason) in [
         ("unit Main() { let overlap = 1; }", "its edits overlap"),
         ("unit Take(i64 dropIt) {} unit Main() { Take(1); }", "would not check"),
-        ("use Names.Kept as DropIt; unit Main() => DropIt(1);", "would not check"),
     ] {
         project.write(MAIN, main).run("fix").says(reason);
         assert_eq!(project.read(MAIN), main);

@@ -113,7 +113,8 @@ fn copied(node: u32, source: NodeAddress) -> Vec<Origin> {
 #[test]
 fn calls_come_by_mod_then_type_then_package_and_none_is_made_without_a_target() {
     let stub = StubContractInvoker::default();
-    assert_eq!(Bench::new().run(&stub), Ok(0));
+    // The jobs of one phase run side by side, so only one thread shows the order in which they are scheduled.
+    assert_eq!(beskid_driver::with_threads(Some(1), || Bench::new().run(&stub)).unwrap(), Ok(0));
     let calls =
         stub.calls().into_iter().map(|call| (call.type_id.as_str(), call.context.package.clone(), call.request));
     let expected = [
