@@ -4,6 +4,7 @@ package main
 import (
 	"fmt"
 	"os"
+	"runtime"
 	"time"
 )
 
@@ -31,6 +32,8 @@ func chain(goroutines, rounds int) int64 {
 }
 
 func main() {
+	// Fibers share one thread, so goroutines get one too.
+	runtime.GOMAXPROCS(1)
 	start := time.Now()
 	var checksum int64
 	switch os.Args[1] {
