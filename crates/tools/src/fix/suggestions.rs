@@ -59,8 +59,7 @@ impl SuggestedFix {
 
     /// Whether both replace some of the same text, so that their Rewriters cannot run together.
     fn overlaps(&self, other: &SuggestedFix) -> bool {
-        let meet = |own: &Location, theirs: &Location| edit::overlap(own.span, theirs.span) && own.file == theirs.file;
-        self.locations().any(|own| other.locations().any(|theirs| meet(own, theirs)))
+        self.locations().any(|own| other.locations().any(|theirs| edit::locations_overlap(own, theirs)))
     }
 }
 
