@@ -3,6 +3,7 @@
 
 mod caching;
 mod doubles;
+mod failed_generators;
 mod faults;
 mod incremental;
 mod phases;

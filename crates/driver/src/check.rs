@@ -3,16 +3,16 @@
 
 use std::sync::{Arc, PoisonError};
 
-use beskid_analysis::{Database, Def, Generation, Snapshot};
-use beskid_diagnostics::{Diagnostic, codes};
+use beskid_analysis::{Database, Def, GeneratedCode, Generation, Snapshot};
+use beskid_diagnostics::{Diagnostic, Location, codes};
 use beskid_engine::Engine;
 use beskid_mod_host::load::LoadedMod;
-use beskid_mod_host::{EditedProgram, Fix, Host, Interrupt, NodeEdit, Rewritten, Stopped, Suggestion};
+use beskid_mod_host::{EditedProgram, Fix, Generated, Host, NodeEdit, Rewritten, Stopped, Suggestion};
 use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::CompilePlan;
 
 use crate::follow_on::Losses;
-use crate::gate::{Gate, GateOutcome, Purpose};
+use crate::gate::{Gate, GateOutcome, Interrupted, Purpose};
 use crate::{Compilation, settings};
 
 /// A program that is ready to be lowered.
@@ -38,6 +38,9 @@ pub struct Attempt {
     pub is_clean: bool,
 }
 
+/// Is given what the mods have added to a program, and whether that is all. It is not if a generator has failed.
+type CodeListener<'a> = &'a dyn Fn(GeneratedCode, bool);
+
 impl Compilation<'_> {
     pub fn check(&mut self, purpose: Purpose) -> Option<Checked> {
         let attempt = self.attempt(purpose);
@@ -52,10 +55,15 @@ impl Compilation<'_> {
 
     /// As [`Compilation::check`], for those who have a use for a program with errors.
     pub fn attempt(&mut self, purpose: Purpose) -> Attempt {
+        self.attempt_with_listener(purpose, &|_, _| {})
+    }
+
+    /// As [`Compilation::attempt`], and calls `listener` before the gate, which an editor's answers need not wait for.
+    pub fn attempt_with_listener(&mut self, purpose: Purpose, listener: CodeListener<'_>) -> Attempt {
         self.start_sharing();
         let (sources, syntax_errors) = self.parse();
         let Some(mods) = self.load_mods() else { return Attempt::default() };
-        let attempt = self.run_mods_and_gate(purpose, sources, &syntax_errors, mods);
+        let attempt = self.run_mods_and_gate(purpose, sources, &syntax_errors, mods, listener);
         // The trees of a broken file lack some of its text, so nothing may be made of them.
         if syntax_errors.is_empty() { attempt } else { Attempt::default() }
     }
@@ -85,12 +93,13 @@ impl Compilation<'_> {
         sources: Generation,
         syntax_errors: &[Diagnostic],
         mods: Vec<LoadedMod>,
+        listener: CodeListener<'_>,
     ) -> Attempt {
         let (plan, pipeline, interrupt) = (self.plan, self.pipeline, &self.build.invoker.interrupt);
         let engine = &self.engine(&mods);
         let host = Host::new(plan, &mods, self.build.invoker, engine, pipeline);
-        let (database, gate) = (&mut self.memory.database, Gate { plan, purpose, engine });
-        let mut front = FrontEnd { plan, database, gate, pipeline, interrupt, diagnostics: Vec::new(), latest: None };
+        let (database, gate) = (&mut self.memory.database, Gate { plan, purpose, engine, interrupt });
+        let mut front = FrontEnd { plan, database, gate, pipeline, listener, diagnostics: Vec::new(), latest: None };
         let without_mods = mods.is_empty().then(|| sources.clone());
         let outcome = front.run(Some(&host).filter(|_| !mods.is_empty()), sources, syntax_errors);
         let FrontEnd { mut diagnostics, latest, .. } = front;
@@ -129,7 +138,7 @@ struct FrontEnd<'a> {
     database: &'a mut Database,
     gate: Gate<'a>,
     pipeline: Pipeline<'a>,
-    interrupt: &'a Interrupt,
+    listener: CodeListener<'a>,
     diagnostics: Vec<Diagnostic>,
     latest: Option<Generation>,
 }
@@ -141,13 +150,15 @@ impl FrontEnd<'_> {
         sources: Generation,
         syntax_errors: &[Diagnostic],
     ) -> Result<Checked, Stopped> {
-        let (analyzed, generator_errors) = match host {
+        let (analyzed, lacking_output) = match host {
             Some(host) => self.generate(host, &sources, syntax_errors)?,
-            None => (sources, Vec::new()),
+            None => {
+                (self.listener)(sources.generated_code(), true);
+                (sources, Vec::new())
+            }
         };
-        let losses =
-            Losses::new(self.database.snapshot(analyzed.program).semantics(), syntax_errors, &generator_errors);
-        let GateOutcome { mut main, merge_conflicts, diagnostics: found } = self.pass_gate(&analyzed, &losses);
+        let losses = Losses::new(self.database.snapshot(analyzed.program).semantics(), syntax_errors, &lacking_output);
+        let GateOutcome { mut main, merge_conflicts, diagnostics: found } = self.pass_gate(&analyzed, &losses)?;
         if !merge_conflicts.is_empty() {
             return Err(rolled_back("the merge of the generated code", merge_conflicts));
         }
@@ -155,7 +166,7 @@ impl FrontEnd<'_> {
         if !losses.is_empty() {
             // Analyzers still have their say on what parsed. If one fails, the likely cause is what did not.
             if let Some(Ok(analysis)) =
-                host.filter(|_| generator_errors.is_empty()).map(|it| it.analyze(self.database, &analyzed))
+                host.filter(|_| lacking_output.is_empty()).map(|it| it.analyze(self.database, &analyzed))
             {
                 self.diagnostics
                     .extend(losses.sift(self.database.snapshot(analyzed.program).semantics(), analysis.diagnostics));
@@ -177,7 +188,7 @@ impl FrontEnd<'_> {
             if !analysis.always.is_empty() {
                 generation = self.pipeline.phase(Phase::SyntaxGeneration, || rewritten.generation);
                 self.latest = Some(generation.clone());
-                let outcome = self.pass_gate(&generation, &losses);
+                let outcome = self.pass_gate(&generation, &losses)?;
                 main = outcome.main;
                 let mut found = [outcome.merge_conflicts, outcome.diagnostics].concat();
                 found.retain(|diagnostic| self.blocks(diagnostic));
@@ -190,27 +201,30 @@ impl FrontEnd<'_> {
         Ok(Checked { generation, analyzed, suggestions, mods: Vec::new(), main, engine: self.gate.engine.clone() })
     }
 
-    /// The last generation, and the errors that generators have reported in place of some output.
+    /// The last generation, and the places for which a generator has failed, or has reported an error in place of output.
     fn generate(
         &mut self,
         host: &Host<'_>,
         sources: &Generation,
         syntax_errors: &[Diagnostic],
-    ) -> Result<(Generation, Vec<Diagnostic>), Stopped> {
+    ) -> Result<(Generation, Vec<Option<Location>>), Stopped> {
         let outcome = host.generate(self.database, sources);
         let snapshot = self.database.snapshot(sources.program);
         let losses = Losses::new(snapshot.semantics(), syntax_errors, &[]);
         let sift = |diagnostics| losses.sift(snapshot.semantics(), diagnostics);
-        let (generation, reported) = outcome.map_err(|Stopped(errors)| Stopped(sift(errors)))?;
-        self.latest = Some(generation.clone());
-        let errors = reported.iter().filter(|diagnostic| self.blocks(diagnostic)).cloned().collect();
-        self.diagnostics.extend(sift(reported));
-        if self.interrupt.is_raised() { Err(Stopped(Vec::new())) } else { Ok((generation, errors)) }
+        let Generated { generation, reported, failures, mut skipped } =
+            outcome.map_err(|Stopped(errors)| Stopped(sift(errors)))?;
+        (self.listener)(generation.generated_code(), failures.is_empty());
+        self.latest = failures.is_empty().then(|| generation.clone());
+        let errors = reported.iter().filter(|diagnostic| self.blocks(diagnostic)).chain(&failures);
+        skipped.extend(errors.map(|error| error.location.clone()));
+        self.diagnostics.extend(sift([reported, failures].concat()));
+        if self.gate.interrupt.is_raised() { Err(Stopped(Vec::new())) } else { Ok((generation, skipped)) }
     }
 
-    fn pass_gate(&self, generation: &Generation, losses: &Losses) -> GateOutcome {
+    fn pass_gate(&self, generation: &Generation, losses: &Losses) -> Result<GateOutcome, Stopped> {
         let check = || self.gate.check(self.database.snapshot(generation.program).semantics(), losses);
-        self.pipeline.phase(Phase::Semantic, check)
+        self.pipeline.phase(Phase::Semantic, check).map_err(|Interrupted| Stopped(Vec::new()))
     }
 
     /// A warning that the user has raised fails the build, but the later phases still have their say.
@@ -221,7 +235,7 @@ impl FrontEnd<'_> {
     fn proceed_after(&mut self, found: Vec<Diagnostic>) -> Result<(), Stopped> {
         let is_blocked = found.iter().any(|diagnostic| self.blocks(diagnostic));
         self.diagnostics.extend(found);
-        if is_blocked || self.interrupt.is_raised() { Err(Stopped(Vec::new())) } else { Ok(()) }
+        if is_blocked || self.gate.interrupt.is_raised() { Err(Stopped(Vec::new())) } else { Ok(()) }
     }
 }
 

@@ -167,7 +167,7 @@ impl Compiler {
         &self.consulted
     }
 
-    /// Once `interrupt` is raised, a check gives up at the next phase, and what it reports means nothing.
+    /// Once `interrupt` is raised, a check gives up at the next file or batch of calls, and what it reports means nothing.
     pub fn set_interrupt(&mut self, interrupt: Interrupt) {
         self.invoker.interrupt = interrupt;
     }

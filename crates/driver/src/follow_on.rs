@@ -1,8 +1,8 @@
 //! Tells which diagnostics only follow from an error that has been reported already.
 //!
-//! A check goes on after a syntax error, and after a generator has reported an error in place of its output. Either
-//! leaves some declarations *incomplete*, and the checker then finds fault with code that is right. It knows nothing of
-//! that. Its diagnostics are sifted here afterwards, so what it has cached does not depend on which files are broken.
+//! A check goes on after a syntax error, and after a generator has failed or reported an error in place of its output.
+//! Either leaves some declarations *incomplete*, and the checker then finds fault with code that is right. It knows
+//! nothing of that. Its diagnostics are sifted here afterwards, so what it has cached does not depend on what is broken.
 
 mod broken_text;
 
@@ -20,6 +20,7 @@ pub(crate) struct Losses {
     silent: Vec<Location>,
     /// The declarations that may lack something: a member, a parameter, a contract or generated code.
     incomplete: FxHashSet<Def>,
+    incomplete_names: FxHashSet<&'static str>,
     /// Words that may have declared or used a name.
     words: FxHashSet<String>,
     /// The files that may have lost an import.
@@ -30,20 +31,22 @@ pub(crate) struct Losses {
 }
 
 impl Losses {
+    /// `lacking_output` has the place of each target that a generator has made nothing for.
     pub(crate) fn new(
         semantics: Semantics<'_>,
         syntax_errors: &[Diagnostic],
-        generator_errors: &[Diagnostic],
+        lacking_output: &[Option<Location>],
     ) -> Losses {
-        let mut losses = Losses { has_failed_generator: !generator_errors.is_empty(), ..Losses::default() };
+        let mut losses = Losses { has_failed_generator: !lacking_output.is_empty(), ..Losses::default() };
         let places: Vec<_> = syntax_errors.iter().filter_map(|error| error.location.as_ref()).collect();
         for places in places.chunk_by(|left, right| left.file == right.file) {
             losses.add_syntax_errors(semantics, places);
         }
-        for error in generator_errors {
-            let is_placed = error.location.as_ref().and_then(|place| losses.add_generator_error(semantics, place));
+        for place in lacking_output {
+            let is_placed = place.as_ref().and_then(|place| losses.add_generator_error(semantics, place));
             losses.lacks_any_item |= is_placed.is_none();
         }
+        losses.incomplete_names = losses.incomplete.iter().map(|def| def.name.as_str()).collect();
         losses
     }
 
@@ -138,12 +141,12 @@ impl Losses {
     /// Generators often build a name from that of their target, as `PointBuilder` is built from `Point`.
     fn may_have_declared(&self, name: Symbol) -> bool {
         let name = name.as_str();
-        let is_built_from = |part: &str| {
-            let is_whole_word = |(start, _)| !name[start + part.len()..].starts_with(char::is_lowercase);
-            part.starts_with(char::is_uppercase) && name.match_indices(part).any(is_whole_word)
+        let is_built_from_incomplete = |(start, _): (usize, &str)| {
+            let ends = name.match_indices(|next: char| !next.is_lowercase()).map(|(end, _)| end).chain([name.len()]);
+            ends.filter(|&end| start < end).any(|end| self.incomplete_names.contains(&name[start..end]))
         };
         self.words.contains(name)
-            || self.incomplete.iter().any(|def| is_built_from(def.name.as_str()))
+            || name.match_indices(char::is_uppercase).any(is_built_from_incomplete)
             || (self.lacks_any_item && name.starts_with(char::is_uppercase))
     }
 

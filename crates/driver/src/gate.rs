@@ -10,7 +10,7 @@ use beskid_analysis::{Def, Finding, Product, Semantics, Unused, Verdict};
 use beskid_diagnostics::Diagnostic;
 use beskid_digest::Digest;
 use beskid_engine::{Engine, Task, Tasks};
-use beskid_mod_host::QuoteLabels;
+use beskid_mod_host::{Interrupt, QuoteLabels};
 use beskid_project::{CompilePlan, PackageKind, TargetKind};
 use beskid_syntax::{NodeId, QuoteSite, Symbol};
 use rustc_hash::FxHashSet;
@@ -38,7 +38,11 @@ pub(crate) struct Gate<'a> {
     pub(crate) plan: &'a CompilePlan,
     pub(crate) purpose: Purpose,
     pub(crate) engine: &'a Arc<Engine>,
+    pub(crate) interrupt: &'a Interrupt,
 }
+
+/// Nobody waits for the outcome any more. The groups that were checked until then are kept for the next check.
+pub(crate) struct Interrupted;
 
 /// A finding with its place in a file, so that reporting it again needs no tree.
 #[derive(Serialize, Deserialize)]
@@ -125,33 +129,43 @@ fn check_group(semantics: Semantics<'_>, leader: Symbol) -> Report {
     Report { findings, unused, verdict }
 }
 
-fn check_package(tasks: &Tasks, semantics: Semantics<'_>, package: Symbol) -> Report {
+fn check_package(
+    tasks: &Tasks,
+    semantics: Semantics<'_>,
+    package: Symbol,
+    interrupt: &Interrupt,
+) -> Result<Report, Interrupted> {
+    let go_on = || if interrupt.is_raised() { Err(Interrupted) } else { Ok(()) };
+    go_on()?;
     let reports = semantics.par_map(&semantics.leaders(package), |semantics, &leader| {
-        let check = || Ok::<_, Infallible>(check_group(semantics, leader));
-        let Ok(report) = tasks.try_reuse(semantics, &CheckGroup(leader), || semantics.group_digest(leader), check);
-        report
+        go_on()?;
+        let check = || Ok(check_group(semantics, leader));
+        tasks.try_reuse(semantics, &CheckGroup(leader), || semantics.group_digest(leader), check)
     });
     let mut all = Report::default();
-    for Report { findings, unused, verdict } in reports {
+    for report in reports {
+        let Report { findings, unused, verdict } = report?;
         all.findings.extend(findings);
         all.unused.extend(unused);
         all.verdict.merge(&verdict);
     }
     all.verdict.normalize();
-    all
+    Ok(all)
 }
 
 impl Gate<'_> {
     /// Leaves out what only follows from `losses`.
-    pub(crate) fn check(&self, semantics: Semantics<'_>, losses: &Losses) -> GateOutcome {
+    pub(crate) fn check(&self, semantics: Semantics<'_>, losses: &Losses) -> Result<GateOutcome, Interrupted> {
         self.engine.with_tasks(semantics, |tasks| self.check_with(tasks, semantics, losses))
     }
 
-    fn check_with(&self, tasks: &Tasks, semantics: Semantics<'_>, losses: &Losses) -> GateOutcome {
+    fn check_with(&self, tasks: &Tasks, semantics: Semantics<'_>, losses: &Losses) -> Result<GateOutcome, Interrupted> {
         let (root, packages) = (Symbol::new(&self.plan.root().id), Vec::from_iter(semantics.user_packages()));
         let reports = semantics.par_map(&packages, |semantics, &package| {
-            tasks.run(semantics, package, &CheckPackage(package), || check_package(tasks, semantics, package))
+            let check = || check_package(tasks, semantics, package, self.interrupt);
+            tasks.try_run(semantics, package, &CheckPackage(package), Digest::default(), check)
         });
+        let reports = reports.into_iter().collect::<Result<Vec<_>, _>>()?;
         let (main, mut findings) = tasks.run(semantics, root, &FindMain(self.purpose), || match self.main(semantics) {
             Some(Err(finding)) => (None, Placed::all(semantics, &[finding])),
             found => (found.and_then(Result::ok), Vec::new()),
@@ -200,7 +214,7 @@ impl Gate<'_> {
                     .push(diagnostic);
             }
         }
-        outcome
+        Ok(outcome)
     }
 
     fn product(&self) -> Product {

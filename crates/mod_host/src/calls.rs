@@ -120,6 +120,21 @@ impl<T: Summary> Task for JobTask<T> {
     }
 }
 
+/// Why the jobs of a step have stopped.
+pub(crate) struct JobFailure {
+    pub(crate) errors: Stopped,
+    pub(crate) job: usize,
+    pub(crate) type_id: Symbol,
+    /// The digest of the call in which the mod's own code failed, if that is the cause.
+    pub(crate) aborted_call: Option<Digest>,
+}
+
+impl From<JobFailure> for Stopped {
+    fn from(failure: JobFailure) -> Stopped {
+        failure.errors
+    }
+}
+
 /// A job that is out of date, while its calls are made.
 pub(crate) struct RunningJob<'r> {
     host: &'r Host<'r>,
@@ -158,7 +173,7 @@ impl<'a> Host<'a> {
         stage: Stage,
         jobs: &[(&Job<'a>, I)],
         work: impl Fn(&mut RunningJob<'_>, Semantics<'_>, &I) -> Result<T, Stopped> + Sync,
-    ) -> Result<Vec<JobOutput<T>>, Stopped> {
+    ) -> Result<Vec<JobOutput<T>>, JobFailure> {
         if jobs.is_empty() {
             return Ok(Vec::new());
         }
@@ -187,9 +202,10 @@ impl<'a> Host<'a> {
                     }
                     outputs.push(output);
                 }
-                Err((stopped, reports)) => {
+                Err((errors, reports)) => {
                     self.report_calls(job, &reports);
-                    return Err(stopped);
+                    let aborted_call = reports.last().filter(|last| last.has_aborted).map(|last| last.record);
+                    return Err(JobFailure { errors, job: job.index, type_id: job.registration.type_id, aborted_call });
                 }
             }
         }

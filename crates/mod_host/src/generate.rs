@@ -3,6 +3,7 @@
 //! What one job makes in one round is one segment of the next generation. So a round in which a job is up to date
 //! neither loads nor looks at anything that the job generated.
 
+mod failures;
 mod headers;
 mod macros;
 mod units;
@@ -10,21 +11,34 @@ mod units;
 use std::sync::Arc;
 
 use beskid_analysis::{Database, Generation, Module, Segment, Semantics};
-use beskid_diagnostics::{Diagnostic, codes};
+use beskid_diagnostics::{Diagnostic, Location, codes};
 use beskid_digest::Digest;
 use beskid_mod_abi::Contract;
 use beskid_mod_abi::protocol::Request;
 use beskid_pipeline::Phase;
 use beskid_syntax::Symbol;
 use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
 
+use self::failures::Failures;
 use self::macros::Calls;
 use self::units::{Emitted, JobEmitted, Made};
-use crate::calls::{Call, RunningJob};
+use crate::calls::{Call, JobFailure, RunningJob, Summary};
 use crate::collect::{Collected, Targets};
 use crate::job::{Job, attribute_module};
-use crate::reads::Stage;
+use crate::reads::{ProgramReader, Stage};
 use crate::{Host, Stopped};
+
+/// What the rounds have come to.
+pub struct Generated {
+    pub generation: Generation,
+    /// What the mods reported in the last round.
+    pub reported: Vec<Diagnostic>,
+    /// The errors for generators that panicked or went over a limit. The program lacks some of their output.
+    pub failures: Vec<Diagnostic>,
+    /// The place of each target that has got no output because of those.
+    pub skipped: Vec<Option<Location>>,
+}
 
 /// One round of calls, on one generation.
 #[derive(Clone, Copy)]
@@ -33,6 +47,7 @@ struct Step<'s> {
     /// Tells its segments from those of the other rounds.
     name: &'s str,
     made: &'s Made,
+    failures: &'s Failures,
 }
 
 impl Step<'_> {
@@ -47,15 +62,35 @@ struct Round<'h> {
     /// The jobs that made any unit, in schedule order.
     outputs: Vec<(&'h Job<'h>, JobEmitted)>,
     diagnostics: Vec<Diagnostic>,
+    skipped: Vec<Option<Location>>,
+}
+
+/// What one job made in one round, and the places of the calls that it left out.
+#[derive(Serialize, Deserialize)]
+struct JobSummary {
+    emitted: Option<JobEmitted>,
+    skipped: Vec<Option<Location>>,
+}
+
+impl Summary for JobSummary {
+    fn entries(&self) -> Vec<Digest> {
+        self.emitted.entries()
+    }
 }
 
 impl<'a> Host<'a> {
-    /// The last generation, and what the mods reported on the way to it.
-    pub fn generate(
+    pub fn generate(&self, database: &mut Database, sources: &Generation) -> Result<Generated, Stopped> {
+        let mut failures = Failures::default();
+        let generated = self.run_rounds(database, sources, &mut failures);
+        generated.map_err(|Stopped(errors)| Stopped([failures.errors, errors].concat()))
+    }
+
+    fn run_rounds(
         &self,
         database: &mut Database,
         sources: &Generation,
-    ) -> Result<(Generation, Vec<Diagnostic>), Stopped> {
+        failures: &mut Failures,
+    ) -> Result<Generated, Stopped> {
         let made = Made::default();
         let mut collecting = Some(self.pipeline.enter(Phase::ModCollect));
         let (base, mut diagnostics) = self.declare_attributes(database, sources, &made)?;
@@ -65,16 +100,18 @@ impl<'a> Host<'a> {
             let collecting = collecting.take().unwrap_or_else(|| self.pipeline.enter(Phase::ModCollect));
             let snapshot = database.snapshot(current.program);
             let stage = Stage { generation: current.number, is_checked: false };
-            let step = Step { stage, name: &format!("generation {}", current.number), made: &made };
+            let name = &format!("generation {}", current.number);
             let collected = self.collect(snapshot.semantics(), stage)?;
             drop(collecting);
-            let latest = self.pipeline.phase(Phase::ModGenerate, || {
-                let mut latest = self.run_generators(snapshot.semantics(), step, &collected)?;
-                let expanded = self.run_expanders(snapshot.semantics(), step, Calls::All)?;
-                latest.outputs.extend(expanded.outputs);
-                latest.diagnostics.extend(expanded.diagnostics);
-                Ok::<_, Stopped>(latest)
-            })?;
+            let generating = self.pipeline.enter(Phase::ModGenerate);
+            let (step, latest) = loop {
+                let step = Step { stage, name, made: &made, failures };
+                match self.run_generators_and_expanders(snapshot.semantics(), step, &collected) {
+                    Ok(latest) => break (step, latest),
+                    Err(failure) => failures.add(failure)?,
+                }
+            };
+            drop(generating);
             drop(snapshot);
 
             let _merging = self.pipeline.enter(Phase::SyntaxGeneration);
@@ -91,7 +128,8 @@ impl<'a> Host<'a> {
             current.number = number;
             if !has_changed {
                 diagnostics.extend(collected.diagnostics.into_iter().chain(latest.diagnostics));
-                return Ok((current, diagnostics));
+                let (failures, skipped) = (std::mem::take(&mut failures.errors), latest.skipped);
+                return Ok(Generated { generation: current, reported: diagnostics, failures, skipped });
             }
             merged = latest;
         }
@@ -103,7 +141,8 @@ impl<'a> Host<'a> {
         sources: &Generation,
         made: &Made,
     ) -> Result<(Generation, Vec<Diagnostic>), Stopped> {
-        let step = Step { stage: Stage { generation: 0, is_checked: false }, name: "the sources", made };
+        let stage = Stage { generation: 0, is_checked: false };
+        let step = Step { stage, name: "the sources", made, failures: &Failures::default() };
         let jobs: Vec<_> = self.jobs_of(&[Contract::AttributeGenerator]).map(|job| (job, ())).collect();
         let round = self.run_round(database.snapshot(sources.program).semantics(), step, &jobs, |running, _, ()| {
             (vec![Call::new(running.world.job, Request::Attributes, None)], Vec::new())
@@ -121,19 +160,24 @@ impl<'a> Host<'a> {
         Ok((base.with(database, "generation 0", segments), round.diagnostics))
     }
 
-    fn run_generators(
+    fn run_generators_and_expanders(
         &self,
         semantics: Semantics<'_>,
         step: Step<'_>,
         collected: &Collected<'a>,
-    ) -> Result<Round<'_>, Stopped> {
+    ) -> Result<Round<'_>, JobFailure> {
         let generators = self.jobs_of(&[Contract::Generator, Contract::GrammarGenerator]);
         let jobs: Vec<_> = generators.map(|job| (job, collected.targets(job))).collect();
-        self.run_round(semantics, step, &jobs, |running, semantics, targets| {
+        let mut round = self.run_round(semantics, step, &jobs, |running, semantics, targets| {
             let collected_by = targets.collected_by();
             running.given = Digest::of(&collected_by);
             (self.generator_calls(running, semantics, targets), collected_by)
-        })
+        })?;
+        let expanded = self.run_expanders(semantics, step, Calls::All)?;
+        round.outputs.extend(expanded.outputs);
+        round.diagnostics.extend(expanded.diagnostics);
+        round.skipped.extend(expanded.skipped);
+        Ok(round)
     }
 
     /// One call for each target that is a declaration of the job's package, and one for all the others together.
@@ -159,24 +203,31 @@ impl<'a> Host<'a> {
     }
 
     /// `calls` gives the calls of a job, and the names of the attributes by which its targets were found.
-    fn run_round<'h, I: serde::Serialize + Sync>(
+    fn run_round<'h, I: Serialize + Sync>(
         &'h self,
         semantics: Semantics<'_>,
         step: Step<'_>,
         jobs: &[(&'h Job<'a>, I)],
         calls: impl Fn(&mut RunningJob<'_>, Semantics<'_>, &I) -> (Vec<Call>, Vec<Symbol>) + Sync,
-    ) -> Result<Round<'h>, Stopped> {
+    ) -> Result<Round<'h>, JobFailure> {
         let storage = self.engine.storage();
-        let outputs = self.run_jobs(semantics, step.stage, jobs, |running, semantics, inputs| {
-            let (calls, collected_by) = calls(running, semantics, inputs);
+        let given: Vec<_> = jobs.iter().map(|(job, inputs)| (*job, (inputs, step.failures.skipped_in(job)))).collect();
+        let outputs = self.run_jobs(semantics, step.stage, &given, |running, semantics, (inputs, skipped)| {
+            let (mut calls, collected_by) = calls(running, semantics, inputs);
+            let place = |call: Call| ProgramReader::new(semantics, running.world, call.id).place_of(&call);
+            let skipped = calls.extract_if(.., |call| skipped.contains(call)).map(place).collect();
             let emitted = running.call(semantics, &calls, |reader, call, found| {
                 step.made.of_call(storage, reader, call, found, &collected_by)
             })?;
-            Ok(step.made.of_job(storage, step.segment_name(running.world.job), emitted))
+            Ok(JobSummary {
+                emitted: step.made.of_job(storage, step.segment_name(running.world.job), emitted),
+                skipped,
+            })
         })?;
         let mut round = Round::default();
         for (&(job, _), output) in jobs.iter().zip(outputs) {
-            round.outputs.extend(output.summary.map(|emitted| (job, emitted)));
+            round.outputs.extend(output.summary.emitted.map(|emitted| (job, emitted)));
+            round.skipped.extend(output.summary.skipped);
             round.diagnostics.extend(output.diagnostics);
         }
         Ok(round)

@@ -26,6 +26,7 @@ mod test_items;
 
 pub use analyze::{Analysis, Fix, SuggestedChange, Suggestion};
 pub use edits::{AddedTree, EditAction, EditedProgram, NodeEdit, apply_edits};
+pub use generate::Generated;
 pub use host::{Host, Stopped};
 pub use interrupt::Interrupt;
 pub use quote_labels::QuoteLabels;

@@ -62,7 +62,7 @@ pub(crate) fn rolled_back(what: &str, at: Option<Location>) -> Diagnostic {
 
 impl ProgramReader<'_> {
     /// The user's code that a call is about, or else the place that brings the mod in.
-    fn place_of(&self, call: &Call) -> Option<Location> {
+    pub(crate) fn place_of(&self, call: &Call) -> Option<Location> {
         let node = match call.request {
             Request::Rewrite { node } => self.locate(node),
             Request::Expand { call } => self.semantics.anchored(Anchor::MacroCall { id: call, offset: 0 }),
@@ -77,7 +77,7 @@ impl ProgramReader<'_> {
     }
 
     /// The user's mistakes in the attributes of a call's target. They are the likely cause if the call fails or reports
-    /// an error, and then the build stops before the checker can report them.
+    /// an error, and then what the checker says about the target is held back.
     pub(crate) fn attribute_errors(&self, call: &Call, wanted: AttributeErrors) -> Vec<Diagnostic> {
         call.target
             .and_then(|id| self.def(id))
@@ -96,7 +96,7 @@ impl ProgramReader<'_> {
     }
 
     /// What a call reported while it ran. An error before the gate may be the echo of a wrong attribute, which the gate
-    /// will not get to report.
+    /// will hold back.
     pub(crate) fn reported(&self, call: &Call, reported: &[ModDiagnostic]) -> Vec<Diagnostic> {
         let mut diagnostics: Vec<_> = reported.iter().filter_map(|reported| self.diagnostic(call, reported)).collect();
         if !self.world.stage.is_checked && reported.iter().any(|reported| reported.severity == Severity::Error) {
@@ -168,7 +168,7 @@ fn code_of(failure: &Failure) -> Code {
         Failure::Budget(Budget::MemoryMb) => codes::E1842,
         Failure::Budget(Budget::Depth) => codes::E1843,
         Failure::Budget(Budget::OutputNodes) => codes::E1844,
-        Failure::Budget(Budget::Seconds) => codes::E1845,
+        Failure::Budget(Budget::Seconds) | Failure::Interrupted => codes::E1845,
         Failure::QueryBounds(_) => codes::E1880,
         Failure::Refused(Fault::Capability(_)) => codes::E1831,
         Failure::Refused(Fault::BeforeGate) => codes::E1846,

@@ -13,7 +13,7 @@ use beskid_mod_abi::protocol::{
 };
 use beskid_mod_host::invoker::{ContractInvoker, ScriptedContractInvoker, StubContractInvoker};
 use beskid_mod_host::load::LoadedMod;
-use beskid_mod_host::{Host, Stopped};
+use beskid_mod_host::{Generated, Host, Stopped};
 use beskid_pipeline::Pipeline;
 use beskid_project::CompilePlan;
 use beskid_store::Store;
@@ -70,7 +70,10 @@ impl Bench {
         let engine = Engine::new(Storage::new(Arc::new(cache)), Default::default());
         let host = Host::new(&self.plan, &self.mods, invoker, &engine, Pipeline::new(&()));
         let mut work = || {
-            let (generation, _) = host.generate(&mut database, &sources)?;
+            let Generated { generation, failures, .. } = host.generate(&mut database, &sources)?;
+            if !failures.is_empty() {
+                return Err(Stopped(failures));
+            }
             let analysis = host.analyze(&database, &generation)?;
             let rewritten = host.rewrite(&mut database, &generation, &analysis.always)?;
             Ok(database.snapshot(rewritten.generation.program).semantics().units().len() - written)

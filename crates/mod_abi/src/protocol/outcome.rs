@@ -178,6 +178,9 @@ pub enum Failure {
     /// The system's limit was reached before the mod's own.
     #[error("its worker ran out of memory: {0}")]
     OutOfMemory(crate::MemoryLimit),
+    /// Nobody waits for the build any more.
+    #[error("it was interrupted")]
+    Interrupted,
 }
 
 /// A place in the mod's own source.

@@ -4,6 +4,7 @@ use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use beskid_digest::Digest;
+use beskid_mod_abi::protocol::Failure;
 use beskid_pipeline::{Event, Invocation};
 use beskid_syntax::Symbol;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,6 +15,7 @@ use super::{Call, Found};
 use crate::Host;
 use crate::host::lock;
 use crate::job::Job;
+use crate::output::Refusal;
 
 /// What is said about a call, whether or not it had to run.
 #[derive(Clone, Serialize, Deserialize)]
@@ -23,17 +25,30 @@ pub(super) struct CallReport {
     steps: u64,
     output_nodes: u64,
     pub(super) log: String,
+    /// Whether the mod's own code failed, by a panic for one. Its other calls may still succeed.
+    pub(super) has_aborted: bool,
 }
 
 impl CallReport {
     pub(super) fn of(call: &Call, Found { id, record, .. }: &Found) -> CallReport {
         let (steps, output_nodes, log) = (record.steps, record.output_nodes, record.log.clone());
-        CallReport { record: *id, target: call.target, steps, output_nodes, log }
+        CallReport { record: *id, target: call.target, steps, output_nodes, log, has_aborted: false }
     }
 
     pub(super) fn of_failure(call: &Call, failed: &Failed) -> CallReport {
         let (steps, log) = (failed.steps, failed.log.clone());
-        CallReport { record: Digest::of(call), target: call.target, steps, output_nodes: 0, log }
+        let has_aborted = match &failed.refusal {
+            Refusal::Failed(
+                Failure::Interrupted
+                | Failure::CannotStart(_)
+                | Failure::NoSandbox(_)
+                | Failure::Unloadable(_)
+                | Failure::OutOfMemory(_),
+            ) => false,
+            Refusal::Failed(_) => true,
+            Refusal::Malformed(_) | Refusal::ForeignCode(_) | Refusal::Misfit(_) => false,
+        };
+        CallReport { record: Digest::of(call), target: call.target, steps, output_nodes: 0, log, has_aborted }
     }
 }
 

@@ -16,9 +16,10 @@ use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use super::failures::Failures;
 use super::units::Made;
 use super::{Round, Step};
-use crate::calls::Call;
+use crate::calls::{Call, JobFailure};
 use crate::reads::Stage;
 use crate::{Host, Stopped};
 
@@ -76,7 +77,7 @@ impl Host<'_> {
         semantics: Semantics<'_>,
         step: Step<'_>,
         wanted: Calls,
-    ) -> Result<Round<'_>, Stopped> {
+    ) -> Result<Round<'_>, JobFailure> {
         let jobs: Vec<_> = self.jobs_of(&[Contract::Expander]).map(|job| (job, wanted)).collect();
         self.run_round(semantics, step, &jobs, |running, semantics, _| {
             let job = running.world.job;
@@ -118,7 +119,7 @@ impl Host<'_> {
                 Stage { generation: generation.number, is_checked: false },
                 &format!("expansion {round} after rewriting"),
             );
-            let step = Step { stage, name, made: &made };
+            let step = Step { stage, name, made: &made, failures: &Failures::default() };
             let expanded =
                 self.run_expanders(database.snapshot(generation.program).semantics(), step, Calls::Unexpanded)?;
             let added = self.segments(database, generation, &expanded, step);

@@ -72,6 +72,9 @@ impl ContractInvoker for NativeContractInvoker {
         if invocations.is_empty() {
             return Vec::new();
         }
+        if self.interrupt.is_raised() {
+            return vec![Err(Failure::Interrupted).into()];
+        }
         let mut worker = match self.worker(image, invocations) {
             Ok(worker) => worker,
             Err(failure) => return vec![Err(failure).into()],
@@ -153,6 +156,7 @@ impl Worker {
     fn blame(&mut self, error: ChannelError) -> Outcome {
         Err(match error {
             ChannelError::Closed => self.channel.stream().cause_of_death(),
+            ChannelError::TimedOut if self.channel.stream().interrupt.is_raised() => Failure::Interrupted,
             ChannelError::TimedOut => Failure::Budget(Budget::Seconds),
             ChannelError::TooLong { .. } | ChannelError::Damaged(_) => Failure::Damaged(error.to_string()),
         })
