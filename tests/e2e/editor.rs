@@ -9,6 +9,7 @@ mod completion;
 mod diagnostics;
 mod grammar;
 mod injection;
+mod large_projects;
 mod mods;
 mod navigation;
 mod neovim;

@@ -26,13 +26,6 @@ pub struct GeneratedCode {
     settings: Arc<ProgramSettings>,
 }
 
-impl PartialEq for GeneratedCode {
-    fn eq(&self, other: &GeneratedCode) -> bool {
-        self.settings == other.settings
-            && self.segments.iter().map(Segment::id).eq(other.segments.iter().map(Segment::id))
-    }
-}
-
 impl Generation {
     /// Generation 0.
     pub fn of_sources(

@@ -22,21 +22,27 @@ pub struct EditorProgram {
 }
 
 struct PackageTexts {
-    texts: Vec<(UnitHeader, Arc<str>)>,
+    texts: Vec<(UnitHeader, SourceText)>,
     /// Absent until it has been made from the current texts.
     segment: Option<Segment>,
 }
 
 impl EditorProgram {
-    /// `plan` may be older than `texts`, as it is while a manifest is broken.
+    /// `texts` are given if they are newer than `plan`, as they are while a manifest is broken. The files of a package
+    /// that has not changed are not read.
     pub fn set_sources(&mut self, plan: &CompilePlan, texts: Option<&dyn Texts>) {
         let current = |(header, text): (UnitHeader, &SourceText)| {
             let newer = texts.filter(|_| !header.package.is_sdk).and_then(|texts| texts.text(header.key.as_str()));
-            (header, newer.unwrap_or_else(|| text.shared().clone()))
+            (header, newer.map_or_else(|| text.clone(), SourceText::from))
         };
         let packages = plan.packages.chunks(1).map(|package| Vec::from_iter(source_texts(package).map(current)));
         let packages = packages.filter(|texts| !texts.is_empty());
-        self.packages = packages.map(|texts| PackageTexts { texts, segment: None }).collect();
+        let earlier = std::mem::take(&mut self.packages).into_iter();
+        let mut earlier: HashMap<_, _> = earlier.map(|package| (package.texts[0].0.package, package)).collect();
+        for texts in packages {
+            let same = earlier.remove(&texts[0].0.package).filter(|package| package.texts == texts);
+            self.packages.push(same.unwrap_or(PackageTexts { texts, segment: None }));
+        }
         self.positions.clear();
         for (package, PackageTexts { texts, .. }) in self.packages.iter().enumerate() {
             self.positions.extend(texts.iter().enumerate().map(|(file, (header, _))| (header.key, (package, file))));
@@ -51,7 +57,7 @@ impl EditorProgram {
     pub fn set_text(&mut self, key: Symbol, text: Arc<str>) {
         if let Some(&(package, file)) = self.positions.get(&key) {
             let package = &mut self.packages[package];
-            (package.texts[file].1, package.segment) = (text, None);
+            (package.texts[file].1, package.segment) = (text.into(), None);
         }
     }
 
@@ -75,14 +81,14 @@ impl EditorProgram {
     ) -> Option<T> {
         let &(package, file) = self.positions.get(&key)?;
         let (mut segments, mut texts) = (self.segments(), self.packages[package].texts.clone());
-        texts[file].1 = text;
-        segments[package] = Segment::of_texts(&self.database, &texts);
+        texts[file].1 = text.into();
+        segments[package] = segment_of(&self.database, &texts);
         question(self.snapshot_of(segments).semantics())
     }
 
     fn segments(&mut self) -> Vec<Segment> {
         let segment = |package: &mut PackageTexts| {
-            package.segment.get_or_insert_with(|| Segment::of_texts(&self.database, &package.texts)).clone()
+            package.segment.get_or_insert_with(|| segment_of(&self.database, &package.texts)).clone()
         };
         self.packages.iter_mut().map(segment).collect()
     }
@@ -92,4 +98,8 @@ impl EditorProgram {
         let generation = Generation::with_code(&mut self.database, "editor", sources, &self.generated);
         self.database.snapshot(generation.program)
     }
+}
+
+fn segment_of(database: &Database, texts: &[(UnitHeader, SourceText)]) -> Segment {
+    Segment::of_texts(database, &Vec::from_iter(texts.iter().map(|(header, text)| (*header, text.shared().clone()))))
 }

@@ -10,6 +10,7 @@ use std::sync::mpsc::Sender;
 
 use beskid_analysis::GeneratedCode;
 use beskid_ide::{EditorProgram, ShownText, Subject};
+use beskid_pipeline::Texts;
 use beskid_project::CompilePlan;
 use beskid_syntax::Symbol;
 
@@ -56,7 +57,9 @@ impl Analyst {
         if let Some(resolution) = self.new_files.take() {
             self.plan = resolution.plan.clone().or(self.plan.take());
             if let Some(plan) = &self.plan {
-                self.program.set_sources(plan, Some(&resolution.files));
+                let newer_texts: Option<&dyn Texts> =
+                    if resolution.plan.is_none() { Some(&resolution.files) } else { None };
+                self.program.set_sources(plan, newer_texts);
                 self.root.clone_from(&plan.workspace_root);
             }
         }

@@ -11,6 +11,7 @@ use crate::placement::Scope;
 use crate::protocol::OpenedDocument;
 use crate::text::{Encoding, Lines};
 use crate::uri::{Spellings, path_of};
+use crate::views::is_view;
 
 #[derive(Clone)]
 pub(crate) struct Document {
@@ -22,6 +23,8 @@ pub(crate) struct Document {
     pub path: Option<PathBuf>,
     /// The program that it is checked as a part of.
     pub scope: Option<Scope>,
+    /// Whether `scope` has yet to be found.
+    pub is_new: bool,
     /// The hash of its declarations at the last edit.
     declarations: Option<u64>,
 }
@@ -71,7 +74,9 @@ impl Documents {
     pub(crate) fn open(&mut self, OpenedDocument { uri, version, text }: OpenedDocument) {
         self.spellings.learn(&uri);
         let path = path_of(&uri);
-        let document = Document { uri: uri.clone(), version, text: text.into(), path, scope: None, declarations: None };
+        let is_new = path.as_deref().is_some_and(|path| !is_view(path));
+        let document =
+            Document { uri: uri.clone(), version, text: text.into(), path, scope: None, is_new, declarations: None };
         self.by_uri.insert(uri, document);
     }
 

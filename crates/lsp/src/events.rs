@@ -13,7 +13,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::findings::Findings;
-use crate::placement::Scope;
+use crate::placement::{Placed, Scope};
 
 pub(crate) enum Event {
     Message(Message),
@@ -22,6 +22,7 @@ pub(crate) enum Event {
     End,
     /// From the checker of a project, about the revision with that number.
     Report(Scope, u64, Report),
+    Placed(Placed),
     Answer(RequestId, Answer),
     /// A read-only file has been written for this subject of a project. With `open`, the editor is to show it.
     View {
@@ -35,12 +36,12 @@ pub(crate) enum Event {
 pub(crate) enum Report {
     Resolved {
         /// The files and directories that the plan was made from.
-        inputs: BTreeSet<PathBuf>,
+        inputs: Arc<BTreeSet<PathBuf>>,
         has_mods: bool,
-        /// Whether files have changed on disk without the editor telling of it.
-        has_surprise: bool,
     },
-    /// It is sent only if it differs from the last. Even that of a superseded revision is the latest there is.
+    /// Files have changed without the editor telling of it.
+    ChangedOnDisk,
+    /// It comes before the gate has run. Even that of a superseded revision is the latest there is.
     Generated(Arc<GeneratedCode>),
     Finished {
         findings: Findings,

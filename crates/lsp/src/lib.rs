@@ -5,7 +5,8 @@
 //!
 //! - Each project has a `checker`, which compiles it, runs its mods and answers the requests that span programs.
 //! - Each project has an `analyst`, which answers the requests about one place. It runs no mod, so none can hold it up.
-//! - One more thread answers the requests that need only text.
+//! - One thread answers the requests that need only text.
+//! - One finds the project that each open file belongs to (`placement`), and one compares `plans` with the disk.
 //!
 //! Internal to the toolchain: this API may change in any release.
 
@@ -20,6 +21,7 @@ mod events;
 mod fault;
 mod findings;
 mod placement;
+mod plans;
 mod project;
 mod projects;
 mod protocol;

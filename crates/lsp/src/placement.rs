@@ -1,6 +1,8 @@
 //! Finds the program that an open file is checked as a part of, and resolves that program.
+//!
+//! Both read manifests and look at every source file, so the main loop leaves them to other threads.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, LazyLock};
 
@@ -8,6 +10,8 @@ use beskid_bundle::Bundles;
 use beskid_fetch::{FetchOptions, PackageFetcher};
 use beskid_pipeline::Pipeline;
 use beskid_project::{ManifestKind, Overlay, Request, Resolution, SeverityPolicy, TargetChoice};
+
+use crate::fault::guarded;
 
 /// One program: what one `beskid check` would be given.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +37,13 @@ pub(crate) fn resolve(request: &Request) -> Resolution {
     let frozen = FetchOptions { locked: true, offline: true, ..FetchOptions::default() };
     let quiet = Pipeline::new(&());
     beskid_project::resolve(request, &mut PackageFetcher::new(frozen, quiet), &Bundles::WithInstalled, quiet)
+}
+
+/// The programs that some open files belong to.
+pub(crate) struct Placed {
+    pub scopes: Vec<(PathBuf, Option<Scope>)>,
+    /// It knows the programs that were resolved on the way, which their first checks can use.
+    pub resolver: Resolver,
 }
 
 /// Resolves each scope at most once, for one state of the files.
@@ -62,8 +73,18 @@ impl Resolver {
         self.known.entry(scope.clone()).or_insert_with(lazy).clone()
     }
 
+    pub(crate) fn place_all(mut self, files: BTreeSet<PathBuf>) -> Placed {
+        let mut scopes = Vec::new();
+        for file in files {
+            // The check of the file by itself will report the panic, if the file is its cause.
+            let scope = guarded(|| self.place(&file)).unwrap_or_else(|_| Some(Scope::of(&file)));
+            scopes.push((file, scope));
+        }
+        Placed { scopes, resolver: self }
+    }
+
     /// Returns `None` for a file that is neither a source nor a manifest.
-    pub(crate) fn place(&mut self, file: &Path) -> Option<Scope> {
+    fn place(&mut self, file: &Path) -> Option<Scope> {
         match ManifestKind::of(file.file_name()?.to_str()?) {
             Some(ManifestKind::Project) => return file.parent().map(Scope::of),
             Some(ManifestKind::Workspace) => return Some(Scope::of(file)),

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::sync::mpsc::Sender;
 use std::time::{Duration, Instant};
 
@@ -15,6 +16,7 @@ use crate::events::Event;
 use crate::fault::guarded;
 use crate::findings::Findings;
 use crate::placement::{LazyResolution, Scope};
+use crate::plans::Plans;
 use crate::worker::Worker;
 
 /// How long a request waits for a check, to see what it generates, before it makes do with the last one's code. The
@@ -42,6 +44,8 @@ enum Progress {
 }
 
 pub(crate) struct Project {
+    scope: Scope,
+    events: Sender<Event>,
     pub checker: Worker<Checker>,
     pub analyst: Worker<Analyst>,
     revision: u64,
@@ -49,12 +53,14 @@ pub(crate) struct Project {
     progress: Progress,
     /// The greatest change since a check was last finished.
     unchecked: Change,
+    /// The greatest change that the analyst's generated code does not reflect yet, if there is one.
+    ungenerated: Option<Change>,
     /// When the checker last went from idle to busy.
     busy_since: Instant,
     patience: Duration,
     has_mods: bool,
     /// Absent while it is not known which files the plan is made from.
-    read_for_plan: Option<BTreeSet<PathBuf>>,
+    read_for_plan: Option<Arc<BTreeSet<PathBuf>>>,
     read_by_mods: BTreeSet<PathBuf>,
     pub findings: Findings,
 }
@@ -65,16 +71,20 @@ impl Project {
         scope: &Scope,
         settings: Settings,
         jobs: Option<usize>,
+        plans: Plans,
         events: &Sender<Event>,
     ) -> io::Result<Project> {
-        let [for_checker, for_analyst] = [(); 2].map(|()| (scope.clone(), events.clone()));
+        let (analyst_scope, analyst_events) = (scope.clone(), events.clone());
         Ok(Project {
-            checker: Worker::start("checker", jobs, move || Checker::new(for_checker.0, settings, for_checker.1))?,
-            analyst: Worker::start("analyst", Some(1), move || Analyst::new(for_analyst.0, for_analyst.1))?,
+            scope: scope.clone(),
+            events: events.clone(),
+            checker: Worker::start("checker", jobs, move || Checker::new(settings, plans))?,
+            analyst: Worker::start("analyst", Some(1), move || Analyst::new(analyst_scope, analyst_events))?,
             revision: 0,
             interrupt: Interrupt::default(),
             progress: Progress::Outdated(Change::Files),
             unchecked: Change::Files,
+            ungenerated: Some(Change::Files),
             busy_since: Instant::now(),
             patience: FIRST_PATIENCE,
             has_mods: true,
@@ -87,7 +97,7 @@ impl Project {
     pub(crate) fn depends_on(&self, path: &Path) -> bool {
         let depends =
             |read: &BTreeSet<_>| read.contains(path) || beskid_project::may_affect(path, read, &self.read_by_mods);
-        self.read_for_plan.as_ref().is_none_or(depends)
+        self.read_for_plan.as_deref().is_none_or(depends)
     }
 
     pub(crate) fn outdate(&mut self, change: Change) {
@@ -100,6 +110,7 @@ impl Project {
             }
         });
         self.unchecked = self.unchecked.max(change);
+        self.ungenerated = self.ungenerated.max(Some(change));
         self.interrupt.raise();
     }
 
@@ -124,18 +135,23 @@ impl Project {
             self.read_for_plan = None;
         }
         (self.revision, self.interrupt) = (number, Interrupt::default());
-        let revision = Revision { number, resolution, interrupt: self.interrupt.clone(), is_edit, context };
+        let (scope, interrupt, events) = (self.scope.clone(), self.interrupt.clone(), self.events.clone());
+        let revision = Arc::new(Revision { scope, number, resolution, interrupt, is_edit, context, events });
         let has_begun = self.checker.run(move |checker| drop(guarded(|| checker.check(&revision))));
         self.progress = if has_begun { Progress::Checking } else { Progress::Checked };
     }
 
-    pub(crate) fn resolved(&mut self, inputs: BTreeSet<PathBuf>, has_mods: bool) {
+    pub(crate) fn resolved(&mut self, inputs: Arc<BTreeSet<PathBuf>>, has_mods: bool) {
         (self.read_for_plan, self.has_mods) = (Some(inputs), has_mods);
+    }
+
+    pub(crate) fn generated(&mut self) {
+        self.ungenerated = None;
     }
 
     /// Returns the greatest change that this check was the first to finish with.
     pub(crate) fn finished(&mut self, findings: Findings, has_generated: bool, mut read: BTreeSet<PathBuf>) -> Change {
-        (self.progress, self.findings) = (Progress::Checked, findings);
+        (self.progress, self.findings, self.ungenerated) = (Progress::Checked, findings, None);
         if has_generated {
             (self.patience, self.read_by_mods) = (USUAL_PATIENCE, read);
         } else {
@@ -149,7 +165,8 @@ impl Project {
 
     /// Until when a request should be put off, if at all. It waits for what mods make of a change as great as `matters`.
     pub(crate) fn ready_at(&self, matters: Change) -> Option<Instant> {
-        let may_generate = self.unchecked == Change::Files || (self.has_mods && self.unchecked >= matters);
+        let change = self.ungenerated?;
+        let may_generate = change == Change::Files || (self.has_mods && change >= matters);
         Some(self.busy_since + self.patience).filter(|&end| may_generate && !self.is_checked() && Instant::now() < end)
     }
 }

@@ -36,8 +36,9 @@ impl Published {
     /// An open document waits for its own project. Others may have something to say about it too.
     pub(crate) fn update(&mut self, files: BTreeSet<PathBuf>, projects: &Projects, documents: &Documents) {
         for file in files {
-            let home = documents.at(&file).and_then(|document| projects.get(document.scope.as_ref()?));
-            if home.is_some_and(|project| !project.is_checked()) {
+            let document = documents.at(&file);
+            let home = document.and_then(|document| projects.get(document.scope.as_ref()?));
+            if document.is_some_and(|document| document.is_new) || home.is_some_and(|project| !project.is_checked()) {
                 continue;
             }
             let diagnostics = projects.diagnostics_of(&file);

@@ -1,7 +1,8 @@
 //! Follows each request from its arrival to its one answer.
 //!
-//! A request first waits here, if a running check may change its answer. Then it is handed to a worker thread. All the
-//! while it can be cancelled or overtaken by an edit. It is then refused at once, and the worker's answer is dropped.
+//! A request first waits here, until its document has a project and while running mods may change its answer. Then it
+//! is handed to a worker thread. All the while it can be cancelled or overtaken by an edit. It is then refused at once,
+//! and the worker's answer is dropped.
 
 use std::io;
 use std::sync::mpsc::Sender;
@@ -122,7 +123,13 @@ impl Requests {
     pub(crate) fn hand_over_ready(&mut self, projects: &Projects, context: &Context) -> Option<Instant> {
         let mut deadlines = Vec::new();
         for index in 0..self.pending.len() {
-            match self.pending[index].question.as_ref().and_then(|question| ready_at(question, projects, context)) {
+            let Some(question) = &self.pending[index].question else { continue };
+            if let Question::Program(uri, _) | Question::Workspace(uri, _) = question
+                && context.documents.get(uri).is_some_and(|document| projects.awaits_placing(document))
+            {
+                continue;
+            }
+            match ready_at(question, projects, context) {
                 Some(deadline) => deadlines.push(deadline),
                 None => self.hand_over(index, projects, context),
             }

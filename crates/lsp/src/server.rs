@@ -54,9 +54,10 @@ struct Server {
 /// a request to shut down.
 pub fn serve(options: Options) -> ExitCode {
     let (events, arrivals) = mpsc::channel();
-    let requests = match Requests::new(events.clone()) {
-        Ok(requests) => requests,
-        Err(error) => {
+    let severity = options.severity.clone();
+    let (requests, projects) = match (Requests::new(events.clone()), Projects::new(options, events.clone())) {
+        (Ok(requests), Ok(projects)) => (requests, projects),
+        (Err(error), _) | (_, Err(error)) => {
             transport::show(MessageType::ERROR, format!("cannot start a thread: {error}"));
             return ExitCode::FAILURE;
         }
@@ -64,8 +65,8 @@ pub fn serve(options: Options) -> ExitCode {
     let client = Arc::new(Client::new(&Value::Null));
     let mut server = Server {
         stage: Stage::Starting,
-        context: Context { client, documents: Arc::default(), severity: options.severity.clone() },
-        projects: Projects::new(options, events.clone()),
+        context: Context { client, documents: Arc::default(), severity },
+        projects,
         published: Published::default(),
         requests,
         arrivals,
@@ -117,6 +118,7 @@ impl Server {
             Event::Message(_) | Event::End => {}
             Event::Malformed(error) => log(format!("a message was passed over: {error}")),
             Event::Report(scope, revision, report) => self.take_report(&scope, revision, report),
+            Event::Placed(placed) => self.projects.take_placed(placed, Arc::make_mut(&mut self.context.documents)),
             Event::Answer(request, answer) => self.requests.finish(request, answer),
             Event::View { path, scope, subject, open } => {
                 match (open, self.context.client.shows_documents) {
@@ -160,6 +162,16 @@ impl Server {
     /// Answers the requests that are left with what there is, and stops all checks.
     fn wind_up(&mut self) {
         self.survive(Server::start_checks);
+        while self.projects.is_placing()
+            && !self.requests.are_all_answered()
+            && let Ok(event) = self.arrivals.recv()
+        {
+            match event {
+                Event::Placed(_) | Event::Answer(..) => self.take(event),
+                other => self.backlog.push_back(other),
+            }
+            self.survive(Server::start_checks);
+        }
         self.requests.wind_up(&self.projects, &self.context);
         self.projects.stop();
         while !self.requests.are_all_answered()
@@ -236,7 +248,7 @@ impl Server {
 
     fn start_checks(&mut self) {
         if self.stage == Stage::Serving {
-            let orphaned = self.projects.start_checks(&mut self.context);
+            let orphaned = self.projects.start_checks(&self.context);
             self.published.update(orphaned, &self.projects, &self.context.documents);
         }
     }
@@ -244,10 +256,15 @@ impl Server {
     fn take_report(&mut self, scope: &Scope, revision: u64, report: Report) {
         let Some(project) = self.projects.get_mut(scope) else { return };
         match report {
-            Report::Generated(generated) => _ = project.analyst.run(|analyst| analyst.set_generated(generated)),
-            Report::Resolved { has_surprise: true, .. } => project.outdate(Change::Files),
+            Report::Generated(generated) => {
+                project.analyst.run(|analyst| analyst.set_generated(generated));
+                if project.is_at(revision) {
+                    project.generated();
+                }
+            }
+            Report::ChangedOnDisk => project.outdate(Change::Files),
             _ if !project.is_at(revision) => {}
-            Report::Resolved { inputs, has_mods, .. } => project.resolved(inputs, has_mods),
+            Report::Resolved { inputs, has_mods } => project.resolved(inputs, has_mods),
             Report::Finished { findings, has_generated, read_by_mods } => {
                 let shown = project.findings.keys().chain(findings.keys());
                 let files: BTreeSet<_> = shown.chain(self.context.documents.paths_in(scope)).cloned().collect();

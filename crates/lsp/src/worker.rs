@@ -5,7 +5,8 @@ use std::sync::mpsc::{self, Sender};
 
 type Task<State> = Box<dyn FnOnce(&mut State) + Send>;
 
-/// The thread ends when this is dropped and its tasks are done.
+/// The thread ends when all clones of this are dropped and its tasks are done.
+#[derive(Clone)]
 pub(crate) struct Worker<State>(Sender<Task<State>>);
 
 impl<State: 'static> Worker<State> {

@@ -6,7 +6,7 @@ use std::ops::Bound;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::{CompilePlan, Package, Resolution, SourceText, is_hidden, relative};
+use crate::{CompilePlan, Overlay, Package, Resolution, SourceText, is_hidden, relative};
 
 const PROJECT_EXTENSIONS: [&str; 4] = ["bd", "bproj", "bws", "proj"];
 
@@ -47,9 +47,28 @@ impl Resolution {
         Arc::make_mut(self.plan.as_mut()?).set_source(&name, &text);
         Some(())
     }
+
+    /// Takes in an editor's unsaved texts, without a look at the disk. Returns `None` if that is not enough, since
+    /// there is no plan or a text other than that of a source has changed.
+    pub fn with_overlay(mut self, overlay: Overlay) -> Option<Resolution> {
+        Arc::make_mut(self.plan.as_mut()?).set_overlay(&Arc::new(overlay.clone()));
+        for name in self.files.replace_overlay(overlay) {
+            let path = self.files.absolute(&name);
+            if !self.has_source(&path) {
+                return None;
+            }
+            self.reread_source(&path)?;
+        }
+        Some(self)
+    }
 }
 
 impl CompilePlan {
+    fn set_overlay(&mut self, overlay: &Arc<Overlay>) {
+        self.overlay = overlay.clone();
+        self.mods.iter_mut().for_each(|planned| Arc::make_mut(&mut planned.plan).set_overlay(overlay));
+    }
+
     fn has_source(&self, name: &str) -> bool {
         self.packages.iter().any(|package| position(package, name).is_some())
             || self.mods.iter().any(|planned| planned.plan.has_source(name))

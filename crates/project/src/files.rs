@@ -147,6 +147,19 @@ impl Files {
         Some(text)
     }
 
+    /// Gives the names of the files that were read, and whose texts the new overlay may change.
+    pub(crate) fn replace_overlay(&mut self, overlay: Overlay) -> Vec<String> {
+        let old = std::mem::replace(&mut self.overlay, overlay);
+        let paths = self.overlay.keys().chain(old.keys().filter(|path| !self.overlay.contains_key(*path)));
+        let changed = paths.filter(|&path| old.get(path) != self.overlay.get(path));
+        changed.map(|path| paths::relative(&self.root, path)).filter(|name| self.texts.contains_key(&**name)).collect()
+    }
+
+    /// Whether both have looked for the same files, and found the same texts.
+    pub fn are_same_as(&self, other: &Files) -> bool {
+        self.consulted == other.consulted && self.texts == other.texts
+    }
+
     /// Spares the next build reading the files that were read for this one. Only a build does this, so that other
     /// commands make no store.
     pub fn save_stamps(&self) {

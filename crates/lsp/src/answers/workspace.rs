@@ -40,7 +40,7 @@ pub(crate) fn to(question: &WorkspaceQuestion, origin: &Origin, checker: &mut Ch
     let resolver = context.resolver();
     let request = resolver.request(&origin.scope);
     let open: Vec<_> = origin.open_scopes.iter().map(|scope| resolver.request(scope)).collect();
-    let (Some(root), Some(path)) = (checker.root(), &origin.document.path) else { return empty(question) };
+    let (Some(root), Some(path)) = (checker.plans.root(), &origin.document.path) else { return empty(question) };
     let (file, source) = (beskid_project::relative(&root, path), origin.document.source());
     let (subject, lines) = (origin.view.unwrap_or(Subject::Unit(Symbol::new(&file))), context.lines(&source));
     let place = |range| Location { file: file.as_str().into(), span: lines.span(range) };
