@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
-/// `usual` seeds, unless `BESKID_TEST_SEEDS=N` asks for another number of them.
+/// The first `usual` seeds, unless `BESKID_TEST_SEEDS` asks for another number of them, or for a range such as `40..60`.
 pub fn seeds(usual: u64) -> Range<u64> {
-    0..std::env::var("BESKID_TEST_SEEDS").map_or(usual, |count| count.parse().unwrap())
+    let Ok(wanted) = std::env::var("BESKID_TEST_SEEDS") else { return 0..usual };
+    let (first, end) = wanted.split_once("..").unwrap_or(("0", &wanted));
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
 pub struct Random(pub u64);

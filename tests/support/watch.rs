@@ -5,7 +5,7 @@ use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, ExitStatus, Stdio};
 use std::sync::mpsc::{self, Receiver};
 
-use rustix::process::{Pid, Signal, kill_process_group};
+use rustix::process::{Pid, Signal, WaitOptions, kill_process, kill_process_group, waitpid};
 
 use super::run::DEADLINE;
 use super::{Event, Outcome, Run};
@@ -36,6 +36,15 @@ impl Watch {
         self.child.id()
     }
 
+    /// Keeps the process from running during `edit`, so that it never sees the edit half made.
+    pub fn while_paused(&self, edit: impl FnOnce()) {
+        let process = Pid::from_child(&self.child);
+        kill_process(process, Signal::STOP).unwrap();
+        waitpid(Some(process), WaitOptions::UNTRACED).unwrap();
+        edit();
+        kill_process(process, Signal::CONT).unwrap();
+    }
+
     #[track_caller]
     fn line(&mut self) -> String {
         let Ok(line) = self.lines.recv_timeout(DEADLINE) else {
@@ -60,15 +69,23 @@ impl Watch {
     /// The next run to end, as if it had been a process of its own.
     #[track_caller]
     pub fn next_run(&mut self) -> Outcome {
-        let (mut stdout, mut stderr) = (String::new(), String::new());
+        let mut output = RunOutput::default();
         loop {
-            let line = self.line();
-            let event = serde_json::from_str(&line);
-            *if event.is_ok() { &mut stdout } else { &mut stderr } += &(line + "\n");
-            if let Ok(Event::Finished { success }) = event {
-                let status = ExitStatus::from_raw(i32::from(!success) << 8);
-                return Outcome { command: "a run under --watch".to_owned(), status, stdout, stderr };
+            if let Some(run) = output.add(self.line()) {
+                return run;
             }
+        }
+    }
+
+    /// The last run before the process next waits for changes. Returns `None` if it has ended or fallen silent.
+    pub fn last_run_before_waiting(&mut self) -> Option<Outcome> {
+        let (mut output, mut last) = (RunOutput::default(), None);
+        loop {
+            let line = self.lines.recv_timeout(DEADLINE).ok()?;
+            if line.starts_with(r#"{"type":"note","text":"watching for changes"#) {
+                return last;
+            }
+            last = output.add(line).or(last);
         }
     }
 
@@ -82,6 +99,26 @@ impl Watch {
                 return outcome;
             }
         }
+    }
+}
+
+/// What a run has written so far.
+#[derive(Default)]
+struct RunOutput {
+    stdout: String,
+    stderr: String,
+}
+
+impl RunOutput {
+    /// Gives the whole run if this line is its last.
+    fn add(&mut self, line: String) -> Option<Outcome> {
+        let event = serde_json::from_str(&line);
+        let stream = if event.is_ok() { &mut self.stdout } else { &mut self.stderr };
+        *stream += &(line + "\n");
+        let Ok(Event::Finished { success }) = event else { return None };
+        let RunOutput { stdout, stderr } = std::mem::take(self);
+        let status = ExitStatus::from_raw(i32::from(!success) << 8);
+        Some(Outcome { command: "a run under --watch".to_owned(), status, stdout, stderr })
     }
 }
 
