@@ -123,7 +123,10 @@ impl Workspace<'_> {
     ) -> Result<(), Refusal> {
         if let Some((program, error)) = &outcome.new_error {
             let place = error.location.as_ref().map(|at| format!(" in `{}`", at.file)).unwrap_or_default();
-            return refuse(format!("{program} would not check: {}{place} ({})", error.message, error.code));
+            // An error in generated code makes sense only together with the quote that made it.
+            let labels = error.related.iter().map(|label| format!("; {} in `{}`", label.message, label.location.file));
+            let labels = String::from_iter(labels);
+            return refuse(format!("{program} would not check: {}{place} ({}){labels}", error.message, error.code));
         }
         let found = self.search(&outcome.programs, &mut new.sought, new.spelling).mentions;
         let found = new.affected(found);

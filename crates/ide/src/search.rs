@@ -1,14 +1,16 @@
 //! Finds the names that refer to one thing, in all programs of a workspace. References and rename are built on this.
 //!
 //! Only names with the right spelling are resolved, and only in files whose text has that spelling. So a search checks
-//! few bodies, and also finds the names that the checker keeps no record of. The checker's index of uses, which checks all
-//! bodies, is asked only if there is an alias, or a name in a macro whose meaning depends on the call.
+//! few bodies, and also finds the names that the checker keeps no record of. Each alias that is found adds a spelling.
+//! The checker's index of uses, which checks all bodies, is asked only about a name in a macro whose meaning depends on
+//! the call.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 
 use beskid_analysis::{CodeNode, Def, DefKind, Semantics, Target, Ty, Unit};
 use beskid_diagnostics::Span;
+use beskid_driver::Interrupt;
 use beskid_project::CompilePlan;
 use beskid_syntax::{Kind, Node, NodeId, Symbol};
 use beskid_tools::fix::TriedProgram;
@@ -99,33 +101,32 @@ impl Workspace<'_> {
             [entity] if let Some(unit) = entity.only_unit(semantics) => vec![unit],
             _ => semantics.user_units().collect(),
         };
-        let has_spelling = |&unit: &Unit| semantics.text(unit).is_some_and(|text| text.contains(spelling.as_str()));
-        let units: Vec<_> = units.into_iter().filter(has_spelling).collect();
-        let mut names = Vec::new();
-        for &unit in &units {
-            let spelled = semantics.tree(unit).root().preorder().filter(|&it| is_name(it) && it.text() == spelling);
-            names.extend(spelled.map(|name| (unit, name, Entity::of(semantics, unit, name))));
-        }
+        let names = names_spelled(semantics, &units, spelling, &self.interrupt);
         for method in related_methods(semantics, &entities, names.iter().filter_map(|&(.., entity)| entity)) {
             entities.push(method);
             sought.push(self.sought(semantics, &plan, method));
         }
 
-        let mut obscured =
-            units.into_iter().find(|&unit| semantics.parsed(unit).is_some_and(|it| !it.errors.is_empty()));
+        let is_broken = |&unit: &Unit| semantics.parsed(unit).is_some_and(|it| !it.errors.is_empty());
+        let mut obscured = units_with_text(semantics, &units, spelling).find(is_broken);
         let (mut mentions, mut is_in_macro) = (Vec::new(), false);
-        for (unit, name, entity) in names {
+        let (mut pending, mut spellings) = (VecDeque::from(names), vec![spelling]);
+        while let Some((unit, name, entity)) = pending.pop_front() {
             match entity {
-                Some(entity) if entities.contains(&entity) => mentions.push((unit, name, entity)),
-                Some(_) => {}
+                Some(entity) if entities.contains(&entity) => {
+                    mentions.push((unit, name, entity));
+                    if let Some(alias) = alias_of(name).map(Node::text).filter(|alias| !spellings.contains(alias)) {
+                        spellings.push(alias);
+                        pending.extend(names_spelled(semantics, &units, alias, &self.interrupt));
+                    }
+                }
                 None if is_unchecked(name) => is_in_macro |= !is_quoted(name),
-                None => obscured = obscured.or(Some(unit)),
+                None if name.text() == spelling => obscured = obscured.or(Some(unit)),
+                _ => {}
             }
         }
-        let aliases: Vec<_> =
-            mentions.iter().filter_map(|&(unit, name, it)| Some((unit, alias_of(name)?, it))).collect();
-        if is_in_macro || !aliases.is_empty() {
-            mentions.extend(aliases.into_iter().chain(entities.iter().flat_map(|&it| indexed_mentions(semantics, it))));
+        if is_in_macro {
+            mentions.extend(entities.iter().flat_map(|&entity| indexed_mentions(semantics, entity)));
         }
         for (unit, name, entity) in mentions {
             found.mentions.extend(self.mention(semantics, &plan, unit, name, entity));
@@ -164,6 +165,25 @@ impl Workspace<'_> {
         };
         Some(((self.file_name(semantics, plan, unit)?, name.id()), mention))
     }
+}
+
+fn units_with_text(semantics: Semantics<'_>, units: &[Unit], spelling: Symbol) -> impl Iterator<Item = Unit> {
+    units.iter().copied().filter(move |&unit| semantics.text(unit).is_some_and(|text| text.contains(spelling.as_str())))
+}
+
+/// The names with this spelling in the source files among `units`, each with what it refers to.
+fn names_spelled<'db>(
+    semantics: Semantics<'db>,
+    units: &[Unit],
+    spelling: Symbol,
+    interrupt: &Interrupt,
+) -> Vec<(Unit, Node<'db>, Option<Entity>)> {
+    let names = semantics.par_map(&Vec::from_iter(units_with_text(semantics, units, spelling)), |semantics, &unit| {
+        let nodes = semantics.tree(unit).root().preorder();
+        let spelled = nodes.filter(|&it| is_name(it) && it.text() == spelling && !interrupt.is_raised());
+        Vec::from_iter(spelled.map(|name| (unit, name.id(), Entity::of(semantics, unit, name))))
+    });
+    names.into_iter().flatten().map(|(unit, name, entity)| (unit, semantics.tree(unit).node(name), entity)).collect()
 }
 
 fn is_editable(semantics: Semantics<'_>, plan: &CompilePlan, unit: Unit) -> bool {

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use beskid_analysis::{Semantics, Snapshot, Unit};
 use beskid_diagnostics::Span;
+use beskid_driver::Interrupt;
 use beskid_project::CompilePlan;
 use beskid_tools::Edit;
 use beskid_tools::fix::{Trial, TriedProgram};
@@ -22,6 +23,8 @@ pub struct Workspace<'a> {
     scratch: &'a mut EditorProgram,
     /// The text of each file that was looked at, without any edit, by its name in the trial.
     texts: BTreeMap<Arc<str>, Arc<str>>,
+    /// Once it is raised, searches end early and their answers mean nothing.
+    pub(crate) interrupt: Interrupt,
 }
 
 /// Things that have their places in one file.
@@ -33,13 +36,13 @@ pub struct InFile<T> {
 }
 
 impl<'a> Workspace<'a> {
-    pub fn new(trial: Trial<'a>, scratch: &'a mut EditorProgram) -> Workspace<'a> {
-        Workspace { trial, scratch, texts: BTreeMap::new() }
+    pub fn new(trial: Trial<'a>, scratch: &'a mut EditorProgram, interrupt: Interrupt) -> Workspace<'a> {
+        Workspace { trial, scratch, texts: BTreeMap::new(), interrupt }
     }
 
     /// The snapshot must be dropped before the next program is loaded. Returns `None` if a manifest is broken.
     pub(crate) fn load(&mut self, program: &TriedProgram) -> Option<(Snapshot, Arc<CompilePlan>)> {
-        let plan = program.plan.clone()?;
+        let plan = program.plan.clone().filter(|_| !self.interrupt.is_raised())?;
         self.scratch.set_sources(&plan, None);
         self.scratch.set_generated(program.generated.clone().unwrap_or_default());
         Some((self.scratch.snapshot(), plan))

@@ -124,9 +124,7 @@ impl Requests {
         let mut deadlines = Vec::new();
         for index in 0..self.pending.len() {
             let Some(question) = &self.pending[index].question else { continue };
-            if let Question::Program(uri, _) | Question::Workspace(uri, _) = question
-                && context.documents.get(uri).is_some_and(|document| projects.awaits_placing(document))
-            {
+            if awaits_event(question, projects, context) {
                 continue;
             }
             match ready_at(question, projects, context) {
@@ -181,7 +179,8 @@ impl Requests {
                     open_scopes: projects.scopes().cloned().collect(),
                 };
                 project.checker.run(move |checker| {
-                    let work = |checker: &mut _| answers::workspace::to(&question, &origin, checker, &own_context);
+                    let work =
+                        |checker: &mut _| answers::workspace::to(&question, &origin, checker, &own_context, &interrupt);
                     respond(responder, &interrupt, || checker.guarded(interrupt.clone(), work));
                 });
             }
@@ -194,6 +193,16 @@ fn respond(responder: Responder, interrupt: &Interrupt, work: impl FnOnce() -> R
     if !interrupt.is_raised() {
         responder.send(work().unwrap_or_else(|panic| Err((ErrorCode::InternalError, panic.message))));
     }
+}
+
+/// Whether a question must wait for something that has no deadline.
+fn awaits_event(question: &Question, projects: &Projects, context: &Context) -> bool {
+    let (Question::Program(uri, _) | Question::Workspace(uri, _)) = question else { return false };
+    let Some(document) = context.documents.get(uri) else { return false };
+    // Only the diagnostics of the finished check say whether code actions are worth a trial.
+    let needs_diagnostics = matches!(question, Question::Workspace(_, WorkspaceQuestion::CodeActions { .. }));
+    projects.awaits_placing(document)
+        || (needs_diagnostics && projects.home_of(document).is_some_and(|(_, project)| !project.is_checked()))
 }
 
 /// Until when a question should wait for the running check, if at all.
@@ -218,7 +227,7 @@ fn may_have_answer(question: &WorkspaceQuestion, uri: &str, projects: &Projects,
         let document = context.documents.get(uri)?;
         let project = projects.get(document.scope.as_ref()?)?;
         let mut found = project.findings.get(document.path.as_ref()?).into_iter().flatten();
-        Some(!project.is_checked() || found.any(|found| touches(found.main.range)))
+        Some(found.any(|found| touches(found.main.range)))
     };
     *wants_quick_fixes && has_diagnostic() == Some(true)
 }

@@ -48,7 +48,7 @@ pub enum TargetChoice {
     Every,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Resolution {
     /// Absent if there are errors.
     pub plan: Option<Arc<CompilePlan>>,

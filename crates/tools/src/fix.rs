@@ -7,6 +7,7 @@
 mod examination;
 mod imports;
 mod layout;
+mod libraries;
 mod lists;
 mod node_edits;
 mod sources;

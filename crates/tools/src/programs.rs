@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use beskid_driver::Purpose;
 use beskid_project::{CompilePlan, Overlay, Request, Resolution, TargetChoice};
 
-use crate::test::integration_tests;
+use crate::test::{TESTS_DIRECTORY, integration_tests};
 
 /// Resolves a request without reporting anything. The caller decides what may be fetched.
 pub type Resolve<'a> = dyn Fn(&Request) -> Resolution + 'a;
@@ -135,6 +135,7 @@ fn tests(request: &Request, resolution: &Resolution, resolve: &Resolve<'_>) -> V
     let as_tested = resolution
         .manifest
         .as_ref()
+        .filter(|manifest| manifest.with_file_name(TESTS_DIRECTORY).is_dir())
         .and_then(|_| resolve(&Request { target: TargetChoice::Tests, ..request.clone() }).plan);
     let Some(plan) = as_tested else { return Vec::new() };
     let test = |file: PathBuf| {

@@ -134,6 +134,39 @@ fn references_are_found_in_every_target_member_and_test() {
 }
 
 #[test]
+fn references_follow_an_alias_through_the_imports_of_other_packages() {
+    let project = workspace();
+    project.write("lib/Src/Api.bd", "pub use Shapes.Line as Stroke;\n");
+    project.write("app/Src/Pen.bd", "use Api.Stroke as Mark;\n\npub Mark Draw() => Mark {};\n");
+    let mut editor = Editor::start(&project);
+    editor.open(SHAPES).shows(SHAPES, &[]);
+    assert_eq!(
+        references(&mut editor, SHAPES, "type Li|ne"),
+        [
+            "Pen.bd use Api.«Stroke» as Mark;",
+            "Pen.bd use Api.Stroke as «Mark»;",
+            "Pen.bd pub «Mark» Draw() => Mark {};",
+            "Pen.bd pub Mark Draw() => «Mark» {};",
+            "Api.bd pub use Shapes.«Line» as Stroke;",
+            "Api.bd pub use Shapes.Line as «Stroke»;",
+            "Shapes.bd pub i64 Area(«Line» _) => 0;",
+        ]
+    );
+}
+
+#[test]
+fn the_parameters_of_attributes_macros_and_variants_have_a_hover() {
+    let project = workspace();
+    let mut editor = Editor::start(&project);
+    editor.open(APP).edit(APP, "type Dot", "pub enum Tone<T> { Grey(T level) }\n\ntype Dot").shows(APP, &[]);
+    for (marked, expected) in
+        [("mo|st:", "most: i64"), ("sha|pe)", "expression shape"), ("T lev|el", "T level"), ("<|T>", "T")]
+    {
+        assert_eq!(editor.hover(APP, marked).lines().nth(1), Some(expected));
+    }
+}
+
+#[test]
 fn a_rename_reaches_all_programs_and_keeps_other_names() {
     let project = workspace();
     let mut editor = Editor::start(&project);
@@ -181,6 +214,21 @@ fn a_rename_that_would_break_or_change_a_program_is_refused_with_the_reason() {
     editor.edit(APP, "Box box =", "Bx box =");
     assert!(rename(&mut editor, SHAPES, "i64 wi|dth", "side").unwrap_err().contains("may hide uses of `width`"));
     renames(&mut editor, SHAPES, "Si|des", ("Sides", "Edges"), &[APP, SHAPES]);
+}
+
+#[test]
+fn a_library_is_tried_by_itself_only_if_that_can_make_a_difference() {
+    let project = workspace();
+    project.remove("lib/Tests").remove("all.bws");
+    project.append("lib/lib.bproj", "dependency \"lints\" { source = toolchain }\n");
+    let mut editor = Editor::start(&project);
+    editor.open(APP).shows(APP, &[]);
+    assert!(rename(&mut editor, APP, "Shapes.Un|it", "unit_square").unwrap().contains_key(SHAPES));
+    assert!(!project.path("lib/.beskid").exists(), "the library was checked by itself");
+
+    project.append("lib/lib.bproj", "severity { W1633 = error }\n");
+    let refusal = rename(&mut editor, APP, "Shapes.Un|it", "unit_square").unwrap_err();
+    assert!(refusal.starts_with("`lib` would not check"), "{refusal}");
 }
 
 #[test]

@@ -2,7 +2,9 @@
 //! actions.
 
 use beskid_diagnostics::Location;
+use beskid_driver::Interrupt;
 use beskid_ide::{CodeAction, InFile, Refusal, Subject, Workspace};
+use beskid_project::{Request, Resolution};
 use beskid_syntax::Symbol;
 use beskid_tools::fix::Trial;
 use lsp_server::ErrorCode;
@@ -36,7 +38,13 @@ pub(crate) fn empty(question: &WorkspaceQuestion) -> Answer {
     }
 }
 
-pub(crate) fn to(question: &WorkspaceQuestion, origin: &Origin, checker: &mut Checker, context: &Context) -> Answer {
+pub(crate) fn to(
+    question: &WorkspaceQuestion,
+    origin: &Origin,
+    checker: &mut Checker,
+    context: &Context,
+    interrupt: &Interrupt,
+) -> Answer {
     let resolver = context.resolver();
     let request = resolver.request(&origin.scope);
     let open: Vec<_> = origin.open_scopes.iter().map(|scope| resolver.request(scope)).collect();
@@ -46,10 +54,12 @@ pub(crate) fn to(question: &WorkspaceQuestion, origin: &Origin, checker: &mut Ch
     let place = |range| Location { file: file.as_str().into(), span: lines.span(range) };
 
     let fixes_at = if let WorkspaceQuestion::CodeActions { range, .. } = question { Some(place(*range)) } else { None };
+    // The next check waits for this thread. So once nobody wants the answer, no further program gets a plan.
+    let resolve = |request: &Request| if interrupt.is_raised() { Resolution::default() } else { resolve(request) };
     let Some(trial) = Trial::start(&mut checker.compiler, &request, &open, &root, &resolve, fixes_at) else {
         return empty(question);
     };
-    let mut workspace = Workspace::new(trial, &mut checker.scratch);
+    let mut workspace = Workspace::new(trial, &mut checker.scratch, interrupt.clone());
     match question {
         WorkspaceQuestion::References { position, with_declaration } => {
             let files = workspace.references(subject, lines.offset(*position), *with_declaration);

@@ -8,7 +8,7 @@ use beskid_analysis::GeneratedCode;
 use beskid_diagnostics::{Code, Diagnostic, Location};
 use beskid_driver::Compiler;
 use beskid_pipeline::Pipeline;
-use beskid_project::{CompilePlan, Overlay};
+use beskid_project::{CompilePlan, Overlay, Resolution};
 
 use super::sources::{SourceFiles, Texts};
 use super::suggestions::{SuggestedFix, Withheld, all_suggestions, edits_of_each};
@@ -128,13 +128,12 @@ impl Examiner<'_> {
 
     /// Whether `program` has a source file that one of the examined programs has too.
     pub(super) fn shares_files(&mut self, program: &Program, examined: &[Rc<Examination>]) -> bool {
-        let files = self.files_of(program);
+        let files = self.files_of(&program.resolve(&Overlay::new(), self.resolve));
         examined.iter().any(|examination| !examination.files.is_disjoint(&files))
     }
 
-    /// The sources of `program` and of its mods, found without checking it.
-    pub(super) fn files_of(&mut self, program: &Program) -> BTreeSet<Arc<str>> {
-        let resolution = program.resolve(&Overlay::new(), self.resolve);
+    /// The sources of a program and of its mods, found without checking it.
+    pub(super) fn files_of(&mut self, resolution: &Resolution) -> BTreeSet<Arc<str>> {
         resolution.plan.iter().for_each(|plan| self.sources.add(plan));
         self.sources.names_among(resolution.files.consulted().iter())
     }

@@ -1,6 +1,7 @@
 //! Tries edits on every program that has the edited files, as `fix` does, for a caller that chooses the edits itself.
 //! The editor's rename and code actions go through this.
 
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -10,9 +11,10 @@ use beskid_analysis::GeneratedCode;
 use beskid_diagnostics::{Diagnostic, Location};
 use beskid_driver::Compiler;
 use beskid_pipeline::Pipeline;
-use beskid_project::{CompilePlan, Request};
+use beskid_project::{CompilePlan, Overlay, Request};
 
 use super::examination::{Examination, Examiner, Wanted};
+use super::libraries::Library;
 use super::sources::{SourceFiles, Texts};
 use super::{Fixer, Scope};
 use crate::Edit;
@@ -25,8 +27,22 @@ pub struct Trial<'a> {
     before: Vec<Rc<Examination>>,
     /// Programs that the user has open, which may depend on the first without being in its workspace.
     open: &'a [Request],
-    /// The programs that have not been needed so far, each with its files. They are looked for only once.
-    unexamined: Option<Vec<(Program, BTreeSet<Arc<str>>)>>,
+    /// The programs that have not been needed so far, largest first. They are looked for only once.
+    unexamined: Option<Vec<Candidate>>,
+}
+
+struct Candidate {
+    program: Program,
+    files: BTreeSet<Arc<str>>,
+    library: Option<Library>,
+}
+
+impl Candidate {
+    /// Whether checking it would show nothing that the check of another program does not.
+    fn is_covered_by(&self, other: &Examination) -> bool {
+        let Some((library, plan)) = self.library.as_ref().zip(other.plan.as_ref()) else { return false };
+        other.checks && self.files.is_subset(&other.files) && library.is_part_of(plan)
+    }
 }
 
 /// One program, as a check left it.
@@ -96,16 +112,18 @@ impl<'a> Trial<'a> {
     pub fn include_programs_with(&mut self, files: Option<&[Arc<str>]>) {
         let mut unexamined = self.unexamined.take().unwrap_or_else(|| self.other_programs());
         let is_wanted = |own: &BTreeSet<Arc<str>>| files.is_none_or(|files| files.iter().any(|it| own.contains(it)));
-        for (program, _) in unexamined.extract_if(.., |(_, own)| is_wanted(own)) {
-            if let Ok(examination) = self.fixer.examiner.examine(&program, &Texts::new()) {
+        for candidate in unexamined.extract_if(.., |candidate| is_wanted(&candidate.files)) {
+            if !self.before.iter().any(|examined| candidate.is_covered_by(examined))
+                && let Ok(examination) = self.fixer.examiner.examine(&candidate.program, &Texts::new())
+            {
                 self.before.push(Rc::new(examination));
-                self.fixer.programs.push(program);
+                self.fixer.programs.push(candidate.program);
             }
         }
         self.unexamined = Some(unexamined);
     }
 
-    fn other_programs(&mut self) -> Vec<(Program, BTreeSet<Arc<str>>)> {
+    fn other_programs(&mut self) -> Vec<Candidate> {
         let resolve = self.fixer.examiner.resolve;
         let mut programs = self.fixer.programs.clone();
         for program in self.open.iter().map(|request| Program::of(request, resolve)) {
@@ -114,11 +132,14 @@ impl<'a> Trial<'a> {
             }
         }
         programs.extend(related_programs(&programs, resolve));
-        let with_files = |program: Program| {
-            let files = self.fixer.examiner.files_of(&program);
-            (program, files)
+        let candidate = |program: Program| {
+            let resolution = program.resolve(&Overlay::new(), resolve);
+            let files = self.fixer.examiner.files_of(&resolution);
+            Candidate { program, files, library: resolution.plan.as_deref().and_then(Library::of) }
         };
-        programs.into_iter().skip(1).map(with_files).collect()
+        let mut candidates: Vec<_> = programs.into_iter().skip(1).map(candidate).collect();
+        candidates.sort_by_key(|candidate| Reverse(candidate.files.len()));
+        candidates
     }
 
     /// Checks every program that has one of the edited files. The edits must not overlap.
