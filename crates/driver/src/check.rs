@@ -10,6 +10,7 @@ use beskid_mod_host::load::LoadedMod;
 use beskid_mod_host::{EditedProgram, Fix, Generated, Host, NodeEdit, Rewritten, Stopped, Suggestion};
 use beskid_pipeline::{Phase, Pipeline};
 use beskid_project::CompilePlan;
+use rustc_hash::FxHashSet;
 
 use crate::follow_on::Losses;
 use crate::gate::{Gate, GateOutcome, Interrupted, Purpose};
@@ -158,7 +159,11 @@ impl FrontEnd<'_> {
             }
         };
         let losses = Losses::new(self.database.snapshot(analyzed.program).semantics(), syntax_errors, &lacking_output);
-        let GateOutcome { mut main, merge_conflicts, diagnostics: found } = self.pass_gate(&analyzed, &losses)?;
+        let GateOutcome { mut main, merge_conflicts, diagnostics: mut found } = self.pass_gate(&analyzed, &losses)?;
+        // A doubtful argument of an attribute has been reported as an error already, if a generator has failed on it.
+        let errors = self.diagnostics.iter().filter(|reported| reported.is_error());
+        let reported: FxHashSet<_> = errors.map(|error| (&error.location, &error.message)).collect();
+        found.retain(|found| !reported.contains(&(&found.location, &found.message)));
         if !merge_conflicts.is_empty() {
             return Err(rolled_back("the merge of the generated code", merge_conflicts));
         }

@@ -40,9 +40,13 @@ fn break_file(editor: &mut Editor<'_>, text: &str, offset: usize) -> Vec<Value> 
 
 #[test]
 fn no_damage_to_a_fixture_changes_the_diagnostics_of_a_file_that_does_not_use_it() {
-    let project = Project::program("unit Main() {\n    i64 _count = \"three\";\n    nowhereDeclared;\n}\n");
+    // It is not `Main.bd`, since a fixture may put its items into that module.
+    const WITNESS: &str = "Src/Witness.bd";
+    let witness = "pub unit Watch() {\n    i64 _count = \"three\";\n    nowhereDeclared;\n}\n";
+    let project = Project::new(&[("lib.bproj", "lib { name = \"lib\" }\n"), (WITNESS, witness)]);
     let mut editor = Editor::start(&project);
-    let expected = editor.open(MAIN).shows(MAIN, &["E1206 \"three\"", "E1101 nowhereDeclared"]).diagnostics(MAIN);
+    let expected =
+        editor.open(WITNESS).shows(WITNESS, &["E1206 \"three\"", "E1101 nowhereDeclared"]).diagnostics(WITNESS);
     editor.open_with(BROKEN, "");
     let fixtures = repository().join("fixtures");
     for seed in seeds(1) {
@@ -54,7 +58,7 @@ fn no_damage_to_a_fixture_changes_the_diagnostics_of_a_file_that_does_not_use_it
             let rest = if random.bool() { &original[token.end..] } else { "" };
             let text = format!("{}{rest}", &original[..token.start]);
             break_file(&mut editor, &text, token.start);
-            assert_eq!(editor.diagnostics(MAIN), expected, "{file}, with seed {seed}:\n{text}");
+            assert_eq!(editor.diagnostics(WITNESS), expected, "{file}, with seed {seed}:\n{text}");
         }
     }
 }
