@@ -61,7 +61,7 @@ Examples:
     #[command(after_help = "\
 Examples:
   beskid build --release --output shop
-  beskid build --kind object --target-triple aarch64-unknown-linux-gnu")]
+  beskid build --target-triple aarch64-unknown-linux-gnu")]
     Build {
         #[command(flatten)]
         subject: Subject,
@@ -229,7 +229,7 @@ pub(crate) struct BuildFlags {
     /// What to make [default: exe for an App, otherwise object]
     #[arg(long)]
     pub kind: Option<ProductKind>,
-    /// The machine to make an object for [default: this one]
+    /// The machine to build for [default: this one]
     #[arg(long, value_name = "TRIPLE")]
     pub target_triple: Option<String>,
 }

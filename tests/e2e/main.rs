@@ -15,6 +15,7 @@ mod loading;
 mod names;
 mod native;
 mod packages;
+mod platforms;
 mod projects;
 mod resources;
 mod run_watch;

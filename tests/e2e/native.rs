@@ -1,5 +1,6 @@
 //! Built programs as processes and as files: what a fixture's expected output cannot show.
 
+mod far_calls;
 mod fibers;
 mod large_functions;
 mod memory;
@@ -8,7 +9,9 @@ mod output;
 mod panics;
 mod random_programs;
 
-use crate::support::{Project, Run};
+use beskid_codegen::Target;
+
+use crate::support::{Project, Run, program_target};
 
 /// The flags for debug and for release.
 const PROFILES: [&str; 2] = ["", "--release"];
@@ -21,13 +24,19 @@ impl Built {
 
     #[track_caller]
     fn new(source: &str, flags: &str) -> Built {
+        Built::for_target(program_target(), source, flags)
+    }
+
+    #[track_caller]
+    fn for_target(target: Target, source: &str, flags: &str) -> Built {
         let project = Project::program(source);
-        project.run(&format!("build --output {} {flags}", Built::FILE)).succeeds();
+        let triple = target.triple();
+        project.run(&format!("build --output {} --target-triple {triple} {flags}", Built::FILE)).succeeds();
         Built(project)
     }
 
     fn with(&self, arguments: &[&str]) -> Run {
-        self.0.tool(self.0.path(Built::FILE)).arguments(arguments)
+        self.0.executable(Built::FILE).arguments(arguments)
     }
 
     /// A tool that is given the file after `arguments`.

@@ -4,6 +4,8 @@ mod git;
 mod lock;
 mod network;
 mod registry;
+// The first release ran only on x86-64, and its bundle holds no other objects.
+#[cfg(target_arch = "x86_64")]
 mod released;
 mod servers;
 

@@ -60,7 +60,7 @@ fn the_compiler_says_so_when_its_own_memory_runs_out() {
 fn mods_run_when_the_compiler_is_started_through_the_dynamic_loader() {
     for (options, megabytes) in [(&[][..], 1), (&["--library-path", "absent"], 2)] {
         let project = with_hungry_mod(megabytes);
-        let loader = project.tool("/lib64/ld-linux-x86-64.so.2").arguments(options);
+        let loader = project.tool(beskid_linker::arch::HOST.interpreter).arguments(options);
         loader.arguments([BESKID, "check"]).json().reports(&[]);
     }
 }

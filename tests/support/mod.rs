@@ -7,6 +7,7 @@
 //! project.run("run").succeeds().prints("");
 //! ```
 
+mod emulator;
 mod events;
 pub mod http;
 mod nginx;
@@ -20,6 +21,7 @@ mod watch;
 
 use std::path::{Path, PathBuf};
 
+pub use emulator::{OTHER_TARGET, program_target};
 pub use events::{Artifact, Diagnostic, Event, Invocation, Related};
 pub use nginx::Nginx;
 pub use outcome::Outcome;

@@ -16,13 +16,6 @@ use crate::terminal;
 
 pub(super) fn build(session: &Session, path: Option<&Path>, flags: &BuildFlags) -> ExitCode {
     let target = flags.target_triple.as_deref().map_or(Target::HOST, machine);
-    if target != Target::HOST && flags.kind != Some(ProductKind::Object) {
-        usage_error(format!(
-            "programs are linked only for this machine; for `{}` add `--kind object`",
-            target.triple()
-        ))
-        .exit();
-    }
     let mut built = Vec::new();
     // One `--output` cannot hold the products of several members.
     for resolution in
@@ -41,11 +34,11 @@ fn product(compilation: &mut Compilation<'_>, flags: &BuildFlags, target: Target
     }
     let is_app = plan.target.as_ref().is_some_and(|target| target.kind == TargetKind::App);
     let profile = flags.optimization.profile();
-    let output = |product| flags.output.clone().unwrap_or_else(|| profile.default_output(&plan, product));
+    let output = |product| flags.output.clone().unwrap_or_else(|| profile.default_output(&plan, product, target));
     let output = match flags.kind.unwrap_or(if is_app { ProductKind::Exe } else { ProductKind::Object }) {
-        ProductKind::Exe => {
-            compilation.build_executable(profile, &output(Product::Executable)).map(|()| output(Product::Executable))?
-        }
+        ProductKind::Exe => compilation
+            .build_executable(profile, target, &output(Product::Executable))
+            .map(|()| output(Product::Executable))?,
         ProductKind::Object => {
             let checked = compilation.check(Purpose::Build)?;
             compilation

@@ -39,6 +39,9 @@ fn relocation_kind(kind: Reloc) -> Result<RelocationKind, Error> {
     match kind {
         Reloc::Abs8 => Ok(RelocationKind::Absolute),
         Reloc::X86PCRel4 | Reloc::X86CallPCRel4 => Ok(RelocationKind::Relative),
+        Reloc::Arm64Call => Ok(RelocationKind::Branch),
+        Reloc::Aarch64AdrPrelPgHi21 => Ok(RelocationKind::Page),
+        Reloc::Aarch64AddAbsLo12Nc => Ok(RelocationKind::PageOffset),
         _ => Err(Error::new(format!("the linker does not know the relocation {kind}"))),
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use beskid_linker::arch::{self, Arch};
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use serde::{Deserialize, Serialize};
@@ -15,14 +16,22 @@ pub enum Target {
 }
 
 impl Target {
-    /// The only one that the runtime supports.
-    pub const HOST: Target = Target::X86_64;
+    /// The one that this compiler runs on.
+    pub const HOST: Target = if cfg!(target_arch = "aarch64") { Target::Aarch64 } else { Target::X86_64 };
     pub const ALL: [Target; 2] = [Target::X86_64, Target::Aarch64];
 
     pub fn triple(self) -> &'static str {
         match self {
             Target::X86_64 => "x86_64-unknown-linux-gnu",
             Target::Aarch64 => "aarch64-unknown-linux-gnu",
+        }
+    }
+
+    /// What the linker knows about it.
+    pub fn arch(self) -> &'static Arch {
+        match self {
+            Target::X86_64 => &arch::X86_64,
+            Target::Aarch64 => &arch::AARCH64,
         }
     }
 

@@ -5,7 +5,7 @@
 
 use object::elf;
 
-use crate::arch;
+use crate::arch::Arch;
 use crate::format::Contents;
 use crate::headers::{self, StringTable};
 use crate::layout::Layout;
@@ -42,7 +42,12 @@ pub(crate) struct SharedSymbols {
 
 impl SharedSymbols {
     /// Finds the live symbols of shared libraries, and writes the sections that describe them.
-    pub(crate) fn collect(symbols: &Symbols<'_>, runtime: usize, sections: &mut PerSection<Vec<u8>>) -> SharedSymbols {
+    pub(crate) fn collect(
+        arch: &Arch,
+        symbols: &Symbols<'_>,
+        runtime: usize,
+        sections: &mut PerSection<Vec<u8>>,
+    ) -> SharedSymbols {
         let mut shared = SharedSymbols { atoms: Vec::new(), libraries: Vec::new() };
         let mut names = StringTable::default();
         sections[Section::SharedSymbols].extend([0; SYMBOL_SIZE as usize]);
@@ -51,7 +56,7 @@ impl SharedSymbols {
             let name = String::from_utf8_lossy(atom.name);
             let symbol = headers::Symbol { name: names.add(&name), binding: elf::STB_GLOBAL, ..Default::default() };
             symbol.append_to(&mut sections[Section::SharedSymbols]);
-            sections[Section::SymbolVersions].extend(shared.require(&name, &mut names).to_le_bytes());
+            sections[Section::SymbolVersions].extend(shared.require(arch, &name, &mut names).to_le_bytes());
             shared.atoms.push(id);
         }
         sections[Section::NeededVersions] = shared.needed_versions(&mut names);
@@ -65,14 +70,14 @@ impl SharedSymbols {
     }
 
     /// Notes the library and the version that a symbol needs, and returns the number of that version.
-    fn require(&mut self, symbol: &str, names: &mut StringTable) -> u16 {
+    fn require(&mut self, arch: &Arch, symbol: &str, names: &mut StringTable) -> u16 {
         let version_count: usize = self.libraries.iter().map(|library| library.versions.len()).sum();
         let name = library_of(symbol);
         let index = self.libraries.iter().position(|library| library.name == name).unwrap_or_else(|| {
             self.libraries.push(Library { name, name_offset: names.add(name), versions: Vec::new() });
             self.libraries.len() - 1
         });
-        let Some(version) = arch::symbol_version(symbol) else { return elf::VER_NDX_GLOBAL };
+        let Some(version) = (arch.symbol_version)(symbol) else { return elf::VER_NDX_GLOBAL };
         let versions = &mut self.libraries[index].versions;
         if let Some(&(_, number)) = versions.iter().find(|&&(known, _)| known == version) {
             return number;

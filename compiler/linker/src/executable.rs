@@ -8,12 +8,14 @@ use std::ops::Range;
 use object::elf;
 use rayon::prelude::*;
 
+use crate::arch::Arch;
 use crate::dynamic::SharedSymbols;
-use crate::format::{Atom, Contents};
-use crate::layout::Layout;
+use crate::format::{Atom, Contents, RelocationKind};
+use crate::layout::{Layout, extent_with_veneers};
+use crate::relocation::{VENEER_SIZE, apply_far_branch};
 use crate::sections::{PerSection, SYMBOL_SIZE, Section};
 use crate::symbols::{AtomId, Symbols};
-use crate::{LinkError, arch, dwarf, headers, runtime};
+use crate::{LinkError, dwarf, headers, runtime};
 
 /// Objects are written in runs that have about this much code.
 const RUN_SIZE: u64 = 256 << 10;
@@ -27,14 +29,14 @@ pub struct Executable<'a> {
 }
 
 impl<'a> Executable<'a> {
-    pub(crate) fn new(symbols: Symbols<'a>) -> Result<Executable<'a>, LinkError> {
+    pub(crate) fn new(arch: &'static Arch, symbols: Symbols<'a>) -> Result<Executable<'a>, LinkError> {
         let mut build_id = blake3::Hasher::new();
         for object in &symbols.objects {
             build_id.update(object.checksum);
         }
         let mut preambles = PerSection::default();
-        let shared = SharedSymbols::collect(&symbols, runtime::LIBRARY_POSITION, &mut preambles);
-        preambles[Section::Interpreter] = arch::INTERPRETER.to_vec();
+        let shared = SharedSymbols::collect(arch, &symbols, runtime::LIBRARY_POSITION, &mut preambles);
+        preambles[Section::Interpreter] = [arch.interpreter.as_bytes(), b"\0"].concat();
         preambles[Section::BuildId] = headers::build_id_note(build_id.finalize());
         preambles[Section::Dynamic] = shared.dynamic_section(None);
         preambles[Section::DebugAbbreviations] = dwarf::abbreviations();
@@ -42,7 +44,7 @@ impl<'a> Executable<'a> {
         preambles[Section::SymbolNames] = vec![0];
         preambles[Section::HeaderNames] = headers::section_names();
 
-        let layout = Layout::new(&symbols, &preambles)?;
+        let layout = Layout::new(arch, &symbols, &preambles)?;
         preambles[Section::Dynamic] = shared.dynamic_section(Some(&layout));
         Ok(Executable { symbols, shared, preambles, layout })
     }
@@ -140,14 +142,24 @@ impl<'a> Executable<'a> {
     fn append_relocated(&self, out: &mut Vec<u8>, object: usize, address: u64, atom: &Atom<'_>) {
         let start = out.len();
         out.extend_from_slice(atom.bytes);
+        let mut veneer = 0;
+        if self.layout.has_veneers {
+            let extent = extent_with_veneers(atom);
+            out.resize(start + extent as usize, 0);
+            veneer = (extent - atom.branch_count() * VENEER_SIZE) as usize;
+        }
+        let bytes = &mut out[start..];
         for reference in atom.references() {
             let target = self.address(self.symbols.definition(object, reference.symbol));
-            let place = address + reference.offset as u64;
-            reference.kind.apply(
-                &mut out[start + reference.offset..],
-                place,
-                target.wrapping_add_signed(reference.addend),
-            );
+            let (offset, target) = (reference.offset, target.wrapping_add_signed(reference.addend));
+            let applied = if self.layout.has_veneers && reference.kind == RelocationKind::Branch {
+                let own_veneer = veneer;
+                veneer += VENEER_SIZE as usize;
+                apply_far_branch(bytes, address, offset, own_veneer, target)
+            } else {
+                reference.kind.apply(&mut bytes[offset..], address + offset as u64, target)
+            };
+            applied.expect("the layout keeps every target within reach");
         }
     }
 
@@ -155,8 +167,8 @@ impl<'a> Executable<'a> {
         for reference in atom.absolute_references() {
             let target = self.symbols.definition(object, reference.symbol);
             let (symbol, kind, base) = match self.symbols.atom(target).contents {
-                Contents::Shared => (self.shared.row(target), arch::LOAD_SHARED_ADDRESS, 0),
-                _ => (0, arch::LOAD_OWN_ADDRESS, self.address(target)),
+                Contents::Shared => (self.shared.row(target), self.layout.arch.load_shared_address, 0),
+                _ => (0, self.layout.arch.load_own_address, self.address(target)),
             };
             let (place, info) = (address + reference.offset as u64, u64::from(symbol) << 32 | u64::from(kind));
             out.extend([place, info, base.wrapping_add_signed(reference.addend)].map(u64::to_le_bytes).as_flattened());

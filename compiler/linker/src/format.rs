@@ -22,7 +22,7 @@ use std::borrow::Cow;
 
 pub(crate) use self::read::{Atom, Object};
 pub use self::write::encode;
-pub use crate::arch::RelocationKind;
+pub use crate::relocation::RelocationKind;
 
 const CHECKSUM_SIZE: usize = 32;
 const HEADER_WORDS: usize = 7;

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use object::elf;
 
-use crate::arch;
 use crate::layout::Layout;
 use crate::sections::{SYMBOL_SIZE, Section};
 
@@ -76,7 +75,7 @@ pub(crate) fn file_headers(layout: &Layout, entry_point: u64) -> Vec<u8> {
     let mut out = elf::ELFMAG.to_vec();
     out.extend([elf::ELFCLASS64, elf::ELFDATA2LSB, elf::EV_CURRENT]);
     out.resize(16, 0);
-    out.extend([elf::ET_DYN, arch::MACHINE].map(u16::to_le_bytes).as_flattened());
+    out.extend([elf::ET_DYN, layout.arch.machine].map(u16::to_le_bytes).as_flattened());
     out.extend(u32::from(elf::EV_CURRENT).to_le_bytes());
     out.extend([entry_point, HEADER_SIZE.into(), layout.section_headers].map(u64::to_le_bytes).as_flattened());
     let processor_flags = 0_u32;
@@ -107,7 +106,7 @@ fn segments(layout: &Layout) -> [Segment; SEGMENT_COUNT as usize] {
     let (read, run, write) = (elf::PF_R, elf::PF_R | elf::PF_X, elf::PF_R | elf::PF_W);
     let segment =
         |kind, flags, file: Range<u64>, alignment| Segment { kind, flags, memory_end: file.end, file, alignment };
-    let load = |flags, file| segment(elf::PT_LOAD, flags, file, arch::PAGE_SIZE);
+    let load = |flags, file| segment(elf::PT_LOAD, flags, file, layout.arch.max_page_size);
     let data = layout.starts[Section::Dynamic];
     [
         segment(elf::PT_PHDR, read, HEADER_SIZE.into()..FILE_HEADERS_SIZE, 8),

@@ -8,14 +8,20 @@ use std::ops::Range;
 
 use object::elf;
 
+use crate::arch::Arch;
+use crate::format::Atom;
+use crate::relocation::{BRANCH_REACH, VENEER_ALIGNMENT, VENEER_SIZE};
 use crate::sections::{LOADER_RELOCATION_SIZE, PerSection, SYMBOL_SIZE, Section};
 use crate::symbols::Symbols;
-use crate::{LinkError, arch, dwarf, headers};
+use crate::{LinkError, dwarf, headers};
 
 /// Code refers to its targets by signed 32-bit distances.
 const MAX_SIZE: u64 = i32::MAX as u64;
 
 pub(crate) struct Layout {
+    pub(crate) arch: &'static Arch,
+    /// Whether there is so much code that each branch has room for a veneer behind its function.
+    pub(crate) has_veneers: bool,
     /// For each object, and once more for the end, how far each section is filled before it.
     pub(crate) filled: Vec<PerSection<u32>>,
     pub(crate) starts: PerSection<u64>,
@@ -26,9 +32,41 @@ pub(crate) struct Layout {
     pub(crate) section_headers: u64,
 }
 
+/// The size of an atom together with a veneer for each of its branches, which come last.
+pub(crate) fn extent_with_veneers(atom: &Atom<'_>) -> u64 {
+    match atom.branch_count() {
+        0 => atom.extent(),
+        branches => atom.extent().next_multiple_of(VENEER_ALIGNMENT) + branches * VENEER_SIZE,
+    }
+}
+
 impl Layout {
-    pub(crate) fn new(symbols: &Symbols<'_>, preambles: &PerSection<Vec<u8>>) -> Result<Layout, LinkError> {
+    pub(crate) fn new(
+        arch: &'static Arch,
+        symbols: &Symbols<'_>,
+        preambles: &PerSection<Vec<u8>>,
+    ) -> Result<Layout, LinkError> {
+        let layout = Layout::arrange(arch, symbols, preambles, false)?;
+        if layout.size(Section::Code) <= BRANCH_REACH {
+            return Ok(layout);
+        }
+        let mut atoms = (0..symbols.objects.len()).flat_map(|object| symbols.live_atoms(object));
+        let is_too_large = |atom: &Atom<'_>| atom.branch_count() > 0 && extent_with_veneers(atom) > BRANCH_REACH;
+        if let Some((_, atom)) = atoms.find(|(_, atom)| is_too_large(atom)) {
+            return Err(LinkError::FunctionTooLarge(String::from_utf8_lossy(atom.name).into_owned()));
+        }
+        Layout::arrange(arch, symbols, preambles, true)
+    }
+
+    fn arrange(
+        arch: &'static Arch,
+        symbols: &Symbols<'_>,
+        preambles: &PerSection<Vec<u8>>,
+        has_veneers: bool,
+    ) -> Result<Layout, LinkError> {
         let mut layout = Layout {
+            arch,
+            has_veneers,
             filled: Vec::with_capacity(symbols.objects.len() + 1),
             starts: PerSection::default(),
             alignments: PerSection::default(),
@@ -75,7 +113,7 @@ impl Layout {
         for (id, atom) in symbols.live_atoms(object) {
             let Some(section) = Section::holding(atom.contents) else { continue };
             let offset = sizes[section].next_multiple_of(atom.alignment);
-            sizes[section] = offset + atom.extent();
+            sizes[section] = offset + if self.has_veneers { extent_with_veneers(&atom) } else { atom.extent() };
             self.alignments[section] = self.alignments[section].max(atom.alignment);
             self.addresses[symbols.slot(id)] = offset as u32;
             placed.push((symbols.slot(id) as u32, section));
@@ -99,7 +137,7 @@ impl Layout {
         let mut end_of_file = headers::FILE_HEADERS_SIZE;
         let mut end_of_memory = 0;
         for section in Section::ALL {
-            let alignment = if section.starts_page() { arch::PAGE_SIZE } else { self.alignments[section] };
+            let alignment = if section.starts_page() { self.arch.max_page_size } else { self.alignments[section] };
             self.starts[section] = end_of_file.next_multiple_of(alignment);
             let end = self.starts[section] + sizes[section];
             if section.description().kind == elf::SHT_NOBITS {

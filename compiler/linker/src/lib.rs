@@ -12,7 +12,7 @@
 //!
 //! Internal to the toolchain: this API may change in any release.
 
-mod arch;
+pub mod arch;
 mod dwarf;
 mod dynamic;
 mod executable;
@@ -20,12 +20,14 @@ pub mod format;
 mod headers;
 mod install;
 mod layout;
+pub mod relocation;
 mod runtime;
 mod sections;
 mod symbols;
 
 pub use crate::executable::Executable;
 use crate::format::Object;
+pub use crate::runtime::Runtime;
 use crate::symbols::Symbols;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -36,13 +38,18 @@ pub enum LinkError {
     Duplicate(String),
     #[error("the executable would be larger than 2 GB")]
     TooLarge,
+    #[error("`{0}` is too large for its calls to reach their targets")]
+    FunctionTooLarge(String),
 }
 
-/// Links objects that [`format::encode`] made. One of them must define the C `main`.
-pub fn link<'a>(objects: impl IntoIterator<Item = &'a [u8]>) -> Result<Executable<'a>, LinkError> {
-    let runtime = runtime::objects();
-    let all = [&runtime.code_start[..], &runtime.library].into_iter().chain(objects).chain([&runtime.code_end[..]]);
-    Executable::new(Symbols::resolve(all.map(Object::open).collect(), runtime::ENTRY_POINT)?)
+/// Links objects that [`format::encode`] made for the processor of `runtime`. One of them must define the C `main`.
+pub fn link<'a>(
+    runtime: &'a Runtime,
+    objects: impl IntoIterator<Item = &'a [u8]>,
+) -> Result<Executable<'a>, LinkError> {
+    let runtime::Objects { code_start, library, code_end } = runtime.objects();
+    let all = [&code_start[..], library].into_iter().chain(objects).chain([&code_end[..]]);
+    Executable::new(runtime.arch, Symbols::resolve(all.map(Object::open).collect(), runtime::ENTRY_POINT)?)
 }
 
 #[cfg(test)]

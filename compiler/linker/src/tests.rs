@@ -3,7 +3,15 @@
 use std::process::Command;
 
 use crate::format::{Contents, Definition, Linkage, Object, Relocation, RelocationKind, Target, encode};
-use crate::{LinkError, arch, link, runtime};
+use crate::{Executable, LinkError, Runtime, arch};
+
+fn runtime() -> &'static Runtime {
+    Runtime::of(arch::HOST).unwrap()
+}
+
+fn link<'a>(objects: impl IntoIterator<Item = &'a [u8]>) -> Result<Executable<'a>, LinkError> {
+    crate::link(runtime(), objects)
+}
 
 /// An object with a `main` that goes straight on to the runtime's `beskid_process_exit`, and so ends with its number
 /// of arguments. It keeps all of `needs` in the executable.
@@ -15,7 +23,8 @@ fn program(needs: &[String]) -> Vec<u8> {
         relocations: vec![reference(RelocationKind::Absolute, 0)],
         ..Definition::new("", Contents::Addresses, vec![0; 8])
     };
-    let mut main = Definition { linkage: Linkage::Unique, ..arch::stub("main".to_owned(), Target::Definition(0)) };
+    let mut main =
+        Definition { linkage: Linkage::Unique, ..arch::HOST.stub.definition("main".to_owned(), Target::Definition(0)) };
     main.relocations.extend((1..imports.len()).map(|import| reference(RelocationKind::Keep, import)));
     encode(&[slot, main], &imports)
 }
@@ -23,7 +32,7 @@ fn program(needs: &[String]) -> Vec<u8> {
 /// The loader binds all symbols at the start, so this fails if the runtime gains one whose library we do not know.
 #[test]
 fn a_program_that_reaches_all_of_the_runtime_starts() {
-    let library = Object::open(&runtime::objects().library);
+    let library = Object::open(&runtime().objects().library);
     let atoms = (0..library.atom_count()).map(|index| library.atom(index));
     let exports = atoms.filter(|atom| atom.linkage == Linkage::Unique);
     let exports: Vec<_> = exports.map(|atom| String::from_utf8_lossy(atom.name).into_owned()).collect();

@@ -12,8 +12,8 @@
 #![allow(unsafe_code, reason = "a garbage collector and the boundary to C")]
 #![allow(unsafe_op_in_unsafe_fn, reason = "the crate's one contract covers the whole body of each unsafe function")]
 
-#[cfg(not(all(target_os = "linux", target_arch = "x86_64")))]
-compile_error!("the Beskid runtime supports Linux on x86-64 only");
+#[cfg(not(all(target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64"))))]
+compile_error!("the Beskid runtime supports Linux on x86-64 and aarch64 only");
 
 pub mod abi;
 mod arch;

@@ -6,23 +6,27 @@ use core::ptr;
 use crate::global::Global;
 use crate::sys;
 
+/// A multiple of every size of page, which is up to 64 KB.
 const COMMIT_STEP: usize = 256 << 10;
 
 pub(crate) struct Region {
     base: *mut u8,
     reserved: usize,
     committed: usize,
+    page_size: usize,
 }
 
 impl Region {
-    pub(crate) const EMPTY: Region = Region { base: ptr::null_mut(), reserved: 0, committed: 0 };
+    pub(crate) const EMPTY: Region = Region { base: ptr::null_mut(), reserved: 0, committed: 0, page_size: 1 };
 
     pub(crate) fn reserve(size: usize) -> Option<Region> {
         let reserved = size.next_multiple_of(COMMIT_STEP);
         let flags = sys::MAP_PRIVATE_ANONYMOUS_NORESERVE;
         // SAFETY: a new anonymous mapping, placed by the kernel, touches no existing memory.
         let base = unsafe { sys::mmap(ptr::null_mut(), reserved, sys::PROT_NONE, flags, -1, 0) };
-        (base as isize != -1).then(|| Region { base, reserved, committed: 0 })
+        // SAFETY: `sysconf` only reads a number.
+        let page_size = unsafe { sys::sysconf(sys::SC_PAGESIZE) } as usize;
+        (base as isize != -1).then(|| Region { base, reserved, committed: 0, page_size })
     }
 
     pub(crate) fn base(&self) -> *mut u8 {
@@ -52,11 +56,20 @@ impl Region {
         allowed.then_some(())
     }
 
-    /// Gives the pages of a range back to the system. They stay usable, and read as zeros.
+    /// Gives the whole pages within a range back to the system. All of the range stays usable, and reads as zeros.
     pub(crate) unsafe fn purge(&self, range: Range<usize>) {
         let range = range.start..range.end.min(self.committed);
-        if !range.is_empty() {
-            sys::madvise(self.base.add(range.start), range.len(), sys::MADV_DONTNEED);
+        if range.is_empty() {
+            return;
+        }
+        // A page may be larger than a block of the heap, and then hold live objects beside the range.
+        let pages_start = range.start.next_multiple_of(self.page_size).min(range.end);
+        let pages_end = (range.end - range.end % self.page_size).max(pages_start);
+        for edge in [range.start..pages_start, pages_end..range.end] {
+            self.base.add(edge.start).write_bytes(0, edge.len());
+        }
+        if pages_start < pages_end {
+            sys::madvise(self.base.add(pages_start), pages_end - pages_start, sys::MADV_DONTNEED);
         }
     }
 }
@@ -97,3 +110,20 @@ pub(crate) struct StackBounds {
 
 /// The stack that Beskid code is running on.
 pub(crate) static CURRENT_STACK: Global<StackBounds> = Global::new(StackBounds { guard_start: 0, usable: 0..0 });
+
+#[test]
+fn purging_clears_exactly_its_range_whatever_the_size_of_a_page() {
+    const KB: usize = 1 << 10;
+    for range in [16 * KB..48 * KB, 48 * KB..80 * KB, 16 * KB..208 * KB, 64 * KB..128 * KB] {
+        let mut region = Region::reserve(COMMIT_STEP).unwrap();
+        region.page_size = 64 * KB;
+        region.commit(COMMIT_STEP).unwrap();
+        // SAFETY: that much is committed, and nothing else refers to it.
+        let bytes = unsafe {
+            region.base.write_bytes(1, COMMIT_STEP);
+            region.purge(range.clone());
+            core::slice::from_raw_parts(region.base, COMMIT_STEP)
+        };
+        assert!(bytes.iter().enumerate().all(|(at, &byte)| (byte == 0) == range.contains(&at)), "{range:?}");
+    }
+}

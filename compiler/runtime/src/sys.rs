@@ -2,6 +2,8 @@
 
 use core::ffi::{c_char, c_int, c_ulong, c_void};
 
+pub(crate) use crate::arch::O_DIRECTORY;
+
 pub(crate) const EINTR: c_int = 4;
 pub(crate) const EBADF: c_int = 9;
 pub(crate) const EAGAIN: c_int = 11;
@@ -20,7 +22,6 @@ pub(crate) const O_WRONLY: c_int = 0o1;
 pub(crate) const O_CREAT: c_int = 0o100;
 pub(crate) const O_TRUNC: c_int = 0o1000;
 pub(crate) const O_APPEND: c_int = 0o2000;
-pub(crate) const O_DIRECTORY: c_int = 0o200_000;
 pub(crate) const O_CLOEXEC: c_int = 0o2_000_000;
 pub(crate) const O_PATH: c_int = 0o10_000_000;
 
@@ -44,6 +45,7 @@ pub(crate) const CLOCK_REALTIME: c_int = 0;
 pub(crate) const CLOCK_MONOTONIC: c_int = 1;
 pub(crate) const RTLD_LAZY: c_int = 1;
 pub(crate) const WNOHANG: c_int = 1;
+pub(crate) const SC_PAGESIZE: c_int = 30;
 pub(crate) const SC_NPROCESSORS_ONLN: c_int = 84;
 
 #[repr(C)]

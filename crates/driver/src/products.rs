@@ -8,6 +8,7 @@ use beskid_codegen::{Options, Root, Target};
 use beskid_diagnostics::{Diagnostic, codes};
 use beskid_digest::Digest;
 use beskid_engine::Key;
+use beskid_linker::Runtime;
 use beskid_pipeline::Phase;
 use beskid_project::{CompilePlan, TargetKind, text};
 use beskid_store::{Stamp, folder_name};
@@ -31,9 +32,13 @@ impl Profile {
     }
 
     /// Where a product goes if the user names no place: `.beskid/bin/debug/NAME`. If another member of the workspace
-    /// would write the same file, it goes to `.beskid/bin/members/MEMBER/debug/NAME`.
-    pub fn default_output(self, plan: &CompilePlan, product: Product) -> PathBuf {
+    /// would write the same file, it goes to `.beskid/bin/members/MEMBER/debug/NAME`. An executable for
+    /// another machine goes below `.beskid/bin/TRIPLE`, so that it never replaces the one that runs here.
+    pub fn default_output(self, plan: &CompilePlan, product: Product, machine: Target) -> PathBuf {
         let mut directory = plan.store_directory().join("bin");
+        if machine != Target::HOST && product != Product::Object {
+            directory.push(machine.triple());
+        }
         if let Some(target) = &plan.target
             && let Some(clash) = &target.name_clash
             && clash.other_kinds.iter().any(|&other| product.collides(target.kind, other))
@@ -96,14 +101,15 @@ impl Compilation<'_> {
     }
 
     /// Checks the program, and returns the keys of its objects.
-    fn program(&mut self, profile: Profile) -> Option<Vec<Digest>> {
+    fn program(&mut self, profile: Profile, target: Target) -> Option<Vec<Digest>> {
         let checked = self.check(Purpose::Build)?;
-        self.objects(&checked, self.main_root(&checked)?, profile.options(Target::HOST))
+        self.objects(&checked, self.main_root(&checked)?, profile.options(target))
     }
 
-    pub fn build_executable(&mut self, profile: Profile, output: &Path) -> Option<()> {
-        let objects = self.program(profile)?;
-        self.link(&objects, output, false).map(drop)
+    pub fn build_executable(&mut self, profile: Profile, target: Target, output: &Path) -> Option<()> {
+        let runtime = self.runtime(target)?;
+        let objects = self.program(profile, target)?;
+        self.link(runtime, &objects, output, false).map(drop)
     }
 
     /// All of the program in one object, which leaves the runtime's symbols undefined.
@@ -120,31 +126,47 @@ impl Compilation<'_> {
     }
 
     pub fn executable_to_run(&mut self, profile: Profile) -> Option<Executable> {
-        let objects = self.program(profile)?;
-        self.link(&objects, &profile.default_output(self.plan, Product::Executable), true)
+        let objects = self.program(profile, Target::HOST)?;
+        let path = profile.default_output(self.plan, Product::Executable, Target::HOST);
+        self.link(self.runtime(Target::HOST)?, &objects, &path, true)
     }
 
     /// Builds one executable that holds all of `tests`. It runs the test whose index is its argument.
     pub fn test_executable(&self, checked: &Checked, tests: &[Def], profile: Profile) -> Option<Executable> {
         let root = Root::Tests(tests.iter().map(|&def| Instance::new(def, [])).collect());
         let objects = self.objects(checked, root, profile.options(Target::HOST))?;
-        self.link(&objects, &profile.default_output(self.plan, Product::Tests), true)
+        let path = profile.default_output(self.plan, Product::Tests, Target::HOST);
+        self.link(self.runtime(Target::HOST)?, &objects, &path, true)
+    }
+
+    fn runtime(&self, target: Target) -> Option<&'static Runtime> {
+        let missing = || {
+            let triple = target.triple();
+            let message =
+                format!("this compiler was built without the runtime for `{triple}`, so it cannot link for it");
+            let help = format!(
+                "run `rustup target add {triple}`, and install the compiler again with `BESKID_CROSS_RUSTC=rustc` set; \
+                 `--kind object` needs no runtime"
+            );
+            [Diagnostic::new(codes::E9030, message).with_help(help)]
+        };
+        self.reported(Runtime::of(target.arch()).ok_or_else(missing))
     }
 
     /// Links the objects to `path`, unless the file there was linked from these very objects. If that fails and the
     /// executable is only `to_run`, it goes into a temporary folder.
-    fn link(&self, objects: &[Digest], path: &Path, to_run: bool) -> Option<Executable> {
+    fn link(&self, runtime: &Runtime, objects: &[Digest], path: &Path, to_run: bool) -> Option<Executable> {
         let _phase = self.pipeline.enter(Phase::AotLink);
         let storage = &self.build.storage;
         let key = LinkedTo(std::path::absolute(path).unwrap_or_default().into_os_string().into_vec());
-        let inputs = Digest::of(objects);
+        let inputs = Digest::of(&(objects, runtime.rustc_version));
         let state = || Some((inputs, Stamp::of(&path.metadata().ok()?)));
         if state().is_some_and(|state| storage.load(&key) == Some(state)) {
             tracing::debug!(?path, "the executable is up to date");
             return Some(Executable { path: path.to_owned(), scratch: None });
         }
         let objects: Vec<_> = objects.par_iter().map(|&object| storage.require_bytes(object)).collect();
-        let linked = beskid_linker::link(objects.iter().map(Vec::as_slice));
+        let linked = beskid_linker::link(runtime, objects.iter().map(Vec::as_slice));
         let linked = self.reported(
             linked.map_err(|error| [Diagnostic::new(codes::E9002, format!("cannot link the program: {error}"))]),
         )?;
@@ -165,7 +187,7 @@ impl Compilation<'_> {
     }
 }
 
-/// For the path of an executable: the digest of the objects that it was linked from, and the stamp that it then had.
+/// For the path of an executable: the digest of what it was linked from, and the stamp that it then had.
 #[derive(Serialize)]
 struct LinkedTo(Vec<u8>);
 

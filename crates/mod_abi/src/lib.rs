@@ -21,4 +21,5 @@ pub use process_memory::{MemoryLimit, MemoryUse};
 pub const ABI_VERSION: u32 = 1;
 
 /// Mods run on the machine that builds, whatever the program is built for.
-pub const HOST_TRIPLE: &str = "x86_64-unknown-linux-gnu";
+pub const HOST_TRIPLE: &str =
+    if cfg!(target_arch = "aarch64") { "aarch64-unknown-linux-gnu" } else { "x86_64-unknown-linux-gnu" };

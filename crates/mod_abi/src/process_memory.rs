@@ -8,8 +8,6 @@ use std::fmt;
 use rustix::process::{Resource, getrlimit};
 use serde::{Deserialize, Serialize};
 
-const PAGE_BYTES: u64 = 4096;
-
 /// What a process has mapped, in bytes, whether or not it has touched it.
 #[derive(Clone, Copy, Debug)]
 pub struct MemoryUse {
@@ -20,9 +18,14 @@ pub struct MemoryUse {
 impl MemoryUse {
     /// Returns `None` where `/proc` cannot be read.
     pub fn now() -> Option<MemoryUse> {
-        let statistics = std::fs::read_to_string("/proc/self/statm").ok()?;
-        let bytes = |field| Some(statistics.split(' ').nth(field)?.parse::<u64>().ok()? * PAGE_BYTES);
-        Some(MemoryUse { mapped: bytes(0)?, writable: bytes(5)? })
+        // Unlike `statm`, this does not count in pages, whose size depends on the kernel.
+        let status = std::fs::read("/proc/self/status").ok()?;
+        let status = String::from_utf8_lossy(&status);
+        let bytes = |field| {
+            let kilobytes = status.lines().find_map(|line| line.strip_prefix(field)?.split_whitespace().next())?;
+            Some(kilobytes.parse::<u64>().ok()? << 10)
+        };
+        Some(MemoryUse { mapped: bytes("VmSize:")?, writable: bytes("VmData:")? })
     }
 }
 

@@ -16,6 +16,10 @@ use object::{Architecture, BinaryFormat, Endianness, RelocationFlags, SectionKin
 use object::{SymbolFlags, SymbolKind, SymbolScope};
 use tempfile::TempDir;
 
+const IS_AARCH64: bool = cfg!(target_arch = "aarch64");
+const ARCHITECTURE: Architecture = if IS_AARCH64 { Architecture::Aarch64 } else { Architecture::X86_64 };
+const CALL: u32 = if IS_AARCH64 { object::elf::R_AARCH64_CALL26 } else { object::elf::R_X86_64_PLT32 };
+
 /// Each line of a mod's source is a type: `Generator` or `Component`, its name, then the slots and imports it uses.
 #[derive(Default)]
 struct Assembler {
@@ -26,7 +30,7 @@ impl ModBuilder for Assembler {
     fn build(&self, loader: &Loader<'_>, plan: &Arc<CompilePlan>, _: &str) -> Result<BuiltMod, Vec<Diagnostic>> {
         loader.load(plan)?;
         self.built.lock().unwrap().push(plan.root().id.clone());
-        let mut object = Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
+        let mut object = Object::new(BinaryFormat::Elf, ARCHITECTURE, Endianness::Little);
         let mut built = BuiltMod::default();
         for line in plan.root().sources[0].text.lines() {
             let words: Vec<_> = line.split(' ').collect();
@@ -65,7 +69,7 @@ fn define(object: &mut Object<'_>, name: &str, imports: &[&str]) {
     object.add_symbol(symbol(name, SymbolSection::Section(section)));
     for import in imports {
         let symbol = object.add_symbol(symbol(import, SymbolSection::Undefined));
-        let flags = RelocationFlags::Elf { r_type: object::elf::R_X86_64_PLT32 };
+        let flags = RelocationFlags::Elf { r_type: CALL };
         object.add_relocation(section, Relocation { offset: 0, symbol, addend: 0, flags }).unwrap();
     }
 }

@@ -4,6 +4,7 @@
 
 #[expect(unsafe_code, reason = "wraps the global allocator")]
 mod allocator;
+mod arch;
 mod changes;
 mod construct;
 mod cost;

@@ -1,18 +1,26 @@
-//! Maps a relocatable ELF object for x86-64 into this process. No page is ever both writable and executable.
+//! Maps a relocatable ELF object for this processor into this process. No page is ever both writable and executable.
+//!
+//! The image is laid out here, and patched with the linker's own relocations. The worker's functions may be anywhere
+//! in the address space, so the object reaches each through a stub or a slot within the image.
+
+mod relocate;
 
 use std::ops::Range;
 use std::{io, ptr, slice};
 
+use beskid_linker::arch::HOST;
+use beskid_linker::relocation::{BRANCH_REACH, VENEER_ALIGNMENT, VENEER_SIZE};
 use object::elf::{self, FileHeader64, SectionHeader64};
 use object::read::elf::{FileHeader, SectionHeader, SectionTable, Sym, SymbolTable};
 use object::{LittleEndian as LE, SymbolIndex};
 use rustc_hash::FxHashMap;
 
-pub(crate) const PAGE: usize = 4096;
+use crate::arch;
+
+/// A mapping is aligned to this under every kernel.
+const MAX_SECTION_ALIGNMENT: u64 = 4096;
 /// Keeps every distance within an image inside 32 bits.
 const MAX_IMAGE_BYTES: usize = 1 << 30;
-/// `jmp *slot(%rip)`, padded.
-const STUB: [u8; 8] = [0xff, 0x25, 0, 0, 0, 0, 0xcc, 0xcc];
 const SLOT_BYTES: usize = size_of::<u64>();
 
 /// The address of each exported function.
@@ -24,7 +32,7 @@ type Result<T> = std::result::Result<T, Refusal>;
 enum Refusal {
     #[error("{0}")]
     Unreadable(#[from] object::Error),
-    #[error("it is not a relocatable object for x86-64")]
+    #[error("it is not a relocatable object for {}", HOST.name)]
     Foreign,
     #[error("its section `{0}` is of a kind that a mod cannot have")]
     Section(String),
@@ -79,6 +87,8 @@ struct Placement {
     segment: Segment,
     /// Within the image.
     range: Range<usize>,
+    /// The room behind it for the veneers of its branches.
+    veneers: Range<usize>,
 }
 
 /// Where everything goes. Each symbol has room for a stub and a slot; only the pages of those in use are touched.
@@ -100,7 +110,7 @@ struct Object<'a> {
 impl<'a> Object<'a> {
     fn parse(bytes: &'a [u8]) -> Result<Object<'a>> {
         let header = Header::parse(bytes)?;
-        if !header.is_little_endian() || header.e_type(LE) != elf::ET_REL || header.e_machine(LE) != elf::EM_X86_64 {
+        if !header.is_little_endian() || header.e_type(LE) != elf::ET_REL || header.e_machine(LE) != HOST.machine {
             return Err(Refusal::Foreign);
         }
         let sections = header.sections(LE, bytes)?;
@@ -119,7 +129,7 @@ impl<'a> Object<'a> {
             || has(elf::SHF_TLS)
             || (has(elf::SHF_EXECINSTR) && has(elf::SHF_WRITE))
             || !alignment.is_power_of_two()
-            || alignment > PAGE as u64
+            || alignment > MAX_SECTION_ALIGNMENT
         {
             return Err(Refusal::Section(String::from_utf8_lossy(name).into_owned()));
         }
@@ -130,27 +140,46 @@ impl<'a> Object<'a> {
         }))
     }
 
+    /// Sections get room for veneers only if a branch might not reach across the code.
     fn layout(&self) -> Result<Layout> {
+        let mut veneer_counts = vec![0; self.sections.len()];
+        let compact = self.arrange(&veneer_counts)?;
+        if compact.constants as u64 <= BRANCH_REACH {
+            return Ok(compact);
+        }
+        for section in self.sections.iter() {
+            if let Some((relocations, _)) = section.rela(LE, self.bytes)?
+                && let Some(count) = veneer_counts.get_mut(section.sh_info(LE) as usize)
+            {
+                *count += relocations.len() as u64;
+            }
+        }
+        self.arrange(&veneer_counts)
+    }
+
+    /// `veneer_counts` goes by section index.
+    fn arrange(&self, veneer_counts: &[u64]) -> Result<Layout> {
         let segments = self.sections.iter().map(|section| self.segment_of(section)).collect::<Result<Vec<_>>>()?;
         let mut sections = vec![None; segments.len()];
         let mut end = 0usize;
-        let mut reserve = |size: u64, alignment: usize| {
-            let start = end.next_multiple_of(alignment);
+        let mut reserve = |size: u64, alignment: u64| {
+            let start = end.next_multiple_of(alignment as usize);
             end = start.saturating_add(size as usize);
             if end > MAX_IMAGE_BYTES { Err(Refusal::TooLarge) } else { Ok(start..end) }
         };
         // Gives where the segment starts, and where a table of `table_bytes` follows its sections.
         let mut place = |segment, table_bytes: usize| -> Result<(usize, usize)> {
-            let start = reserve(0, PAGE)?.start;
+            let start = reserve(0, HOST.max_page_size)?.start;
             for (index, section) in
                 self.sections.iter().enumerate().filter(|&(index, _)| segments[index] == Some(segment))
             {
-                let range = reserve(section.sh_size(LE), section.sh_addralign(LE).max(1) as usize)?;
-                sections[index] = Some(Placement { segment, range });
+                let range = reserve(section.sh_size(LE), section.sh_addralign(LE).max(1))?;
+                let veneers = reserve(veneer_counts[index] * VENEER_SIZE, VENEER_ALIGNMENT)?;
+                sections[index] = Some(Placement { segment, range, veneers });
             }
-            Ok((start, reserve(table_bytes as u64, SLOT_BYTES)?.start))
+            Ok((start, reserve(table_bytes as u64, SLOT_BYTES as u64)?.start))
         };
-        let (_, stubs) = place(Segment::Code, self.symbols.len() * STUB.len())?;
+        let (_, stubs) = place(Segment::Code, self.symbols.len() * HOST.stub.code.len())?;
         let (constants, slots) = place(Segment::Constants, self.symbols.len() * SLOT_BYTES)?;
         let (variables, variables_end) = place(Segment::Variables, 0)?;
         Ok(Layout { sections, stubs, constants, slots, variables: variables..variables_end })
@@ -171,6 +200,7 @@ impl<'a> Object<'a> {
 
         let (code, rest) = memory.split_at_mut(layout.constants);
         let (constants, variables) = rest.split_at_mut(layout.variables.start - layout.constants);
+        arch::make_code_visible(code);
         protect(code, libc::PROT_READ | libc::PROT_EXEC)?;
         protect(constants, libc::PROT_READ)?;
         let initial_variables = variables[..layout.variables.len()].into();
@@ -211,36 +241,6 @@ impl<'a> Object<'a> {
         }
         Ok((targets, exports))
     }
-
-    fn relocate(&self, layout: &Layout, targets: &[Target], memory: &mut [u8]) -> Result<()> {
-        let base = memory.as_ptr().addr();
-        for section in self.sections.iter() {
-            let Some((relocations, _)) = section.rela(LE, self.bytes)? else { continue };
-            let Some(Some(placement)) = layout.sections.get(section.sh_info(LE) as usize) else { continue };
-            for relocation in relocations {
-                let (index, kind) = (relocation.r_sym(LE, false) as usize, relocation.r_type(LE, false));
-                let (address, imported) = match targets.get(index) {
-                    Some(&Target::Defined(address)) => (address, false),
-                    Some(&Target::Imported(address)) => (address, true),
-                    _ => return Err(Refusal::Symbol(self.name(SymbolIndex(index))?.into_owned())),
-                };
-                let destination = match kind {
-                    elf::R_X86_64_PC32 | elf::R_X86_64_PLT32 if imported => base + layout.stub(memory, index, address),
-                    elf::R_X86_64_PC32 | elf::R_X86_64_PLT32 | elf::R_X86_64_64 => address,
-                    elf::R_X86_64_GOTPCREL | elf::R_X86_64_GOTPCRELX | elf::R_X86_64_REX_GOTPCRELX => {
-                        base + layout.slot(memory, index, address)
-                    }
-                    _ => return Err(Refusal::RelocationType(kind)),
-                };
-                let value = (destination as i64).wrapping_add(relocation.r_addend.get(LE));
-                let place = memory[placement.range.clone()].get_mut(relocation.r_offset.get(LE) as usize..);
-                place
-                    .and_then(|place| patch(place, value, kind == elf::R_X86_64_64))
-                    .ok_or(Refusal::RelocationRange)?;
-            }
-        }
-        Ok(())
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -248,35 +248,6 @@ enum Target {
     Defined(usize),
     Imported(usize),
     Unmapped,
-}
-
-impl Layout {
-    /// The offset of a slot that holds the address of a symbol.
-    fn slot(&self, memory: &mut [u8], symbol: usize, address: usize) -> usize {
-        let slot = self.slots + symbol * SLOT_BYTES;
-        memory[slot..][..SLOT_BYTES].copy_from_slice(&address.to_le_bytes());
-        slot
-    }
-
-    /// The offset of code that jumps to a symbol, which may be too far away for a call.
-    fn stub(&self, memory: &mut [u8], symbol: usize, address: usize) -> usize {
-        let (slot, stub) = (self.slot(memory, symbol, address), self.stubs + symbol * STUB.len());
-        let mut code = STUB;
-        code[2..6].copy_from_slice(&((slot - (stub + 6)) as u32).to_le_bytes());
-        memory[stub..][..STUB.len()].copy_from_slice(&code);
-        stub
-    }
-}
-
-/// Writes an address at the start of `place`: whole, or as its distance from there.
-fn patch(place: &mut [u8], address: i64, absolute: bool) -> Option<()> {
-    if absolute {
-        *place.first_chunk_mut()? = address.to_le_bytes();
-    } else {
-        let distance = i32::try_from(address.wrapping_sub(place.as_ptr().addr() as i64)).ok()?;
-        *place.first_chunk_mut()? = distance.to_le_bytes();
-    }
-    Some(())
 }
 
 fn allocate(size: usize) -> io::Result<&'static mut [u8]> {

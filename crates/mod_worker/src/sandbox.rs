@@ -10,9 +10,10 @@ use beskid_mod_abi::protocol::{Confinement, Failure, Reply, Start, encode_frame}
 use beskid_mod_abi::{Budget, MemoryLimit, MemoryUse};
 use libc::{c_int, c_long, c_void};
 use seccompiler::{
-    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter, SeccompRule, TargetArch,
+    BpfProgram, SeccompAction, SeccompCmpArgLen, SeccompCmpOp, SeccompCondition, SeccompFilter, SeccompRule,
 };
 
+use crate::arch;
 use crate::session::megabytes;
 
 const CHANNEL: c_int = 0;
@@ -146,7 +147,7 @@ fn install_filter() -> Result<(), seccompiler::Error> {
         libc::sigaction(libc::SIGSYS, &action, ptr::null_mut());
     }
     let install = |rules: Rules, otherwise, matched| {
-        let filter = SeccompFilter::new(rules, otherwise, matched, TargetArch::x86_64)?;
+        let filter = SeccompFilter::new(rules, otherwise, matched, arch::FILTER_ARCH)?;
         seccompiler::apply_filter(&BpfProgram::try_from(filter)?)
     };
     // Of two filters the stricter verdict holds, so the second must let pass what the first makes fail.
@@ -195,8 +196,7 @@ fn argument(index: u8, mask: c_int, value: c_int) -> Result<SeccompCondition, se
 /// The kernel has refused the call already. This only tells the host which it was.
 extern "C" fn on_forbidden_call(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) {
     // SAFETY: with SA_SIGINFO the third argument is the interrupted context.
-    let registers = unsafe { &(*context.cast::<libc::ucontext_t>()).uc_mcontext.gregs };
-    let (number, first_argument) = (registers[libc::REG_RAX as usize], registers[libc::REG_RDI as usize]);
+    let (number, first_argument) = arch::system_call(unsafe { &(*context.cast::<libc::ucontext_t>()).uc_mcontext });
     // When an allocation fails, the allocator tries to say so on descriptor 2.
     let is_out_of_memory = number == libc::SYS_write
         && first_argument == c_long::from(libc::STDERR_FILENO)

@@ -1,6 +1,7 @@
 //! `cargo xtask dist`: the release archive and the VS Code extension. One commit and one Rust toolchain give the same bytes each time.
 
 use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
@@ -8,8 +9,9 @@ use std::{env, fs};
 use flate2::Compression;
 use flate2::write::GzEncoder;
 
+use crate::cross::toolchain::{AARCH64, EMULATOR, Toolchain, X86_64};
 use crate::files::{add_files, read};
-use crate::{Result, USAGE, repository_root, vsix};
+use crate::{Result, USAGE, cargo, repository_root, succeed, target_directory, vsix};
 
 const BINARY: &str = "bin/beskid";
 const DOCUMENTS: [&str; 4] = ["LICENSE-APACHE", "LICENSE-MIT", "README.md", "spec"];
@@ -18,20 +20,35 @@ const COMPLETIONS: [(&str, &str); 3] = [("bash", "beskid.bash"), ("fish", "beski
 /// Any fixed time would do, but some tools warn about zero. This is the start of 2000.
 const MODIFIED: u64 = 946_684_800;
 
-/// With `--binary`, packs that file and builds nothing.
+/// With `--binary`, packs that file and builds nothing. With `--target`, installs the cross tools, and the compiler
+/// that it builds links for both processors.
 pub(crate) fn run(arguments: &[String]) -> Result<()> {
     let root = repository_root().canonicalize()?;
-    let directory = env::var_os("CARGO_TARGET_DIR").map_or_else(|| root.join("target"), PathBuf::from).join("dist");
-    let directory = std::path::absolute(directory)?;
-    let binary = match arguments {
-        [] => build(&root, &directory)?,
-        [flag, binary] if flag == "--binary" => std::path::absolute(binary)?,
+    let directory = target_directory()?.join("dist");
+    let (binary, processor) = match Vec::from_iter(arguments.iter().map(String::as_str))[..] {
+        [] => {
+            build(&directory, |_| {})?;
+            (directory.join("release/beskid"), env::consts::ARCH)
+        }
+        ["--target", X86_64] => {
+            let toolchain = Toolchain::install()?;
+            build(&directory, |cargo| toolchain.add_other_runtime(cargo))?;
+            (directory.join("release/beskid"), "x86_64")
+        }
+        ["--target", AARCH64] => {
+            let toolchain = Toolchain::install()?;
+            build(&directory, |cargo| toolchain.build_for_aarch64(cargo))?;
+            (directory.join(AARCH64).join("release/beskid"), "aarch64")
+        }
+        ["--target", other] => return Err(format!("`{other}` is neither {X86_64} nor {AARCH64}").into()),
+        ["--binary", binary] => (std::path::absolute(binary)?, env::consts::ARCH),
         _ => return Err(USAGE.into()),
     };
-    let name = format!("beskid-{}-{}-{}", env!("CARGO_PKG_VERSION"), env::consts::ARCH, env::consts::OS);
+    let emulator = if processor == env::consts::ARCH { "" } else { EMULATOR };
+    let name = format!("beskid-{}-{processor}-{}", env!("CARGO_PKG_VERSION"), env::consts::OS);
     let path = directory.join(format!("{name}.tar.gz"));
     fs::create_dir_all(&directory)?;
-    fs::write(&path, archive(&name, &root, &binary)?)?;
+    fs::write(&path, archive(&name, &root, &binary, emulator)?)?;
     println!("{}", path.display());
     match vsix::pack(&root, &directory)? {
         Some(extension) => println!("{}", extension.display()),
@@ -41,24 +58,24 @@ pub(crate) fn run(arguments: &[String]) -> Result<()> {
 }
 
 /// In a directory of its own, since its flags would have Cargo rebuild everything in any other.
-fn build(root: &Path, directory: &Path) -> Result<PathBuf> {
+fn build(directory: &Path, configure: impl FnOnce(&mut Command)) -> Result<()> {
     let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cargo")));
     // The messages of panics hold the paths of sources. Those of dependencies, and of what they generate, are absolute.
     let remapped = [(&*cargo_home.ok_or("CARGO_HOME is not set")?, "cargo"), (directory, "target")]
         .map(|(path, name)| format!("--remap-path-prefix={}={name}", path.display()));
     let flags = remapped.join("\x1f");
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    let mut cargo = cargo();
     cargo.args(["build", "--release", "--locked", "--package", "beskid", "--target-dir"]).arg(directory);
-    if !cargo.current_dir(root).env("CARGO_ENCODED_RUSTFLAGS", flags).status()?.success() {
-        return Err("the release build failed".into());
-    }
-    Ok(directory.join("release/beskid"))
+    configure(&mut cargo);
+    succeed(cargo.env("CARGO_ENCODED_RUSTFLAGS", flags))
 }
 
-fn archive(name: &str, root: &Path, binary: &Path) -> Result<Vec<u8>> {
+/// `emulator` is the command that runs `binary`, or is empty if this machine can.
+fn archive(name: &str, root: &Path, binary: &Path, emulator: &str) -> Result<Vec<u8>> {
     let mut files = BTreeMap::from([(BINARY.to_owned(), read(binary)?)]);
+    let words: Vec<&OsStr> = emulator.split_whitespace().map(OsStr::new).chain([binary.as_os_str()]).collect();
     for (shell, script) in COMPLETIONS {
-        let output = Command::new(binary).args(["completions", shell]).output()?;
+        let output = Command::new(words[0]).args(&words[1..]).args(["completions", shell]).output()?;
         if !output.status.success() {
             return Err(format!("`{} completions {shell}` failed", binary.display()).into());
         }
@@ -88,7 +105,7 @@ fn the_archive_depends_only_on_names_and_contents() {
             let file = fs::File::create(root.path().join(path)).unwrap();
             file.set_modified(std::time::UNIX_EPOCH + std::time::Duration::from_secs(age)).unwrap();
         }
-        archive("top", root.path(), Path::new("/bin/echo")).unwrap()
+        archive("top", root.path(), Path::new("/bin/echo"), "").unwrap()
     };
     let first = pack(&["LICENSE-APACHE", "LICENSE-MIT", "README.md", "spec/a.md", "spec/b.md"], 1);
     assert!(

@@ -1,5 +1,6 @@
 //! Keys, policies, the `mod` commands, and every way in which an artifact can be wrong.
 
+use beskid_mod_abi::HOST_TRIPLE;
 use serde_json::json;
 
 use super::*;
@@ -122,7 +123,11 @@ fn each_wrong_field_has_its_code_and_its_place() {
     }
     artifact.refuses("/modSourceHash", json!("0"), ("E1824", "modSourceHash", rebuild));
     artifact.refuses("/lockHash", json!("0"), ("E1824", "lockHash", rebuild));
-    artifact.refuses("/targetTriple", json!("wasm32"), ("E1825", "targetTriple", "`wasm32`, not `x86_64"));
+    artifact.refuses(
+        "/targetTriple",
+        json!("wasm32"),
+        ("E1825", "targetTriple", &format!("`wasm32`, not `{HOST_TRIPLE}`")),
+    );
     let both_versions = format!("`0.0.1`, not `{}`", sound["compilerVersion"].as_str().unwrap());
     artifact.refuses("/compilerVersion", json!("0.0.1"), ("E1826", "compilerVersion", &both_versions));
     artifact.refuses("/objectHash", json!("0"), ("E1827", "objectHash", rebuild));

@@ -91,8 +91,9 @@ fn a_bundle_for_two_triples_holds_an_object_for_each() {
 
     let project = elsewhere(&origin, &bundle, &[bundle_dependency("")]);
     project.run("run --no-mod-build").succeeds().prints("hello\n");
-    project.write(BUNDLE, pack(&origin, "--target-triple aarch64-unknown-linux-gnu"));
-    assert_check_refuses(&project, &[("E1816", "dependency \"team\"", "it has `aarch64-unknown-linux-gnu`")]);
+    let other = crate::support::OTHER_TARGET.triple();
+    project.write(BUNDLE, pack(&origin, &format!("--target-triple {other}")));
+    assert_check_refuses(&project, &[("E1816", "dependency \"team\"", &format!("it has `{other}`"))]);
 
     origin.run("mod pack --output other.bmod --target-triple nonsense").says("nonsense");
     assert!(!origin.exists("other.bmod"));
@@ -105,7 +106,7 @@ fn a_bad_bundle_gives_its_code_and_installs_nothing() {
     let sound = pack(&origin, "");
     let tied = origin.run("mod pack --output tied.bmod --no-sources");
     tied.succeeds().says("tied to ABI version");
-    let object = "artifacts/0-greet/x86_64-unknown-linux-gnu/mod.o";
+    let object = &format!("artifacts/0-greet/{}/mod.o", beskid_mod_abi::HOST_TRIPLE);
     let missing = json!({ "beskid.binding.app.a": "Naming|one.Gone", "beskid.binding.app.b": "Naming|two.Gone" });
     let renamed = |index: &mut Value| index["targets"] = json!({ "server": index["targets"]["app"] });
     let escaping = edited(&sound, |files| drop(files.insert("../escaped".into(), Vec::new())));

@@ -10,17 +10,23 @@ const SOURCE: &str = include_str!("fibers.bd");
 
 /// `timeout` ends a program that hangs, so that the test fails instead of waiting for it.
 fn start(program: &Built, how: &str) -> Child {
-    let mut command = Command::new("timeout");
-    command.arg("60").arg(program.0.path(Built::FILE)).arg(how).current_dir(program.0.path("."));
+    let (mut command, inner) = (Command::new("timeout"), program.with(&[how]).into_command());
+    command.arg("60").arg(inner.get_program()).args(inner.get_args()).current_dir(program.0.path("."));
     command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap()
 }
 
 #[test]
-fn overflows_and_crowds_leave_the_other_fibers_whole() {
+fn overflows_leave_the_other_fibers_whole() {
     for profile in PROFILES {
-        let program = Built::new(SOURCE, profile);
-        program.with(&["overflow"]).run().succeeds().prints(&format!("{}20000\n", "8388608 true, ".repeat(4)));
-        program.with(&["many"]).run().succeeds().prints("all 20000\n");
+        let outcome = Built::new(SOURCE, profile).with(&["overflow"]).run();
+        outcome.succeeds().prints(&format!("{}20000\n", "8388608 true, ".repeat(4)));
+    }
+}
+
+#[test]
+fn a_crowd_of_fibers_has_room_for_its_stacks() {
+    for profile in PROFILES {
+        Built::new(SOURCE, profile).with(&["many"]).run().succeeds().prints("all 20000\n");
     }
 }
 

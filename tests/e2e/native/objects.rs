@@ -2,6 +2,8 @@
 
 use std::os::unix::fs::MetadataExt;
 
+use beskid_codegen::Target;
+
 use super::{Built, PROFILES};
 use crate::support::find_tool;
 
@@ -56,7 +58,7 @@ fn executables_are_reproducible_and_hold_nothing_unused() {
 #[test]
 fn an_object_for_another_machine_leaves_the_runtime_undefined() {
     for profile in PROFILES {
-        let object = Built::new(SOURCE, &format!("--kind object --target-triple aarch64-unknown-linux-gnu {profile}"));
+        let object = Built::for_target(Target::Aarch64, SOURCE, &format!("--kind object {profile}"));
         let report = object.under("readelf", &["--wide", "--file-header", "--syms"]).run();
         report.succeeds().says("AArch64").says(" Main.Main\n").says("UND beskid_syscall_write");
     }

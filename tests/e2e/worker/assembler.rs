@@ -1,38 +1,42 @@
-//! Objects that no compiler would write, made of a few x86-64 instructions.
+//! Objects that no compiler would write, made of a few instructions of the processor that the tests run on.
+
+#[cfg_attr(target_arch = "aarch64", path = "assembler/aarch64.rs")]
+#[cfg_attr(target_arch = "x86_64", path = "assembler/x86_64.rs")]
+pub(super) mod processor;
 
 use beskid_mod_abi::protocol::{Reply, encode_frame};
-use object::write::{Object, Relocation, StandardSection, Symbol, SymbolSection};
-use object::{Architecture, BinaryFormat, Endianness, RelocationFlags, SymbolFlags, SymbolKind, SymbolScope, elf};
+use object::write::{Object, Relocation, SectionId, StandardSection, Symbol, SymbolSection};
+use object::{BinaryFormat, Endianness, RelocationFlags, SymbolFlags, SymbolKind, SymbolScope};
 
 /// What goes into a register.
 #[derive(Clone, Copy)]
-pub(super) enum Argument<'a> {
+pub(crate) enum Argument<'a> {
     Number(i64),
     /// Their address.
     Bytes(&'a [u8]),
 }
 
-/// The registers of a system call's arguments: rdi, rsi, rdx, r10, r8, r9.
-const ARGUMENT_REGISTERS: [u8; 6] = [7, 6, 2, 10, 8, 9];
-const RAX: u8 = 0;
-const TRAP: [u8; 2] = [0x0f, 0x0b];
+enum Referent {
+    Data,
+    /// An import, unless the object has a function of this name already.
+    Function(&'static str),
+}
+
+struct Reference {
+    offset: usize,
+    r_type: u32,
+    referent: Referent,
+    addend: i64,
+}
 
 #[derive(Default)]
-pub(super) struct Code {
+pub(crate) struct Code {
     text: Vec<u8>,
     data: Vec<u8>,
-    /// An offset in the text, and the offset in the data that it refers to.
-    data_references: Vec<(usize, usize)>,
-    calls: Vec<(usize, &'static str)>,
+    references: Vec<Reference>,
 }
 
 impl Code {
-    pub(super) fn system_call(mut self, number: i64, arguments: &[Argument<'_>]) -> Code {
-        ARGUMENT_REGISTERS.into_iter().zip(arguments).for_each(|(register, &value)| self.load(register, value));
-        self.load(RAX, Argument::Number(number));
-        self.then(&[0x0f, 0x05])
-    }
-
     /// Writes to the worker's channel behind its back.
     pub(super) fn send(self, bytes: &[u8]) -> Code {
         let arguments = [Argument::Number(0), Argument::Bytes(bytes), Argument::Number(bytes.len() as i64)];
@@ -44,31 +48,12 @@ impl Code {
     }
 
     pub(super) fn trap(self) -> Code {
-        self.then(&TRAP)
+        self.then(processor::TRAP)
     }
 
     /// A loop that counts no steps.
     pub(super) fn spin(self) -> Code {
-        self.then(&[0xeb, 0xfe])
-    }
-
-    /// Exits if the latest system call gave this small number.
-    pub(super) fn exit_if_result(self, value: i32, status: i64) -> Code {
-        let exit = Code::default().exit(status).text;
-        self.then(&[0x48, 0x83, 0xf8, value as u8, 0x75, exit.len() as u8]).then(&exit)
-    }
-
-    /// Sets a variable, and traps if it was set already.
-    pub(super) fn expect_first_run(mut self) -> Code {
-        self.load(RAX, Argument::Bytes(&[0]));
-        self.then(&[0x80, 0x38, 0, 0x74, 2]).trap().then(&[0xc6, 0x00, 1])
-    }
-
-    /// Calls an import with one number, on an aligned stack.
-    pub(super) fn call(mut self, import: &'static str, argument: i64) -> Code {
-        self.load(ARGUMENT_REGISTERS[0], Argument::Number(argument));
-        self.calls.push((self.text.len() + 2, import));
-        self.then(&[0x55, 0xe8, 0, 0, 0, 0, 0x5d])
+        self.then(processor::SPIN)
     }
 
     fn then(mut self, instructions: &[u8]) -> Code {
@@ -76,27 +61,24 @@ impl Code {
         self
     }
 
-    fn load(&mut self, register: u8, value: Argument<'_>) {
-        let (high, low) = (register >> 3, register & 7);
-        match value {
-            Argument::Number(number) => {
-                self.text.extend([0x48 | high, 0xb8 | low]);
-                self.text.extend(number.to_le_bytes());
-            }
-            Argument::Bytes(bytes) => {
-                self.data_references.push((self.text.len() + 3, self.data.len()));
-                self.text.extend([0x48 | (high << 2), 0x8d, (low << 3) | 5, 0, 0, 0, 0]);
-                self.data.extend(bytes);
-            }
-        }
+    /// Notes a relocation at this offset within the instructions that come next.
+    fn refer(&mut self, offset: usize, r_type: u32, referent: Referent, addend: i64) {
+        self.references.push(Reference { offset: self.text.len() + offset, r_type, referent, addend });
     }
 
     /// An object in which each of `entries` runs this code and returns.
     pub(super) fn object(self, entries: &[&str]) -> Object<'static> {
-        let mut object = Object::new(BinaryFormat::Elf, Architecture::X86_64, Endianness::Little);
-        let (text, data) = (object.section_id(StandardSection::Text), object.section_id(StandardSection::Data));
-        object.append_section_data(text, &[&self.text[..], &[0xc3]].concat(), 16);
-        object.append_section_data(data, &self.data, 1);
+        let mut object = Object::new(BinaryFormat::Elf, processor::ARCHITECTURE, Endianness::Little);
+        let text = object.section_id(StandardSection::Text);
+        self.add_to(&mut object, text, entries);
+        object
+    }
+
+    /// Fills the empty section `text` with this code, as a function that has each of `names`.
+    pub(super) fn add_to(self, object: &mut Object<'_>, text: SectionId, names: &[&str]) {
+        let data = object.section_id(StandardSection::Data);
+        object.append_section_data(text, &[&self.text, processor::RETURN].concat(), 16);
+        let data_start = object.append_section_data(data, &self.data, 1) as i64;
         let function = |name: &str, section| Symbol {
             name: name.into(),
             value: 0,
@@ -107,24 +89,20 @@ impl Code {
             section,
             flags: SymbolFlags::None,
         };
-        for entry in entries {
-            object.add_symbol(function(entry, SymbolSection::Section(text)));
+        for name in names {
+            object.add_symbol(function(name, SymbolSection::Section(text)));
         }
-        let relative = |offset: usize, symbol, addend: usize, r_type| Relocation {
-            offset: offset as u64,
-            symbol,
-            addend: addend as i64 - 4,
-            flags: RelocationFlags::Elf { r_type },
-        };
-        for (offset, target) in self.data_references {
-            let symbol = object.section_symbol(data);
-            object.add_relocation(text, relative(offset, symbol, target, elf::R_X86_64_PC32)).unwrap();
+        for Reference { offset, r_type, referent, addend } in self.references {
+            let (symbol, addend) = match referent {
+                Referent::Data => (object.section_symbol(data), data_start + addend),
+                Referent::Function(name) => {
+                    let known = object.symbol_id(name.as_bytes());
+                    (known.unwrap_or_else(|| object.add_symbol(function(name, SymbolSection::Undefined))), addend)
+                }
+            };
+            let flags = RelocationFlags::Elf { r_type };
+            object.add_relocation(text, Relocation { offset: offset as u64, symbol, addend, flags }).unwrap();
         }
-        for (offset, import) in self.calls {
-            let symbol = object.add_symbol(function(import, SymbolSection::Undefined));
-            object.add_relocation(text, relative(offset, symbol, 0, elf::R_X86_64_PLT32)).unwrap();
-        }
-        object
     }
 }
 

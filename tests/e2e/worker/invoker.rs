@@ -10,11 +10,11 @@ use beskid_mod_abi::{Budget, Limits};
 use beskid_mod_host::invoker::{ContractInvoker, ModImage, NativeContractInvoker};
 use beskid_syntax::{NodeId, Symbol};
 use object::write::{Object, Relocation, StandardSection};
-use object::{Architecture, BinaryFormat, Endianness, RelocationFlags, SectionFlags, SectionKind, elf};
-use seccompiler::{BpfProgram, SeccompAction, SeccompFilter, TargetArch};
+use object::{BinaryFormat, Endianness, RelocationFlags, SectionFlags, SectionKind, elf};
+use seccompiler::{BpfProgram, SeccompAction, SeccompFilter};
 
 use super::assembler::Argument::{Bytes, Number};
-use super::assembler::{Code, frame};
+use super::assembler::{Code, frame, processor};
 
 const ENTRY: &str = "entry";
 const NO_TARGETS: Result<Output, Failure> = Ok(Output::Targets(Vec::new()));
@@ -80,6 +80,19 @@ fn variables_do_not_outlive_an_invocation() {
 }
 
 #[test]
+fn calls_reach_across_any_amount_of_code() {
+    // The stub of the import comes after all code, so both calls are further than a branch of aarch64 reaches.
+    let mut object = Code::default().call("beskid_node_kind", 0).object(&["first"]);
+    let filler = object.add_section(Vec::new(), b".filler".into(), SectionKind::UninitializedData);
+    object.section_mut(filler).flags = SectionFlags::Elf { sh_flags: (elf::SHF_ALLOC | elf::SHF_EXECINSTR).into() };
+    object.append_section_bss(filler, 200 << 20, 4);
+    let last = object.add_section(Vec::new(), b".last".into(), SectionKind::Text);
+    Code::default().call("first", 0).add_to(&mut object, last, &[ENTRY]);
+    let outcome = result(&image(object.write().unwrap()), invocation(Request::Collect));
+    assert_eq!(outcome, Err(Failure::Refused(Fault::Stale)), "the import refuses the number 0");
+}
+
+#[test]
 fn a_worker_outlives_the_thread_that_first_needed_it() {
     // Mapping a fixed address fails the second time, but only in the same process.
     let flags = libc::MAP_PRIVATE | libc::MAP_ANONYMOUS | libc::MAP_FIXED_NOREPLACE;
@@ -122,7 +135,9 @@ fn without_a_filter_only_the_flag_lets_a_mod_run() {
     let test = || {
         let (rules, missing) =
             (BTreeMap::from([(libc::SYS_seccomp, vec![])]), SeccompAction::Errno(libc::ENOSYS as u32));
-        let filter = SeccompFilter::new(rules, SeccompAction::Allow, missing, TargetArch::x86_64).unwrap();
+        let filter =
+            SeccompFilter::new(rules, SeccompAction::Allow, missing, std::env::consts::ARCH.try_into().unwrap())
+                .unwrap();
         seccompiler::apply_filter(&BpfProgram::try_from(filter).unwrap()).unwrap();
         let (image, calls) = (assembled(Code::default()), [invocation(Request::Collect)]);
         let refusal = results(&invoker(false), &image, &calls).remove(0).unwrap_err();
@@ -233,16 +248,19 @@ fn odd_objects_are_refused() {
     });
     for (object, problem) in [
         (changed(&|_| {})[..100].to_vec(), "Invalid ELF section header"),
-        (Object::new(BinaryFormat::Elf, Architecture::Aarch64, Endianness::Little).write().unwrap(), "for x86-64"),
+        (
+            Object::new(BinaryFormat::Elf, processor::OTHER_ARCHITECTURE, Endianness::Little).write().unwrap(),
+            &*format!("for {}", beskid_linker::arch::HOST.name),
+        ),
         (Code::default().call("system", 0).object(&[ENTRY]).write().unwrap(), "imports `system`"),
         (Code::default().object(&["other"]).write().unwrap(), "does not export `entry`"),
         (with_section(SectionKind::Text, elf::SHF_EXECINSTR | elf::SHF_WRITE), "section `.odd`"),
         (with_section(SectionKind::Tls, elf::SHF_TLS), "section `.odd`"),
         (with_section(SectionKind::Elf(elf::SHT_INIT_ARRAY), 0), "section `.odd`"),
         (vast, "too large"),
-        (with_relocation(0, 0, elf::R_X86_64_IRELATIVE), "unsupported type 37"),
-        (with_relocation(4096, 0, elf::R_X86_64_64), "does not fit"),
-        (with_relocation(0, 1 << 40, elf::R_X86_64_PC32), "does not fit"),
+        (with_relocation(0, 0, processor::INDIRECT), &format!("unsupported type {}", processor::INDIRECT)),
+        (with_relocation(4096, 0, processor::ABSOLUTE), "does not fit"),
+        (with_relocation(0, 1 << 40, processor::RELATIVE), "does not fit"),
     ] {
         match result(&image(object), invocation(Request::Collect)) {
             Err(Failure::Unloadable(found)) => assert!(found.contains(problem), "{found}"),

@@ -46,7 +46,7 @@ fn a_raw_system_call_creates_no_file() {
     let arguments =
         [Number(libc::AT_FDCWD.into()), Bytes(path.as_bytes_with_nul()), Number(flags.into()), Number(0o600)];
     let project = swapped.running(Code::default().system_call(libc::SYS_openat, &arguments));
-    fails_with(project, "E1833", &["odd.Odd", "257"]);
+    fails_with(project, "E1833", &["odd.Odd", &format!("(number {})", libc::SYS_openat)]);
     project.json("check --no-sandbox").fails().says("E1833");
     assert!(!project.exists("made.txt"));
 }

@@ -119,6 +119,10 @@ impl<'a> Atom<'a> {
         references.filter(|reference| reference.kind == RelocationKind::Absolute)
     }
 
+    pub(crate) fn branch_count(&self) -> u64 {
+        self.references().filter(|reference| reference.kind == RelocationKind::Branch).count() as u64
+    }
+
     /// How much memory it takes.
     pub(crate) fn extent(&self) -> u64 {
         self.size.max(self.bytes.len() as u64)

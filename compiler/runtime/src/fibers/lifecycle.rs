@@ -4,7 +4,7 @@ use core::ptr;
 
 use super::scheduler::{self, Fiber, SCHEDULER, State, current, enqueue, suspend, wake};
 use super::{Failure, failure, statics};
-use crate::arch::{self, Position};
+use crate::arch::{self, Closure, Position};
 use crate::failure::panic;
 use crate::text::Str;
 
@@ -19,7 +19,7 @@ pub(crate) enum JoinStatus {
     NotDone,
 }
 
-pub(crate) unsafe extern "C" fn spawn(body: *const unsafe extern "C" fn(*const u8)) -> *mut Fiber {
+pub(crate) unsafe extern "C" fn spawn(body: Closure) -> *mut Fiber {
     let parent = current();
     // Where each fiber spawns its successor and ends, the chain of ancestors would otherwise keep them all alive.
     while !(*parent).parent.is_null() && (*(*parent).parent).state == State::Finished {

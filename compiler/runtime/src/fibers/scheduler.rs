@@ -8,7 +8,7 @@ use core::{hint, ptr};
 use super::outside::{self, Outside};
 use super::stacks::Stacks;
 use super::{Failure, HOOKS, Hooks, MarkRoots, Room, failure, lifecycle, require_room, statics};
-use crate::arch::{self, Position};
+use crate::arch::{self, Closure, Position};
 use crate::failure::Outcome;
 use crate::global::Global;
 use crate::heap::{self, Kind};
@@ -33,7 +33,7 @@ pub(crate) struct Fiber {
     pub(super) id: i64,
     pub(super) state: State,
     /// A Beskid closure without parameters or result.
-    pub(super) body: *const unsafe extern "C" fn(closure: *const u8),
+    pub(super) body: Closure,
     /// `None` before it first runs and after it has finished.
     pub(super) stack: Option<StackBounds>,
     /// While it is suspended, its stack pointer, and where its Beskid code called the runtime.
@@ -118,7 +118,7 @@ unsafe fn adopt_main() {
 }
 
 /// Makes a fiber and adds it to the ring, but not to the run queue.
-pub(super) unsafe fn new_fiber(body: *const unsafe extern "C" fn(*const u8), parent: *mut Fiber) -> *mut Fiber {
+pub(super) unsafe fn new_fiber(body: Closure, parent: *mut Fiber) -> *mut Fiber {
     let fiber = heap::allocate(size_of::<Fiber>(), Kind::Scanned).cast::<Fiber>();
     let scheduler = SCHEDULER.get();
     scheduler.last_id += 1;
@@ -235,9 +235,7 @@ unsafe extern "C" fn start() -> ! {
     arrive();
     let fiber = SCHEDULER.get().current;
     if (*fiber).canceler.is_none() {
-        // A closure starts with the address of its code, which takes one argument just as a C function does.
-        let closure = (*fiber).body;
-        (*closure)(closure.cast());
+        arch::call_closure((*fiber).body);
     }
     lifecycle::finish()
 }

@@ -3,12 +3,15 @@
 //! A stack is address space that the system backs with memory only as it is touched, so it never moves and needs no
 //! check in function prologues. A fiber takes one when it first runs, and gives it back for the next when it ends.
 
+use core::ffi::c_int;
 use core::ops::Range;
 use core::ptr;
 
+use crate::global::Global;
 use crate::region::StackBounds;
 use crate::sys;
 
+// These sizes are multiples of every size of page, which is up to 64 KB.
 const SIZE: usize = 8 << 20;
 /// Compiled code touches a large frame every 64 KB, so it cannot step over this.
 const GUARD: usize = 128 << 10;
@@ -50,10 +53,8 @@ impl Stacks {
         }
         let guard = self.fresh.start as *mut u8;
         self.fresh.start += GUARD + SIZE;
-        // Linux 6.13 and later can guard pages without splitting the mapping. Before that, the limit on the number of
-        // mappings allows about 30,000 stacks.
-        let is_guarded = sys::madvise(guard, GUARD, sys::MADV_GUARD_INSTALL) == 0
-            || sys::mprotect(guard, GUARD, sys::PROT_NONE) == 0;
+        // Without guards by advice, the limit on the number of mappings allows about 30,000 stacks.
+        let is_guarded = guard_by_advice(guard) || sys::mprotect(guard, GUARD, sys::PROT_NONE) == 0;
         is_guarded.then(|| bounds(self.fresh.start))
     }
 
@@ -66,6 +67,15 @@ impl Stacks {
         self.idle = top;
         self.idle_count += 1;
     }
+}
+
+/// Linux 6.13 and later can guard pages without splitting the mapping. An emulator such as QEMU may accept any advice
+/// and follow none, which shows in its accepting one that does not exist.
+unsafe fn guard_by_advice(guard: *mut u8) -> bool {
+    const NO_SUCH_ADVICE: c_int = -1;
+    static IS_ADVICE_IGNORED: Global<Option<bool>> = Global::new(None);
+    let is_ignored = *IS_ADVICE_IGNORED.get().get_or_insert_with(|| sys::madvise(guard, GUARD, NO_SUCH_ADVICE) == 0);
+    !is_ignored && sys::madvise(guard, GUARD, sys::MADV_GUARD_INSTALL) == 0
 }
 
 unsafe fn map(stacks: usize) -> Option<Range<usize>> {
