@@ -1,6 +1,6 @@
 //! Results that can be computed again: a map from digests to bytes, kept as packs in `cache/entries/`.
 //!
-//! What a build puts is gathered in memory, and appears as one new pack when the build commits. Of two entries for one
+//! What a build puts is gathered in the staging folder, and appears as one new pack when the build commits. Of two entries for one
 //! key, that of the newer pack counts. Every entry is sealed with a checksum of its key, its bytes and the compiler's
 //! version, so the cache may forget anything but never gives back what it was not given.
 
@@ -23,7 +23,7 @@ const FORMAT: &str = "beskid cache 2";
 
 const DEFAULT_BOUND: u64 = 512 << 20;
 
-/// A pack is written as soon as it is this large, which bounds memory and saves the progress of a long build.
+/// A pack is written as soon as it is this large, which saves the progress of a long build.
 const FULL_PACK: u64 = 32 << 20;
 
 /// How often the packs are listed again when another build merges some away in the meantime.
@@ -49,7 +49,7 @@ impl Contents {
     /// The entries for a key, the newest first.
     fn sealed(&self, key: Digest) -> impl Iterator<Item = Cow<'_, [u8]>> {
         let packed = self.packs.iter().filter_map(move |named| named.pack.sealed(key));
-        self.pending.sealed(key).map(Cow::from).into_iter().chain(packed)
+        self.pending.sealed(key).into_iter().chain(packed)
     }
 }
 
@@ -184,6 +184,7 @@ impl Cache {
         self.used().insert(key);
         let contents = &mut self.write();
         contents.pending.add(key, parts);
+        contents.pending.write_if_buffer_is_full(&self.staging);
         if contents.pending.size() >= FULL_PACK {
             self.flush(contents);
         }
@@ -210,12 +211,11 @@ impl Cache {
 
     /// A pack that cannot be written stays in memory, where it still serves this process.
     fn publish(&self, pack: PackBuilder, sequence: u64) -> NamedPack {
-        let bytes = pack.finish();
         let name = format!("{}{sequence:012x}-{:016x}", self.name_prefix(), RandomState::new().hash_one(sequence));
         let path = self.folder.join(&name);
-        match self.staging.write_file(&path, &[&bytes]).ok().and_then(|()| Pack::open(&path)) {
-            Some(pack) => NamedPack { name: Some(name), sequence, pack },
-            None => NamedPack { name: None, sequence, pack: Pack::from_bytes(bytes) },
+        match pack.finish_as(&path, &self.staging) {
+            Ok(file) => NamedPack { name: Some(name), sequence, pack: Pack::from_file(file) },
+            Err(bytes) => NamedPack { name: None, sequence, pack: Pack::from_bytes(bytes) },
         }
     }
 

@@ -5,13 +5,16 @@
 //! Opening a pack reads only the index. The index has no checksum: a row that is damaged leads to bytes whose seal is
 //! wrong, which is a miss like any other.
 
+mod builder;
+
 use std::borrow::Cow;
 use std::fs::File;
 use std::os::unix::fs::FileExt;
 use std::path::Path;
 
 use beskid_digest::Digest;
-use rustc_hash::FxHashMap;
+
+pub(crate) use self::builder::PackBuilder;
 
 /// A key, the offset of its entry as a `u64`, and the entry's length as a `u32`.
 type Row = [u8; ROW_LEN];
@@ -50,8 +53,12 @@ impl Pack {
     /// A file that is no pack opens as an empty one, so that it still counts towards the bound and gets evicted.
     pub(crate) fn open(path: &Path) -> Option<Pack> {
         // Opening a named pipe would block.
-        let size = path.metadata().ok().filter(|metadata| metadata.is_file())?.len();
-        Some(Pack::new(Storage::File(File::open(path).ok()?), size))
+        path.is_file().then(|| File::open(path).ok())?.map(Pack::from_file)
+    }
+
+    pub(crate) fn from_file(file: File) -> Pack {
+        let size = file.metadata().map_or(0, |metadata| metadata.len());
+        Pack::new(Storage::File(file), size)
     }
 
     pub(crate) fn from_bytes(bytes: Vec<u8>) -> Pack {
@@ -104,40 +111,4 @@ fn parse(row: &Row) -> (Digest, u64, usize) {
     let (offset, length) = place.split_first_chunk().expect("an offset follows the key");
     let length = length.first_chunk().expect("a length follows the offset");
     (Digest(*key), u64::from_le_bytes(*offset), u32::from_le_bytes(*length) as usize)
-}
-
-/// A pack that is still being filled.
-#[derive(Debug, Default)]
-pub(crate) struct PackBuilder {
-    bytes: Vec<u8>,
-    places: FxHashMap<Digest, (usize, u32)>,
-}
-
-impl PackBuilder {
-    pub(crate) fn size(&self) -> u64 {
-        self.bytes.len() as u64
-    }
-
-    /// Adds the concatenation of `parts`, in place of any earlier entry for `key`.
-    pub(crate) fn add(&mut self, key: Digest, parts: &[&[u8]]) {
-        let Ok(length) = u32::try_from(parts.iter().map(|part| part.len()).sum::<usize>()) else { return };
-        self.places.insert(key, (self.bytes.len(), length));
-        parts.iter().for_each(|part| self.bytes.extend_from_slice(part));
-    }
-
-    pub(crate) fn sealed(&self, key: Digest) -> Option<&[u8]> {
-        self.places.get(&key).map(|&(offset, length)| &self.bytes[offset..][..length as usize])
-    }
-
-    pub(crate) fn finish(mut self) -> Vec<u8> {
-        let mut rows = Vec::from_iter(self.places);
-        rows.sort_unstable_by_key(|&(key, _)| u128::from_be_bytes(key.0));
-        for &(key, (offset, length)) in &rows {
-            self.bytes.extend(key.0);
-            self.bytes.extend((offset as u64).to_le_bytes());
-            self.bytes.extend(length.to_le_bytes());
-        }
-        self.bytes.extend((rows.len() as u32).to_le_bytes());
-        self.bytes
-    }
 }

@@ -1,14 +1,14 @@
 //! The staging folder. Files are written here and then renamed into place, and are moved here before they are deleted,
 //! so that no other build ever sees half of one.
 
-use std::fs::{self, DirEntry, Permissions};
+use std::fs::{self, DirEntry, File, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 use std::time::{Duration, SystemTime};
 
-use tempfile::{Builder, TempDir};
+use tempfile::{Builder, NamedTempFile, PersistError, TempDir};
 
 /// No write takes this long, so whatever is older was left by a build that was killed.
 const ABANDONED_AFTER: Duration = Duration::from_secs(60 * 60);
@@ -27,15 +27,19 @@ impl Staging {
 
     /// Creates or replaces `path` with the concatenation of `parts`.
     pub(crate) fn write_file(&self, path: &Path, parts: &[&[u8]]) -> io::Result<()> {
-        self.prepare()?;
-        // The usual permissions, less the umask: a temporary file's own would keep other users out of a shared store.
-        let mut file = Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(&self.folder)?;
+        let mut file = self.file()?;
         for part in parts {
             file.write_all(part)?;
         }
-        create_parent(path)?;
-        file.persist(path)?;
+        move_into_place(file, path)?;
         Ok(())
+    }
+
+    /// An empty file that is deleted when the result is dropped.
+    pub(crate) fn file(&self) -> io::Result<NamedTempFile> {
+        self.prepare()?;
+        // The usual permissions, less the umask: a temporary file's own would keep other users out of a shared store.
+        Builder::new().permissions(Permissions::from_mode(0o666)).tempfile_in(&self.folder)
     }
 
     /// An empty folder that is deleted, with whatever is then at its path, when the result is dropped.
@@ -76,6 +80,13 @@ impl Staging {
                 fs::remove_file(entry.path()).or_else(|_| fs::remove_dir_all(entry.path())).ok();
             }
         }
+    }
+}
+
+pub(crate) fn move_into_place(file: NamedTempFile, path: &Path) -> Result<File, PersistError> {
+    match create_parent(path) {
+        Ok(()) => file.persist(path),
+        Err(error) => Err(PersistError { error, file }),
     }
 }
 

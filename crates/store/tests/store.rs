@@ -262,3 +262,23 @@ fn a_store_that_cannot_be_written_is_empty() {
     assert!(store.artifacts().publish(ID, &[("mod.o", b"")]).is_err());
     assert_eq!(read_object(&store, ID), None);
 }
+
+#[test]
+fn a_build_reads_back_all_that_it_has_put_even_if_the_store_is_lost_meanwhile() {
+    let value = |number: u8| vec![number; 100_000];
+    let has_all = |cache: &Cache| (0..30).all(|number| cache.get(key(number)) == Some(value(number)));
+    for is_lost in [false, true] {
+        let (workspace, store) = new_store();
+        let cache = store.cache("1");
+        (0..20).for_each(|number| cache.put(key(number), &value(number)));
+        assert_eq!(store.cache("1").get(key(0)), None);
+        if is_lost {
+            fs::remove_dir_all(workspace.path().join(".beskid")).unwrap();
+        }
+        (20..30).for_each(|number| cache.put(key(number), &value(number)));
+        assert!(has_all(&cache));
+        cache.commit(Vec::new);
+        assert!(has_all(&cache));
+        assert_eq!(has_all(&store.cache("1")), !is_lost);
+    }
+}

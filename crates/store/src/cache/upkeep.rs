@@ -84,6 +84,7 @@ impl Cache {
         for key in keys.into_iter().filter(|&key| seen.insert(key)) {
             if let Some(sealed) = old.iter().find_map(|named| named.pack.sealed(key)) {
                 builder.add(key, &[&sealed]);
+                builder.write_if_buffer_is_full(&self.staging);
             }
             if builder.size() >= FULL_PACK {
                 new.push(self.publish(std::mem::take(&mut builder), sequence));
