@@ -132,7 +132,11 @@ impl Session {
     }
 
     pub(crate) fn settings(&self) -> Settings {
-        Settings { no_mod_build: self.flags.no_mod_build, no_sandbox: self.flags.no_sandbox }
+        Settings {
+            no_mod_build: self.flags.no_mod_build,
+            no_sandbox: self.flags.no_sandbox,
+            is_one_shot: !self.flags.watch,
+        }
     }
 
     pub(crate) fn carried(&self) -> MutexGuard<'_, Carried> {

@@ -75,8 +75,5 @@ fn crates_depend_only_on_what_the_page_says() {
 fn only_the_inputs_of_analysis_have_queries_that_record_nothing() {
     let sources = repository().join("compiler/analysis/src");
     let has_plain_query = |file: &String| fs::read_to_string(sources.join(file)).unwrap().contains("#[salsa::tracked");
-    assert_eq!(
-        Vec::from_iter(files_below(&sources).into_iter().filter(has_plain_query)),
-        ["fact.rs", "index.rs", "source.rs"]
-    );
+    assert_eq!(Vec::from_iter(files_below(&sources).into_iter().filter(has_plain_query)), ["source.rs"]);
 }

@@ -14,6 +14,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::db::Db;
+use crate::selector::Selector;
 use crate::{Def, DefKind, Fact, Module, Program, Semantics, TypeInfo};
 
 /// Marks a unit that changes a declaration.
@@ -122,7 +123,7 @@ fn type_info_with_added_fields(db: &dyn Db, program: Program, record: Def) -> Ty
 impl<'db> Semantics<'db> {
     /// Returns `None` for a declaration that no mod changes.
     pub fn changes(self, def: Def) -> Option<&'db Changes> {
-        if def.package.is_sdk {
+        if def.package.is_toolchain || self.has_none(Selector::Changing(def.module)) {
             return None;
         }
         self.read(Fact::Changes(def), || changes_in(self.db, self.program, def.module).get(&def.id))

@@ -19,6 +19,7 @@ pub(crate) use self::launches::second_launch;
 pub use self::unused::Unused;
 use crate::db::Db;
 use crate::names::{Importer, Part, Usage};
+use crate::selector::Selector;
 use crate::{Def, DefKind, Finding, Module, Program, Semantics};
 
 /// What the gate learns from some units.
@@ -92,7 +93,8 @@ fn verdict(db: &dyn Db, program: Program, key: Symbol) -> Verdict {
     modules.dedup();
     let header = unit.header(db);
     let importers = modules.into_iter().map(|module| Importer::Part(Part { package: header.package, module }));
-    for importer in importers.chain(header.invocation.map(Importer::Invocation)) {
+    let invocation = header.invocation.filter(|&id| !semantics.has_none(Selector::Scoping(id)));
+    for importer in importers.chain(invocation.map(Importer::Invocation)) {
         let findings = semantics.import_findings(importer).iter();
         verdict.findings.extend(findings.filter(|finding| finding.place.unit == key).cloned());
     }

@@ -4,24 +4,43 @@
 //! and keep their identity when the segment is replaced, so an edit invalidates only what read the edited unit.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use beskid_digest::Digest;
 use beskid_syntax::Symbol;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-use salsa::Setter;
+use salsa::{Durability, Setter};
 use serde::{Deserialize, Serialize};
 
 use crate::index::{Index, PlacedSegment};
 use crate::reads::Recorder;
+use crate::recorded::RecordedInputs;
 use crate::{Change, Content, Module, Package, PackageGraph, Segment, Semantics};
 
 /// Salsa keeps some memory for every unit that it has ever seen, so a database starts afresh after this many changes.
 const MAX_CHANGES: usize = 512;
 
+const PIECES_PER_THREAD: usize = 32;
+
+/// Each database of a process has its own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct DatabaseId(u64);
+
+impl Default for DatabaseId {
+    fn default() -> DatabaseId {
+        static COUNT: AtomicU64 = AtomicU64::new(0);
+        DatabaseId(COUNT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
 #[salsa::db]
 pub(crate) trait Db: salsa::Database {
+    fn id(&self) -> DatabaseId;
+
     fn recorder(&self) -> &Recorder;
+
+    fn recorded(&self) -> &RecordedInputs;
 
     /// A handle for another thread.
     fn fork(&self) -> Handle;
@@ -31,7 +50,9 @@ pub(crate) trait Db: salsa::Database {
 #[derive(Clone, Default)]
 pub(crate) struct Handle {
     storage: salsa::Storage<Handle>,
+    id: DatabaseId,
     recorder: Recorder,
+    recorded: RecordedInputs,
 }
 
 #[salsa::db]
@@ -39,8 +60,16 @@ impl salsa::Database for Handle {}
 
 #[salsa::db]
 impl Db for Handle {
+    fn id(&self) -> DatabaseId {
+        self.id
+    }
+
     fn recorder(&self) -> &Recorder {
         &self.recorder
+    }
+
+    fn recorded(&self) -> &RecordedInputs {
+        &self.recorded
     }
 
     fn fork(&self) -> Handle {
@@ -60,6 +89,13 @@ pub struct UnitHeader {
     pub invocation: Option<Symbol>,
     /// What it does to a declaration, if it holds a change instead of items.
     pub change: Option<Change>,
+}
+
+impl UnitHeader {
+    /// Whether it is a file of the toolchain, which comes with the compiler.
+    pub(crate) fn is_constant(self) -> bool {
+        self.package.is_toolchain && self.invocation.is_none()
+    }
 }
 
 /// A source file, a contribution of a mod, or one of those after rewriting.
@@ -100,9 +136,17 @@ pub struct Database {
     segments: FxHashMap<String, Arc<PlacedSegment>>,
     programs: FxHashMap<String, Program>,
     changes: usize,
+    /// Whether new inputs are made in place of changing any.
+    is_frozen: bool,
 }
 
 impl Database {
+    /// For a process that ends after its build. Salsa keeps no dependencies among queries whose inputs never change,
+    /// which saves time and memory. In return, what was derived for one program serves no later one.
+    pub fn frozen() -> Database {
+        Database { is_frozen: true, ..Database::default() }
+    }
+
     /// The segment of this name from an earlier build, if it has this id. What it has loaded need not be loaded again.
     pub fn segment(&self, name: &str, id: Digest) -> Option<Segment> {
         self.latest_segment(name).filter(|segment| segment.id() == id).cloned()
@@ -117,8 +161,11 @@ impl Database {
     pub fn program(&mut self, name: &str, segments: &[Segment], settings: &Arc<ProgramSettings>) -> Program {
         let placed: Vec<_> = segments.iter().map(|segment| self.place(segment)).collect();
         let db = &mut self.db;
-        let Some(&program) = self.programs.get(name) else {
-            let program = Program::new(db, name.to_owned(), Arc::new(Index::new(placed, None)), settings.clone());
+        let is_same = |program: &&Program| program.index(db).is_of(&placed) && program.settings(db) == settings;
+        let Some(&program) = self.programs.get(name).filter(|program| !self.is_frozen || is_same(program)) else {
+            let program = Program::builder(name.to_owned(), Arc::new(Index::new(placed, None)), settings.clone());
+            let program =
+                program.durability(if self.is_frozen { Durability::NEVER_CHANGE } else { Durability::LOW }).new(db);
             self.programs.insert(name.to_owned(), program);
             return program;
         };
@@ -139,7 +186,10 @@ impl Database {
             return same.clone();
         }
         self.changes += usize::from(earlier.is_some());
-        let placed = Arc::new(PlacedSegment::new(&mut self.db, segment.clone(), original, earlier.map(Arc::as_ref)));
+        let placed = Arc::new(match self.is_frozen {
+            true => PlacedSegment::frozen(segment.clone(), original),
+            false => PlacedSegment::new(&mut self.db, segment.clone(), original, earlier.map(Arc::as_ref)),
+        });
         self.segments.insert(segment.name().to_owned(), placed.clone());
         placed
     }
@@ -147,7 +197,7 @@ impl Database {
     /// Frees all that the database holds if it has seen many changes. No program or unit of it may be used after this.
     pub fn collect_garbage(&mut self) {
         if self.changes > MAX_CHANGES + self.segments.len() {
-            *self = Database::default();
+            *self = Database { is_frozen: self.is_frozen, ..Database::default() };
         }
     }
 
@@ -186,11 +236,14 @@ impl Semantics<'_> {
             return items.iter().map(|item| f(self, item)).collect();
         }
         let snapshot = Snapshot { db: self.db.fork(), program: self.program };
+        // Items differ much in cost. Left to itself, rayon makes few pieces, and one thread is still busy at the end.
+        let pieces =
+            items.par_iter().with_max_len(items.len().div_ceil(PIECES_PER_THREAD * rayon::current_num_threads()));
         if !self.db.recorder().is_recording() {
-            return items.par_iter().map_with(snapshot, |snapshot, item| f(snapshot.semantics(), item)).collect();
+            return pieces.map_with(snapshot, |snapshot, item| f(snapshot.semantics(), item)).collect();
         }
         let record = |snapshot: &mut Snapshot, item| snapshot.semantics().record(|| f(snapshot.semantics(), item));
-        let (results, reads): (Vec<_>, Vec<_>) = items.par_iter().map_with(snapshot, record).unzip();
+        let (results, reads): (Vec<_>, Vec<_>) = pieces.map_with(snapshot, record).unzip();
         reads.iter().for_each(|reads| self.db.recorder().replay(reads));
         results
     }

@@ -37,8 +37,7 @@ pub struct Declarations {
     /// The `impl` and `extend type` blocks, in order.
     pub(crate) blocks: Vec<Def>,
     marks: Vec<Mark>,
-    /// What the identifiers of the skeleton refer to, in order of node.
-    pub references: Vec<(NodeId, Target)>,
+    references: Vec<(NodeId, Target)>,
     /// The `[Component]` types.
     pub(crate) components: Vec<Def>,
     pub(crate) dependencies: Vec<SlotUse>,
@@ -119,8 +118,8 @@ pub(crate) fn last_by_node<T>(mut facts: Vec<(NodeId, T)>) -> Vec<(NodeId, T)> {
     facts.reverse();
     facts.sort_by_key(|&(node, _)| node);
     facts.dedup_by_key(|&mut (node, _)| node);
-    facts.shrink_to_fit();
-    facts
+    // The allocator keeps the room of a list that shrinks, so this is a copy of the exact size.
+    Vec::from_iter(facts.drain(..))
 }
 
 /// The name of a declaration, which is where messages about it point.
@@ -166,6 +165,11 @@ impl<'db> Semantics<'db> {
     /// Each declaration of a unit that carries a declared attribute, with the attribute.
     pub fn marks(self, unit_key: Symbol) -> &'db [Mark] {
         self.read(Fact::Marks(unit_key), || &self.declarations(unit_key).marks)
+    }
+
+    /// What the identifiers of a unit's skeleton refer to, in order of node.
+    pub fn header_references(self, unit_key: Symbol) -> &'db [(NodeId, Target)] {
+        self.read(Fact::HeaderReferences(unit_key), || &self.declarations(unit_key).references)
     }
 
     /// As [`Semantics::type_info`], without the fields that mods add.

@@ -1,6 +1,7 @@
 //! Identities of modules and declarations. They come from names, so moving text changes none of them.
 
 use std::fmt;
+use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 
 use beskid_syntax::Symbol;
@@ -70,13 +71,20 @@ impl fmt::Display for Module {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Package {
     pub id: Symbol,
     /// Corelib and the SDK: read only when reached, and trusted with intrinsics.
     pub is_sdk: bool,
     /// Whether it comes with the compiler: it is of `sdk/` or of `mods/`.
     pub is_toolchain: bool,
+}
+
+/// Most facts hold a package and are hashed often, and the id all but decides the rest.
+impl Hash for Package {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id.hash(state);
+    }
 }
 
 impl Package {

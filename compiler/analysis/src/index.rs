@@ -15,19 +15,19 @@ pub(crate) use self::tables::{Index, PlacedSegment};
 use crate::db::Db;
 use crate::members::Head;
 use crate::selector::Selector;
-use crate::{Def, Fact, Module, Package, Program, ProgramSettings, Segment, Semantics, Unit};
+use crate::{Def, DefKind, Fact, Module, Package, Program, ProgramSettings, Segment, Semantics, Unit};
 
-#[salsa::tracked]
+#[query]
 fn select(db: &dyn Db, program: Program, selector: Selector) -> Vec<Unit> {
     program.index(db).select(db, selector).map(|(unit, _)| unit).collect()
 }
 
-#[salsa::tracked]
+#[query]
 fn packages_with(db: &dyn Db, program: Program, selector: Selector) -> Vec<Package> {
     program.index(db).packages_with(selector)
 }
 
-#[salsa::tracked]
+#[query]
 fn modules_below(db: &dyn Db, program: Program, outer: Module) -> Vec<Module> {
     let units = program.index(db).select(db, Selector::Below(outer));
     let mut modules = BTreeSet::new();
@@ -38,21 +38,9 @@ fn modules_below(db: &dyn Db, program: Program, outer: Module) -> Vec<Module> {
     modules.into_iter().collect()
 }
 
-#[salsa::tracked]
+#[query]
 fn sdk_units(db: &dyn Db, program: Program) -> Vec<Unit> {
     program.index(db).sdk_units(db)
-}
-
-#[query]
-fn packages_with_module(db: &dyn Db, program: Program, module: Module) -> Vec<Package> {
-    let semantics = Semantics { db, program };
-    let mut packages = semantics.packages_with(Selector::Module(module)).to_vec();
-    for &package in semantics.packages_with(Selector::Below(module)) {
-        if !packages.contains(&package) {
-            packages.push(package);
-        }
-    }
-    packages
 }
 
 #[query]
@@ -60,27 +48,14 @@ fn blocks_by_head(db: &dyn Db, program: Program, selector: Selector) -> FxHashMa
     let semantics = Semantics { db, program };
     let mut blocks: FxHashMap<Head, Vec<Def>> = FxHashMap::default();
     for &unit in semantics.select(selector) {
-        for &block in &semantics.declarations(unit.header(db).key).blocks {
+        let declared = semantics.item_tree(unit).items.iter().map(|item| item.def);
+        for block in declared.filter(|def| def.kind == DefKind::Impl) {
             if let Some(head) = Head::of(semantics.type_info(block).ty) {
                 blocks.entry(head).or_default().push(block);
             }
         }
     }
     blocks
-}
-
-/// A name, and all that it may be imported under anywhere in the program.
-#[query]
-fn aliases(db: &dyn Db, program: Program, name: Symbol) -> BTreeSet<Symbol> {
-    let semantics = Semantics { db, program };
-    let (mut names, mut pending) = (BTreeSet::from([name]), vec![name]);
-    while let Some(name) = pending.pop() {
-        let units = semantics.select(Selector::Aliasing(name)).iter();
-        let imports = units.flat_map(|&unit| &semantics.item_tree(unit).imports);
-        let aliases = imports.filter(|import| import.path.last() == Some(&name)).filter_map(|import| import.alias);
-        pending.extend(aliases.filter(|&alias| names.insert(alias)));
-    }
-    names
 }
 
 /// All lists of units are in the order of the program.
@@ -109,6 +84,16 @@ impl<'db> Semantics<'db> {
         select(self.db, self.program, selector)
     }
 
+    /// Whether a selector finds no unit. Only a yes is noted, so after a no the caller must ask a finer question, whose
+    /// answer is right whatever the selector finds. In most code this spares many such questions.
+    pub(crate) fn has_none(self, selector: Selector) -> bool {
+        let has_none = self.db.recorder().muted(|| self.packages_with(selector).is_empty());
+        if has_none {
+            self.note(Fact::Packages(selector));
+        }
+        has_none
+    }
+
     /// The packages that have such units, in the order of their ids. No segment is loaded for this.
     pub(crate) fn packages_with(self, selector: Selector) -> &'db [Package] {
         self.note(Fact::Packages(selector));
@@ -127,7 +112,7 @@ impl<'db> Semantics<'db> {
 
     pub fn unit(self, key: Symbol) -> Option<Unit> {
         let unit = select(self.db, self.program, Selector::Key(key)).first().copied();
-        if self.db.recorder().is_recording() && !unit.is_some_and(|unit| self.header(unit).package.is_sdk) {
+        if self.db.recorder().is_recording() && !unit.is_some_and(|unit| self.header(unit).is_constant()) {
             self.note(Fact::Units(Selector::Key(key)));
         }
         unit
@@ -165,7 +150,7 @@ impl<'db> Semantics<'db> {
 
     /// The packages that have a unit in this module or below it.
     pub(crate) fn packages_with_module(self, module: Module) -> &'db [Package] {
-        packages_with_module(self.db, self.program, module)
+        self.packages_with(Selector::Within(module))
     }
 
     /// The units of a package outside `sdk/` that have a `pub use` or a `pub mod`.
@@ -184,14 +169,14 @@ impl<'db> Semantics<'db> {
 
     /// The `impl` and `extend type` blocks outside `sdk/` for a type, in the order of the program.
     pub(crate) fn blocks_outside_sdk(self, head: Head) -> Vec<Def> {
-        let selectors = match head {
+        let mut selectors = match head {
             Head::Array | Head::Primitive(_) => vec![Selector::Extending(None, Symbol::default())],
             Head::Def(def) => {
-                let by_name =
-                    aliases(self.db, self.program, def.name).iter().map(|&name| Selector::Extending(None, name));
+                let by_name = self.aliases(def.name).into_iter().map(|name| Selector::Extending(None, name));
                 by_name.chain([Selector::Extending(Some(def.module), def.name)]).collect()
             }
         };
+        selectors.retain(|&selector| !self.select(selector).is_empty());
         let lists =
             selectors.into_iter().filter_map(|selector| blocks_by_head(self.db, self.program, selector).get(&head));
         let lists: Vec<_> = lists.collect();
@@ -203,6 +188,18 @@ impl<'db> Semantics<'db> {
             self.sort_by_unit(&mut blocks, |block| block.unit);
         }
         blocks
+    }
+
+    /// A name, and all that it may be imported under anywhere in the program.
+    fn aliases(self, name: Symbol) -> BTreeSet<Symbol> {
+        let (mut names, mut pending) = (BTreeSet::from([name]), vec![name]);
+        while let Some(name) = pending.pop() {
+            let units = self.select(Selector::Aliasing(name)).iter();
+            let imports = units.flat_map(|&unit| &self.item_tree(unit).imports);
+            let aliases = imports.filter(|import| import.path.last() == Some(&name)).filter_map(|import| import.alias);
+            pending.extend(aliases.filter(|&alias| names.insert(alias)));
+        }
+        names
     }
 
     /// Puts what several selectors found into the order of the program. The sort is stable.

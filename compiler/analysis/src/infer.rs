@@ -187,6 +187,7 @@ impl<'db> Checker<'db> {
     fn function(mut self) -> CheckedBody {
         let signature = self.semantics.signature(self.def);
         let node = self.semantics.whole_node(self.def);
+        self.exprs.reserve(node.size() as usize);
         self.receiver = signature.receiver().map(|ty| self.new_local(Symbol::new("this"), ty));
         let mut parameters: Vec<_> = self.receiver.into_iter().collect();
         let inherited = self.declare_host_parameters(node);
@@ -214,8 +215,8 @@ impl<'db> Checker<'db> {
             .collect();
         let macros = self.take_macro_facts();
         let Resolver { findings, references, usage, contract_values, .. } = self.resolver;
-        self.exprs.shrink_to_fit();
-        let body = Body { parameters, locals: self.locals, exprs: self.exprs, root };
+        // The allocator keeps the room of a list that shrinks, so this is a copy of the exact size.
+        let body = Body { parameters, locals: self.locals, exprs: self.exprs.drain(..).collect(), root };
         CheckedBody {
             body,
             types: last_by_node(types),

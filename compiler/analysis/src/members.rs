@@ -137,7 +137,8 @@ impl<'db> Semantics<'db> {
     /// The blocks for `head` in the file of an `sdk/` declaration. They are not indexed, since that would mean
     /// parsing all of `sdk/`; each stands beside its type or its contract.
     pub(crate) fn sdk_blocks(self, neighbour: Def, head: Head) -> impl Iterator<Item = Def> + use<'db> {
-        let blocks = if neighbour.package.is_sdk { &self.declarations(neighbour.unit).blocks[..] } else { &[] };
+        let blocks = || &self.declarations(neighbour.unit).blocks[..];
+        let blocks = if neighbour.package.is_sdk { self.read_sdk(blocks) } else { &[] };
         blocks.iter().copied().filter(move |&block| Head::of(self.type_info(block).ty) == Some(head))
     }
 

@@ -52,7 +52,7 @@ impl Namespace {
     pub const IMPORTABLE: [Namespace; 5] =
         [Namespace::Type, Namespace::Value, Namespace::Macro, Namespace::Attribute, Namespace::Host];
 
-    fn of(kind: DefKind) -> Option<Namespace> {
+    pub(crate) fn of(kind: DefKind) -> Option<Namespace> {
         match kind {
             DefKind::Record | DefKind::Enum | DefKind::Contract => Some(Namespace::Type),
             DefKind::Function | DefKind::Const => Some(Namespace::Value),

@@ -49,9 +49,9 @@ impl<'db> Semantics<'db> {
         let name = identifier(self.tree(unit).get(node)?)?.id();
         let in_skeleton = self.in_skeleton(unit, name);
         let is_in_header = self.item_tree(unit).skeleton.node(in_skeleton).kind() == Kind::Identifier;
-        let declarations = self.declarations(self.header(unit).key);
-        let in_header = is_in_header
-            .then(|| fact(&declarations.references, in_skeleton).or_else(|| self.declared_by(unit, in_skeleton)));
+        let references = || self.header_references(self.header(unit).key);
+        let in_header =
+            is_in_header.then(|| fact(references(), in_skeleton).or_else(|| self.declared_by(unit, in_skeleton)));
         in_header.flatten().or_else(|| self.facts_around(unit, name).find_map(|body| fact(&body.references, name)))
     }
 

@@ -110,8 +110,16 @@ impl Origins {
 pub struct Lines<'db> {
     semantics: Semantics<'db>,
     unit: Unit,
+    body: BodyText,
     /// The file and span of the declaration. All of a generated one stands there.
     declaration: Option<(&'db ParsedFile, Span)>,
+}
+
+#[derive(Clone, Copy)]
+enum BodyText {
+    Written,
+    Rewritten,
+    Generated,
 }
 
 impl Lines<'_> {
@@ -128,8 +136,11 @@ impl Lines<'_> {
 
     fn start(&self, node: NodeId) -> Option<(&ParsedFile, u32)> {
         let (file, declaration) = self.declaration?;
-        let is_written = self.semantics.header(self.unit).invocation.is_none();
-        let own = is_written.then(|| self.semantics.written_span(self.unit, node)).flatten();
+        let own = match self.body {
+            BodyText::Written => file.spans.get(node.index()).map(|&span| (file, span)),
+            BodyText::Rewritten => self.semantics.written_span(self.unit, node),
+            BodyText::Generated => None,
+        };
         Some((file, own.filter(|(other, _)| other.path == file.path).map_or(declaration, |(_, span)| span).start))
     }
 
@@ -153,7 +164,12 @@ impl<'db> Semantics<'db> {
             Some(_) => self.target_span(unit),
             None => self.written_span(unit, named(self.whole_node(def)).id()),
         };
-        Lines { semantics: self, unit, declaration }
+        let body = match def.invocation {
+            Some(_) => BodyText::Generated,
+            None if self.has_text(unit) => BodyText::Written,
+            None => BodyText::Rewritten,
+        };
+        Lines { semantics: self, unit, body, declaration }
     }
 
     /// Where all the code of a generated unit is reported when it runs.
@@ -266,6 +282,19 @@ impl<'db> Semantics<'db> {
         }
         let (file, span) = self.written_span(unit, node).filter(|_| self.maker(unit, node).is_none())?;
         file.doc_comment(span)
+    }
+
+    /// [`Semantics::doc_comment`] of each node of a unit's whole tree that has one, in order.
+    pub fn doc_comments(self, unit: Unit) -> Vec<(NodeId, String)> {
+        let (file, is_rewritten) = (self.parsed(unit), self.unrewritten(unit) != unit);
+        let may_have_one = |node: &Node<'_>| {
+            let span = file.and_then(|file| Some((file, *file.spans.get(node.id().index())?)));
+            is_rewritten
+                || node.doc_comment() != Symbol::default()
+                || span.is_some_and(|(file, span)| file.comments.doc_spans(span).next().is_some())
+        };
+        let nodes = self.tree(unit).root().preorder().filter(|node| !node.is_filler()).filter(may_have_one);
+        nodes.filter_map(|node| Some((node.id(), self.doc_comment(unit, node.id())?))).collect()
     }
 
     /// The unit and the node of its whole tree.

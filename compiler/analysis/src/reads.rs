@@ -138,7 +138,7 @@ impl Recorder {
         });
     }
 
-    fn muted<T>(&self, work: impl FnOnce() -> T) -> T {
+    pub(crate) fn muted<T>(&self, work: impl FnOnce() -> T) -> T {
         if !self.is_recording() {
             return work();
         }

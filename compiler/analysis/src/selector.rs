@@ -5,14 +5,14 @@
 
 use std::collections::BTreeSet;
 
-use beskid_digest::Digest;
+use beskid_digest::{Digest, fingerprint};
 use beskid_syntax::ast::{self, View};
 use beskid_syntax::{Hygiene, Kind, Symbol, Tree};
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 
 use crate::fact::Subject;
-use crate::{Content, DefKind, Item, ItemTree, Module, Ty, UnitHeader};
+use crate::{ChangeKind, Content, DefKind, Item, ItemTree, Module, Namespace, Ty, UnitHeader};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) enum Selector {
@@ -20,12 +20,18 @@ pub(crate) enum Selector {
     Key(Symbol),
     Package(Symbol),
     Invocation(Symbol),
+    /// The units of an invocation that declare or import a name, which its quotes then see.
+    Scoping(Symbol),
+    /// The units that add fields, a body or a wrapper to a declaration of this module.
+    Changing(Module),
     /// The units that put items into this very module.
     Module(Module),
     /// Those that do so with a `mod` block.
     Block(Module),
     /// The units with a module anywhere below this one.
     Below(Module),
+    /// The units with this module, or one below it.
+    Within(Module),
     /// The units of a package that have a `pub use` or a `pub mod`.
     ReExporting(Symbol),
     /// The units of a package that have an attribute outside any body.
@@ -44,7 +50,7 @@ pub(crate) enum Selector {
 
 impl Selector {
     pub(crate) fn id(self) -> u64 {
-        Digest::of(&self).short()
+        fingerprint(&self)
     }
 }
 
@@ -67,6 +73,8 @@ pub(crate) fn summarize(content: &Content) -> UnitSummary {
     let package = header.package.id;
     let mut selectors = vec![Selector::All, Selector::Key(header.key), Selector::Package(package)];
     selectors.extend(header.invocation.map(Selector::Invocation));
+    let changes_declaration = header.change.is_some_and(|change| change.kind != ChangeKind::Expansion);
+    selectors.extend(changes_declaration.then_some(Selector::Changing(header.module)));
     let (mut modules, mut names) = (vec![header.module], Vec::new());
     // Files of `sdk/` are not parsed until something in them is wanted.
     if !header.package.is_sdk {
@@ -77,6 +85,10 @@ pub(crate) fn summarize(content: &Content) -> UnitSummary {
             selectors.extend(import.is_public.then_some(Selector::ReExporting(package)));
             selectors.extend(import.alias.and(import.path.last()).map(|&name| Selector::Aliasing(name)));
         }
+        let has_names = modules.len() > 1
+            || !tree.imports.is_empty()
+            || tree.items.iter().any(|item| Namespace::of(item.def.kind).is_some());
+        selectors.extend(header.invocation.filter(|_| has_names).map(Selector::Scoping));
         let has = |tree: &Tree, kind| tree.root().preorder().any(|node| node.kind() == kind);
         selectors.extend(has(&tree.skeleton, Kind::Attribute).then_some(Selector::Marking(package)));
         selectors
@@ -91,6 +103,7 @@ pub(crate) fn summarize(content: &Content) -> UnitSummary {
     for module in &modules {
         selectors.push(Selector::Module(*module));
         selectors.extend(module.and_ancestors().skip(1).map(Selector::Below));
+        selectors.extend(module.and_ancestors().map(Selector::Within));
         names.extend(module.and_ancestors().map(|module| Symbol::new(module.name())));
     }
     UnitSummary {

@@ -43,7 +43,7 @@ fn uses_of_locals(db: &dyn Db, program: Program, def: Def) -> Index {
 fn uses_in_unit(db: &dyn Db, program: Program, key: Symbol) -> Vec<(CodeNode, Referent)> {
     let semantics = Semantics { db, program };
     let Some(unit) = semantics.unit(key) else { return Vec::new() };
-    let in_headers = semantics.declarations(key).references.iter();
+    let in_headers = semantics.header_references(key).iter();
     let mut uses: Vec<_> = in_headers
         .map(|&(node, target)| (CodeNode::Written(unit, semantics.in_whole_tree(unit, node)), Referent::Target(target)))
         .collect();

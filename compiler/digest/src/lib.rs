@@ -1,4 +1,4 @@
-//! The one hash from which cache keys, content addresses and the fingerprints of answers are made.
+//! The hashes from which cache keys, content addresses and the fingerprints of answers are made.
 //!
 //! A value is hashed through its `Serialize` implementation, so a field that is added to a type is covered without
 //! further work. Never hash a value that holds a hash map: its order differs between runs.
@@ -35,9 +35,15 @@ impl Digest {
     }
 }
 
+/// One word that stands for a value, for the ids and answers of which a build has millions. It is far quicker than a
+/// [`Digest`] of a small value, but is not cryptographic, so it never names the contents of an entry.
+pub fn fingerprint<T: Serialize + ?Sized>(value: &T) -> u64 {
+    xxhash_rust::xxh3::xxh3_64(&encode(value))
+}
+
 /// The bytes in which a value is hashed and stored.
 pub fn encode<T: Serialize + ?Sized>(value: &T) -> Vec<u8> {
-    postcard::to_extend(value, Vec::with_capacity(256)).expect("what is hashed or stored is plain data")
+    postcard::to_io(value, Vec::with_capacity(256)).expect("what is hashed or stored is plain data")
 }
 
 impl fmt::Display for Digest {

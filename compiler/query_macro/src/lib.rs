@@ -23,24 +23,30 @@ pub fn query(options: TokenStream, function: TokenStream) -> TokenStream {
         _ => return quote!(compile_error!("the only option of a query is `copy`");).into(),
     };
     let (name, parameters) = (&sig.ident, &sig.inputs);
-    let arguments: Vec<_> = parameters
-        .iter()
-        .filter_map(|parameter| match parameter {
-            FnArg::Typed(parameter) => Some(&parameter.pat),
-            FnArg::Receiver(_) => None,
-        })
-        .collect();
-    let keys = arguments.iter().skip(2);
+    let typed = parameters.iter().skip(1).filter_map(|parameter| match parameter {
+        FnArg::Typed(parameter) => Some((&parameter.pat, &parameter.ty)),
+        FnArg::Receiver(_) => None,
+    });
+    let (arguments, types): (Vec<_>, Vec<_>) = typed.unzip();
+    let keys = arguments.iter().skip(1);
     let memoized = syn::Ident::new(&format!("{name}_memo"), name.span());
     let expanded = quote! {
         #(#attrs)*
         #vis fn #name(#parameters) -> #returned {
+            #[salsa::interned(revisions = usize::MAX)]
+            struct QueryKey<'db> {
+                #[returns(clone)]
+                arguments: (#(#types,)*),
+            }
             #[salsa::tracked]
-            fn #memoized(#parameters) -> crate::reads::Memo<#result> {
+            fn #memoized<'db>(db: &'db dyn Db, key: QueryKey<'db>) -> crate::reads::Memo<#result> {
+                let (#(#arguments,)*) = key.arguments(db);
                 tracing::trace!(query = stringify!(#name), key = ?(#(#keys),*), "running a query");
                 crate::reads::Memo::record(db, || #block)
             }
-            let memo = #memoized(#(#arguments),*);
+            thread_local!(static RECENT: crate::query_keys::RecentKeys<(#(#types,)*)> = Default::default());
+            let key = RECENT.with(|recent| recent.get(db, (#(#arguments,)*), |all| QueryKey::new(db, all)));
+            let memo = #memoized(db, key);
             memo.replay(db);
             #borrow memo.value
         }

@@ -92,7 +92,23 @@ impl Class {
     }
 }
 
+/// By the number of the kind. Every pass over a tree asks for shapes, and a table is quicker than a `match`.
+static SHAPES: [Shape; Kind::ALL.len()] = {
+    let (mut shapes, mut number) = ([Shape::Leaf; Kind::ALL.len()], 0);
+    while number < shapes.len() {
+        shapes[number] = Kind::ALL[number].describe();
+        number += 1;
+    }
+    shapes
+};
+
 impl Kind {
+    #[inline]
+    pub fn shape(self) -> Shape {
+        SHAPES[self as usize]
+    }
+
+    #[inline]
     pub fn slots(self) -> &'static [Slot] {
         match self.shape() {
             Shape::Leaf => &[],

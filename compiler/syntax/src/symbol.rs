@@ -17,7 +17,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 pub struct Symbol(&'static &'static str);
 
 const SHARDS: usize = 32;
-const RECENT_SLOTS: usize = 1024;
+const RECENT_SLOTS: usize = 4096;
 
 type Shard = Mutex<FxHashMap<&'static str, Symbol>>;
 
@@ -112,7 +112,6 @@ impl fmt::Debug for Symbol {
 }
 
 /// The symbols that have been spelled out so far, while [`sharing_symbols`] runs.
-#[derive(Default)]
 struct Spelled {
     written: FxHashMap<Symbol, u32>,
     read: Vec<Symbol>,
@@ -133,7 +132,9 @@ pub fn sharing_symbols<T>(code: impl FnOnce() -> T) -> T {
         }
     }
 
-    let _restore = Restore(SPELLED.replace(Some(Spelled::default())));
+    // Most values have about this many, and growing the table step by step would cost more than filling it.
+    let written = FxHashMap::with_capacity_and_hasher(100, FxBuildHasher);
+    let _restore = Restore(SPELLED.replace(Some(Spelled { written, read: Vec::new() })));
     code()
 }
 

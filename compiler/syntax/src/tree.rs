@@ -119,12 +119,12 @@ impl<'t> Node<'t> {
 
     /// Empty unless this is a leaf.
     pub fn text(self) -> Symbol {
-        if self.kind().shape() == Shape::Leaf { self.cell().text } else { Symbol::default() }
+        if matches!(self.kind().shape(), Shape::Leaf) { self.cell().text } else { Symbol::default() }
     }
 
     /// The lines of the `///` comment of a declaration that is in a quote or was made by a mod. Otherwise it is empty.
     pub fn doc_comment(self) -> Symbol {
-        if self.kind().shape() == Shape::Leaf { Symbol::default() } else { self.cell().text }
+        if matches!(self.kind().shape(), Shape::Leaf) { Symbol::default() } else { self.cell().text }
     }
 
     pub fn hygiene(self) -> Hygiene {
@@ -212,7 +212,7 @@ impl<'t> Node<'t> {
 
 impl fmt::Debug for Node<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if self.kind().shape() == Shape::Leaf {
+        if matches!(self.kind().shape(), Shape::Leaf) {
             return write!(f, "{}({:?})", self.kind().name(), self.text());
         }
         let mut tuple = f.debug_tuple(self.kind().name());

@@ -24,7 +24,10 @@ const FIRST_KNOWN_HYGIENE: u32 = 4;
 /// Appends the encoding of `node` and all below it.
 pub fn encode(node: Node<'_>, out: &mut Vec<u8>) {
     out.push(VERSION);
-    let mut writer = Writer { out, texts: FxHashMap::default(), hygienes: FxHashMap::default() };
+    // Typical code takes this much room, and growing step by step would cost more than the writing.
+    out.reserve(node.size() as usize * 3);
+    let texts = FxHashMap::with_capacity_and_hasher(node.size() as usize / 8, Default::default());
+    let mut writer = Writer { out, texts, hygienes: FxHashMap::default() };
     writer.number(node.size());
     node.preorder().for_each(|node| writer.node(node));
 }
@@ -38,13 +41,15 @@ struct Writer<'a> {
 impl Writer<'_> {
     fn node(&mut self, node: Node<'_>) {
         let kind = node.kind();
+        if kind == Kind::Absent {
+            return self.out.push(kind as u8);
+        }
         if node.doc_comment() != Symbol::default() {
             self.out.push(DOCUMENTED);
             self.text(node.doc_comment());
         }
         self.out.push(kind as u8);
         match kind.shape() {
-            _ if kind == Kind::Absent => {}
             Shape::Leaf => {
                 self.text(node.text());
                 if kind == Kind::Identifier {

@@ -24,6 +24,8 @@ pub struct Settings {
     pub no_mod_build: bool,
     /// Mods run even where the system-call filter cannot be installed.
     pub no_sandbox: bool,
+    /// The process ends with its command, so it need not prepare for later edits.
+    pub is_one_shot: bool,
 }
 
 /// Kept from one build to the next, it redoes only what an edit calls for.
@@ -37,11 +39,16 @@ pub struct Compiler {
     consulted: BTreeSet<PathBuf>,
 }
 
-#[derive(Default)]
 pub(crate) struct Memory {
     pub(crate) database: Database,
     /// The last generation of this compilation, if it got that far.
     pub(crate) generated: Option<Generation>,
+}
+
+impl Memory {
+    pub(crate) fn new(is_one_shot: bool) -> Memory {
+        Memory { database: if is_one_shot { Database::frozen() } else { Database::default() }, generated: None }
+    }
 }
 
 /// Shared by a compilation and the builds of its mods.
@@ -81,7 +88,7 @@ impl Compiler {
             invoker,
             storage: None,
             remote: None,
-            memory: Memory::default(),
+            memory: Memory::new(settings.is_one_shot),
             consulted: BTreeSet::new(),
         }
     }
@@ -134,13 +141,18 @@ impl Compiler {
         result
     }
 
+    /// Drops all that earlier builds have left in memory.
+    pub(crate) fn forget(&mut self) {
+        self.memory = Memory::new(self.settings.is_one_shot);
+    }
+
     fn storage(&mut self, store: &Store) -> Storage {
         if let Some((_, storage)) = self.storage.as_ref().filter(|(root, _)| root == store.workspace_root()) {
             storage.cache().refresh();
             return storage.clone();
         }
         // What the database has yet to load is in the other cache.
-        self.memory = Memory::default();
+        self.forget();
         let storage = Storage::new(Arc::new(store.cache(COMPILER_VERSION)));
         self.storage.insert((store.workspace_root().to_owned(), storage)).1.clone()
     }

@@ -21,7 +21,7 @@ impl ModBuilder for Build<'_> {
         let Some(target) = Target::from_triple(triple) else {
             return Err(vec![Diagnostic::new(codes::E1825, format!("mod `{id}` cannot be built for `{triple}`"))]);
         };
-        let (memory, pipeline) = (&mut Memory::default(), self.pipeline.for_package(id));
+        let (memory, pipeline) = (&mut Memory::new(true), self.pipeline.for_package(id));
         Compilation { plan, build: self, loader, memory, pipeline, is_for_dependency: true }
             .mod_object(target)
             .ok_or_else(Vec::new)

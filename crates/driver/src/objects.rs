@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 use beskid_analysis::{DefKind, Instance, Semantics, Snapshot, Ty, Unit};
 use beskid_codegen::{Error, Options, Request, Root};
 use beskid_diagnostics::{Diagnostic, codes};
-use beskid_digest::Digest;
+use beskid_digest::{Digest, fingerprint};
 use beskid_engine::{Blob, Task, Tasks};
 use beskid_pipeline::Phase;
 use beskid_syntax::Symbol;
@@ -30,7 +30,7 @@ struct InstanceId {
 
 impl InstanceId {
     fn of(instance: &Instance) -> InstanceId {
-        InstanceId { home: Digest::of(&home(instance)).short(), instance: Digest::of(instance).short() }
+        InstanceId { home: fingerprint(&home(instance)), instance: fingerprint(instance) }
     }
 }
 

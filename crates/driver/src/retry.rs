@@ -15,7 +15,6 @@ use beskid_pipeline::{Event, Pipeline, PipelineObserver};
 use beskid_project::{CompilePlan, Files};
 use rustc_hash::FxHashMap;
 
-use crate::compiler::Memory;
 use crate::{Compilation, Compiler};
 
 /// Passes events on, but not the messages of the second attempt that the first has given already.
@@ -69,7 +68,7 @@ impl Compiler {
         let pipeline = Pipeline::new(&observer);
         match catch_unwind(AssertUnwindSafe(|| self.compile_once(plan, files, pipeline, false, &mut work))) {
             Ok(result) => return result,
-            Err(payload) if is_unavailable(&*payload) => self.memory = Memory::default(),
+            Err(payload) if is_unavailable(&*payload) => self.forget(),
             Err(panic) => resume_unwind(panic),
         }
         observer.is_retry.store(true, Ordering::Relaxed);

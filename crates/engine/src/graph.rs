@@ -3,9 +3,11 @@
 //! It keeps one invariant: all that a node's record names is an input, or is itself in the graph. A node is removed as
 //! soon as one of its facts gets another answer, so whatever is in the graph holds for the units in `segments`.
 
+use beskid_analysis::Fingerprint;
 use beskid_digest::{Bytes, Digest};
 use beskid_syntax::Symbol;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::paged_map::PagedMap;
@@ -51,7 +53,7 @@ pub(crate) struct Graph {
     /// Every build looks at all tasks, so they have pages of their own.
     tasks: PagedMap<Node>,
     others: PagedMap<Node>,
-    readers: PagedMap<Vec<NodeId>>,
+    readers: PagedMap<Vec<Fingerprint>>,
     /// The subjects of the nodes that were removed. Most of those come back with the same subjects, so the lists of
     /// readers, of which some are long, are put right only when the graph is saved.
     #[serde(skip)]
@@ -71,7 +73,7 @@ impl Graph {
     pub(crate) fn readers_of(&self, storage: &Storage, subjects: &[NodeId]) -> Vec<(NodeId, Vec<NodeId>)> {
         let mut readers: FxHashMap<NodeId, Vec<NodeId>> = FxHashMap::default();
         for &subject in subjects {
-            for reader in self.readers.get(storage, subject).into_iter().flatten() {
+            for Fingerprint(reader) in self.readers.get(storage, subject).into_iter().flatten() {
                 if !self.removed.contains_key(reader) {
                     readers.entry(*reader).or_default().push(subject);
                 }
@@ -96,32 +98,35 @@ impl Graph {
         self.tasks.reserve(storage, task_count);
         self.others.reserve(storage, nodes.len() - task_count);
 
-        let mut changes: FxHashMap<NodeId, ReaderChanges> = FxHashMap::default();
+        // Each is a subject and a node that has begun, or has ceased, to read it.
+        let (mut added, mut gone) = (Vec::new(), Vec::new());
         for (id, (node, subjects)) in nodes {
             let replaced = || Some(storage.require(self.node(storage, id)?.record).subjects());
             let before = replaced().or_else(|| self.removed.remove(&id)).unwrap_or_default();
-            for subject in subjects.iter().filter(|subject| before.binary_search(subject).is_err()) {
-                changes.entry(*subject).or_default().added.push(id);
-            }
-            for subject in before.iter().filter(|subject| subjects.binary_search(subject).is_err()) {
-                changes.entry(*subject).or_default().gone.insert(id);
-            }
+            added.extend(subjects.iter().filter(|it| before.binary_search(it).is_err()).map(|&subject| (subject, id)));
+            gone.extend(before.iter().filter(|it| subjects.binary_search(it).is_err()).map(|&subject| (subject, id)));
             self.nodes_mut(id).insert(storage, id, node);
         }
         for (id, subjects) in self.removed.drain() {
-            for subject in subjects {
-                changes.entry(subject).or_default().gone.insert(id);
-            }
+            gone.extend(subjects.into_iter().map(|subject| (subject, id)));
         }
+        added.par_sort_unstable();
+        gone.sort_unstable();
 
-        self.readers.reserve(storage, changes.len());
-        for (subject, ReaderChanges { added, gone }) in changes {
+        let of_one_subject = |left: &(NodeId, NodeId), right: &(NodeId, NodeId)| left.0 == right.0;
+        for gone in gone.chunk_by(of_one_subject) {
+            let subject = gone[0].0;
             let mut readers = self.readers.remove(storage, subject).unwrap_or_default();
-            readers.retain(|reader| !gone.contains(reader));
-            readers.extend(added);
+            readers.retain(|&Fingerprint(reader)| gone.binary_search(&(subject, reader)).is_err());
             if !readers.is_empty() {
                 self.readers.insert(storage, subject, readers);
             }
+        }
+        self.readers.reserve(storage, added.chunk_by(of_one_subject).count());
+        for added in added.chunk_by(of_one_subject) {
+            let mut readers = self.readers.remove(storage, added[0].0).unwrap_or_default();
+            readers.extend(added.iter().map(|&(_, reader)| Fingerprint(reader)));
+            self.readers.insert(storage, added[0].0, readers);
         }
         self.tasks.save_pages(storage);
         self.others.save_pages(storage);
@@ -138,10 +143,4 @@ impl Graph {
         let nodes = self.tasks.saved_values(storage).chain(self.others.saved_values(storage));
         pages.chain(nodes.flat_map(|node| node.entries.into_iter().chain([node.record.0]))).collect()
     }
-}
-
-#[derive(Default)]
-struct ReaderChanges {
-    added: Vec<NodeId>,
-    gone: FxHashSet<NodeId>,
 }

@@ -31,6 +31,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use beskid_analysis::{Fact, Semantics};
 use beskid_digest::Digest;
 use beskid_syntax::Symbol;
+use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 pub use crate::segments::SourceFile;
@@ -82,7 +83,8 @@ impl Engine {
 
     /// Puts the graphs into the cache, which has yet to be committed.
     pub fn save(&self) {
-        lock(&self.open).values().for_each(|tasks| self.save_tasks(tasks));
+        let programs = Vec::from_iter(lock(&self.open).values().cloned());
+        programs.par_iter().for_each(|tasks| self.save_tasks(tasks));
     }
 
     fn save_tasks(&self, tasks: &Tasks) {

@@ -1,8 +1,6 @@
 //! What a task or a derived subject read, in the form that is stored.
 
-use std::collections::BTreeMap;
-
-use beskid_analysis::Fact;
+use beskid_analysis::RecordedAnswers;
 use beskid_digest::Digest;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
@@ -14,8 +12,7 @@ pub(crate) type NodeId = u64;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Record {
-    /// By subject: each fact with the digest of its answer.
-    pub(crate) answers: BTreeMap<NodeId, Vec<(Fact, u64)>>,
+    pub(crate) answers: RecordedAnswers,
     /// The subtasks that it ran. It is out of date whenever one of them is.
     pub(crate) subtasks: Vec<NodeId>,
     /// The reads of queries that read very much. They are stored once, rather than in the record of every caller.
@@ -32,6 +29,10 @@ pub(crate) fn is_task(id: NodeId) -> bool {
 }
 
 impl Record {
+    pub(crate) fn is_empty(&self) -> bool {
+        self.answers.all().is_empty() && self.nodes().next().is_none()
+    }
+
     /// The nodes that it is affected by whatever changes about them.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> {
         self.subtasks.iter().copied().chain(self.shared.iter().map(|shared| node_id(shared.0, false)))
@@ -39,7 +40,7 @@ impl Record {
 
     /// All that lists it as a reader, in order.
     pub(crate) fn subjects(&self) -> Vec<NodeId> {
-        let mut subjects: Vec<_> = self.answers.keys().copied().chain(self.nodes()).collect();
+        let mut subjects: Vec<_> = self.answers.subjects().chain(self.nodes()).collect();
         subjects.sort_unstable();
         subjects.dedup();
         subjects
@@ -47,12 +48,12 @@ impl Record {
 
     /// Adds the reads of `other`, which were made on the same program, and says whether any of them was new.
     pub(crate) fn merge(&mut self, other: Record) -> bool {
-        let mut has_grown = false;
-        for (subject, answers) in other.answers {
-            has_grown |= add_new(self.answers.entry(subject).or_default(), answers, |&(fact, _)| fact);
-        }
-        has_grown |= add_new(&mut self.subtasks, other.subtasks, |&id| id);
-        has_grown | add_new(&mut self.shared, other.shared, |shared| shared.0)
+        let mut answers = Vec::from_iter(self.answers.with_subjects());
+        let has_grown = add_new(&mut answers, other.answers.with_subjects().collect(), |&(_, (fact, _))| fact)
+            | add_new(&mut self.subtasks, other.subtasks, |&id| id)
+            | add_new(&mut self.shared, other.shared, |shared| shared.0);
+        self.answers = RecordedAnswers::new(&answers);
+        has_grown
     }
 }
 

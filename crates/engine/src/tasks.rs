@@ -1,5 +1,6 @@
 //! Running tasks on one program: from the graph if they are up to date, and otherwise while recording what they read.
 
+mod answers;
 mod invalidation;
 mod recording;
 
@@ -13,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use self::answers::Answers;
 use self::recording::Observations;
 use crate::graph::{Graph, GraphKey, Node};
 use crate::record::{NodeId, Record, node_id};
@@ -49,6 +51,7 @@ pub struct Tasks {
     has_new_segments: bool,
     /// The nodes that this build has made, each with the subjects of its record.
     made: Mutex<FxHashMap<NodeId, (Node, Vec<NodeId>)>>,
+    answers: Answers,
     observations: Mutex<Observations>,
 }
 
@@ -74,7 +77,7 @@ impl Tasks {
         tracing::debug!(?task, "the task is out of date");
         let (output, reads) = semantics.record(work);
         let output = output?;
-        let record = self.record(semantics, &[reads]);
+        let record = self.record(semantics, &[reads], None);
         self.add(id, Node { inputs, package: Some(package), ..self.node::<T>(&record, &output) }, &record);
         Ok(output)
     }
@@ -102,7 +105,7 @@ impl Tasks {
 
     /// Stores the output of a subtask that has made these reads. The running task then depends on it.
     pub fn remember<T: Task>(&self, semantics: Semantics<'_>, subtask: &T, reads: &[Reads], output: &T::Output) {
-        let (id, record) = (node_id(Digest::of_key(subtask), false), self.record(semantics, reads));
+        let (id, record) = (node_id(Digest::of_key(subtask), false), self.record(semantics, reads, None));
         self.add(id, self.node::<T>(&record, output), &record);
         semantics.note(Fact::Node(id));
     }
@@ -136,7 +139,7 @@ impl Tasks {
         tracing::debug!(?subtask, earlier = earlier.len(), "running a subtask");
         let (output, reads) = semantics.record(work);
         let output = output?;
-        let record = self.record(semantics, &[reads]);
+        let record = self.record(semantics, &[reads], None);
         let mut node = self.node::<T>(&record, &output);
         node.entries.push(key.digest());
         self.storage.save_variant(&key, node.clone(), earlier);

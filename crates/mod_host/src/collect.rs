@@ -75,6 +75,11 @@ impl<'a> Host<'a> {
         };
         let jobs: Vec<_> = self.jobs_of(&[Contract::Collector]).filter(is_wanted).map(|job| (job, ())).collect();
         let outputs = self.run_jobs(semantics, stage, &jobs, |running, semantics, ()| {
+            // Nearly every Collector asks what is marked. One thread would work that out while the others wait.
+            semantics.record(|| {
+                let marking = semantics.units_with_attributes(running.world.job.package_id);
+                semantics.par_map(marking, |semantics, &unit| _ = semantics.marks(semantics.header(unit).key))
+            });
             let call = Call::new(running.world.job, Request::Collect, None);
             let mut collections = running.call(semantics, &[call], |_, _, found| {
                 let ids = if let CheckedOutput::Targets(ids) = &found.record.output { ids } else { &Vec::new() };

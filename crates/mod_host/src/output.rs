@@ -136,8 +136,9 @@ fn origins(
     fragment: &EmittedTree,
     start: u32,
 ) -> impl Iterator<Item = Result<Origin, Refusal>> {
+    let mut anchor = reader.anchors();
     fragment.origins.iter().map(move |origin| {
-        let source = reader.anchor(origin.source).ok_or_else(|| damaged("an origin"))?;
+        let source = anchor(origin.source).ok_or_else(|| damaged("an origin"))?;
         Ok(Origin { node: NodeId(start + origin.node.0), source, is_copy: origin.provenance == Provenance::Copied })
     })
 }

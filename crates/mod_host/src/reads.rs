@@ -16,7 +16,7 @@ use std::sync::{Arc, Mutex};
 use beskid_analysis::{Def, Module, Namespace, Reads, Semantics, Unit};
 use beskid_digest::Digest;
 use beskid_mod_abi::Capability;
-use beskid_mod_abi::protocol::{Answer, Fault, NodeAddress, Position, Read, Resolution, SourceSpan, Subtree};
+use beskid_mod_abi::protocol::{Answer, Fault, Position, Read, Resolution, SourceSpan, Subtree};
 use beskid_project::CompilePlan;
 use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashSet;
@@ -62,7 +62,7 @@ impl Recorder {
     pub(crate) fn answer(&mut self, reader: &ProgramReader<'_>, read: &Read) -> Answer {
         let (answer, facts) = reader.semantics.record(|| {
             // An address means something only while its subtree stays the same.
-            if let Some(subtree) = address_in(read).map(|address| Read::Subtree(address.subtree))
+            if let Some(subtree) = subtree_in(read).map(Read::Subtree)
                 && self.seen.insert(subtree.clone())
             {
                 self.reads.push(RecordedRead { answer: reader.digest(&subtree), read: subtree });
@@ -90,7 +90,8 @@ impl Recorder {
     }
 }
 
-fn address_in(read: &Read) -> Option<NodeAddress> {
+/// The subtree whose nodes a read or its answer counts in.
+fn subtree_in(read: &Read) -> Option<Subtree> {
     match *read {
         Read::Resolve(address)
         | Read::Span(address)
@@ -100,7 +101,8 @@ fn address_in(read: &Read) -> Option<NodeAddress> {
         | Read::TypeOf(address)
         | Read::CallTarget(address)
         | Read::References(address)
-        | Read::Expansion(address) => Some(address),
+        | Read::Expansion(address) => Some(address.subtree),
+        Read::DocComments(path) => Some(Subtree::File(path)),
         _ => None,
     }
 }
@@ -168,6 +170,7 @@ impl<'a> ProgramReader<'a> {
             Read::IsVariable(address) => Answer::Flag(self.is_variable(code(address)?)),
             Read::Span(address) => Answer::Span(self.span(node(address)?).ok_or(Fault::NoSpan)?),
             Read::DocComment(address) => Answer::Text(self.doc_comment(node(address)?).unwrap_or_default()),
+            Read::DocComments(path) => Answer::DocComments(self.doc_comments(path).collect()),
             Read::IsGenerated(address) => Answer::Flag(self.is_generated(code(address)?)),
             Read::TypeOf(address) => Answer::Type(self.type_of(code(address)?)),
             Read::CallTarget(address) => Answer::Resolution(self.call_target(code(address)?)),

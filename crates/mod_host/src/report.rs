@@ -36,6 +36,7 @@ pub(crate) fn subject(read: &Read) -> String {
         Read::Type(ref read) => crate::reads::types::subject(read),
         Read::Span(address) => format!("a position in {}", of(address.subtree)),
         Read::DocComment(address) => format!("a doc comment in {}", of(address.subtree)),
+        Read::DocComments(path) => format!("a doc comment in {path}"),
         Read::Resolve(address)
         | Read::IsGenerated(address)
         | Read::IsVariable(address)

@@ -43,15 +43,12 @@ impl Session {
     }
 
     /// The class of the view with this full name; `None` for `Node`, which is any node.
-    pub(crate) fn class(&self, view: &str) -> Result<Option<Class>> {
-        let name = view.strip_prefix("Beskid.Syntax.").unwrap_or_default();
-        match self.lasting.classes.get(name) {
-            None if name != "Node" => Err(panic(format!("`{view}` is not a view of `Beskid.Syntax`"))),
-            class => Ok(class.copied()),
-        }
+    fn class(&self, view: &[u8]) -> Result<Option<Class>> {
+        let unknown = || panic(format!("`{}` is not a view of `Beskid.Syntax`", String::from_utf8_lossy(view)));
+        self.lasting.classes.get(view).copied().ok_or_else(unknown)
     }
 
-    pub(crate) fn node_is(&mut self, node: Handle, view: &str) -> Result<bool> {
+    pub(crate) fn node_is(&mut self, node: Handle, view: &[u8]) -> Result<bool> {
         Ok(self.class(view)?.is_none_or(|class| class.contains(self.nodes.kind(node))))
     }
 
@@ -139,7 +136,7 @@ impl Session {
     pub(crate) fn node_descendants(
         &mut self,
         root: Handle,
-        view: &str,
+        view: &[u8],
         max_nodes: i64,
         max_depth: i64,
     ) -> Result<Vec<Handle>> {

@@ -1,6 +1,8 @@
 //! The services that ask the host about the program and the project's files.
 
-use beskid_mod_abi::protocol::{Failure, Fault, Listing, NodeAddress, Read, Resolution, SourceError, SourceSpan};
+use beskid_mod_abi::protocol::{
+    Failure, Fault, Listing, NodeAddress, Read, Resolution, SourceError, SourceSpan, Subtree,
+};
 use beskid_syntax::{Hygiene, Kind, Symbol};
 
 use crate::navigate::STALE;
@@ -109,11 +111,23 @@ impl Session {
     pub(crate) fn node_doc_comment(&mut self, node: Handle) -> Result<String> {
         let own = self.nodes.doc_comment(node).as_str();
         let Some(address) = self.source_address(node).filter(|_| own.is_empty()) else { return Ok(own.to_owned()) };
+        // A mod that asks about two items of a file is likely to ask about all, so it gets those in one round trip.
+        if let Subtree::File(path) = address.subtree
+            && address.offset > 0
+            && *self.first_doc_comments.entry(path).or_insert(address.offset) != address.offset
+        {
+            let all = ask!(self, Read::DocComments(path), DocComments);
+            let found = all.binary_search_by_key(&address.offset, |(node, _)| node.0);
+            return Ok(found.map(|index| all[index].1.clone()).unwrap_or_default());
+        }
         Ok(ask!(self, Read::DocComment(address), Text))
     }
 
     pub(crate) fn node_is_generated(&mut self, node: Handle) -> Result<bool> {
         let Some(address) = self.nodes.address(node) else { return Ok(true) };
+        if let Some(first) = self.nodes.in_program(node).and_then(|(loaded, _)| loaded.syntax.first_generated) {
+            return Ok(address.offset >= first.0);
+        }
         Ok(ask!(self, Read::IsGenerated(address), Flag))
     }
 

@@ -43,8 +43,9 @@ pub(crate) fn import(symbol: &str) -> Option<usize> {
 /// # Safety
 /// Only for a service that compiled code has called.
 unsafe fn serve<T: Returned>(call: impl FnOnce(&mut Session) -> Result<T>) -> T::Raw {
-    let result = current(|session| call(session).map_err(|failure| session.failure = Some(failure)));
-    let work = current(|session| std::mem::take(&mut session.work));
+    let (result, work) = current(|session| {
+        (call(session).map_err(|failure| session.failure = Some(failure)), std::mem::take(&mut session.work))
+    });
     // SAFETY: this is the machine's stack, as the caller promises.
     unsafe {
         match result {
@@ -172,7 +173,7 @@ services! {
     quote_type(number: usize) -> ();
 
     node_kind(node: Handle) -> i64;
-    node_is(node: Handle, view: &str) -> bool;
+    node_is(node: Handle, view: &[u8]) -> bool;
     node_detail(node: Handle) -> i64;
     node_text(node: Handle) -> Symbol;
     node_integer(node: Handle) -> i64;
@@ -184,7 +185,7 @@ services! {
     node_named_list(node: Handle, name: &str) -> Vec<Handle>;
     node_children(node: Handle) -> Vec<Handle>;
     node_parent(node: Handle) -> Handle;
-    node_descendants(root: Handle, view: &str, max_nodes: i64, max_depth: i64) -> Vec<Handle>;
+    node_descendants(root: Handle, view: &[u8], max_nodes: i64, max_depth: i64) -> Vec<Handle>;
     node_same_syntax(left: Handle, right: Handle) -> bool;
     node_print(node: Handle) -> String;
 

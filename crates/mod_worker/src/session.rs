@@ -27,15 +27,16 @@ pub(crate) struct Lasting {
     pub(crate) images: Rc<[Image]>,
     /// By the address of their encoding, which is a constant of an image.
     pub(crate) templates: FxHashMap<usize, Rc<Template>>,
-    /// By the name of their view.
-    pub(crate) classes: FxHashMap<&'static str, Class>,
+    /// By the full name of their view. `Node`, which is any node, has none.
+    pub(crate) classes: FxHashMap<Box<[u8]>, Option<Class>>,
 }
 
 impl Lasting {
     pub(crate) fn new(channel: Channel<HostSocket>, images: Rc<[Image]>) -> Lasting {
         let kinds = Kind::ALL.iter().copied().map(Class::Kind);
         let classes = kinds.chain(Category::ALL.iter().copied().map(Class::Category));
-        let classes = classes.map(|class| (class.name(), class)).collect();
+        let views = classes.map(|class| (class.name(), Some(class))).chain([("Node", None)]);
+        let classes = views.map(|(name, class)| (format!("Beskid.Syntax.{name}").into_bytes().into(), class)).collect();
         Lasting { channel, images, templates: FxHashMap::default(), classes }
     }
 }
@@ -49,6 +50,8 @@ pub(crate) struct Session {
     pub(crate) changes: Changes,
     /// The edits that an Analyzer has prepared, whether or not it returns them.
     pub(crate) edits: Vec<Edit<Handle>>,
+    /// For each file, the first node whose doc comment the mod asked for.
+    pub(crate) first_doc_comments: FxHashMap<Symbol, u32>,
     pub(crate) fresh_names: u64,
     pub(crate) output: Output,
     pub(crate) output_nodes: u64,
@@ -73,6 +76,7 @@ impl Session {
             splices: Splices::default(),
             changes: Changes::default(),
             edits: Vec::new(),
+            first_doc_comments: FxHashMap::default(),
             fresh_names: 0,
             output: Output::empty(&invocation.request),
             output_nodes: 0,

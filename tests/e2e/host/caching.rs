@@ -128,3 +128,30 @@ fn a_mod_is_rebuilt_when_a_file_that_it_was_generated_from_changes() {
     project.write("outer/data/word.txt", "second").run("check").says("the word is second");
     watch.run_that_says("the word is second");
 }
+
+#[test]
+fn an_analyzer_runs_again_for_the_doc_comments_that_it_may_have_read() {
+    let project = shop();
+    let source = r#"pub type Reader : Analyzer {
+        pub AnalysisResult Analyze(AnalysisRequest request) {
+            Node[] written = request.file.Children().Filter(item => !item.IsGenerated());
+            Node[] items = request.context.Option("all").HasValue() ? written : [written[0]];
+            let shown = items.Filter(item => item.DocComment() != "");
+            let warnings = shown.Map(item => Beskid.Compiler.Diagnostics.Warning("DOC1", item.DocComment(), item));
+            return AnalysisResult { diagnostics: warnings, fixes: [] };
+        }
+    }"#;
+    add_mod(&project, "reader", "diagnostics", "", source);
+    project.write(SHOP, "/// a\n[Describe] pub type Point { i64 x }\npub type Plain {}\n/// b\npub type Line {}\n");
+    let said = || Vec::from_iter(project.json("check").succeeds().diagnostics().into_iter().map(|it| it.message));
+
+    set_blocks(&project, &[&dependency("describe", ""), &dependency("reader", "")]);
+    assert_eq!(said(), ["a"]);
+    assert!(all_cached(&project.replace(SHOP, "/// b", "/// c").json("check")));
+
+    set_blocks(&project, &[&dependency("describe", ""), &dependency("reader", "options { all = \"1\" }")]);
+    assert_eq!(said(), ["a", "c"]);
+    assert!(all_cached(&project.replace(SHOP, "pub type Plain", "// No doc comment.\npub type Plain").json("check")));
+    project.replace(SHOP, "// No doc comment.", "/// d");
+    assert_eq!(said(), ["a", "d", "c"]);
+}

@@ -231,3 +231,30 @@ fn a_change_to_one_of_very_many_blocks_reaches_those_who_read_them_all() {
     project.replace("Src/M8.bd", "Method8", "Method7").json("check").reports(&["Src/M8.bd:1: E1102"]);
     check_warm_and_clean(project.replace("Src/M7.bd", "Method7", "Gone")).reports(&[]);
 }
+
+#[test]
+fn a_module_that_gains_its_first_child_sees_it() {
+    let project = Project::program("unit Main() { Core.Output.Write(Shop.Label()); }\n");
+    project.write("Src/Shop.bd", "pub string Label() { return Names.First(); }\n");
+    project.write("Src/Names.bd", "pub string First() { return \"outer\"; }\n").run("run").prints("outer");
+    project.write("Src/Shop/Names.bd", "pub string First() { return \"inner\"; }\n").run("run").prints("inner");
+    project.remove("Src/Shop").run("run").prints("outer");
+}
+
+#[test]
+fn a_live_process_asks_salsa_whether_the_result_of_a_call_still_holds() {
+    let project = describing("unit Main() {}\n");
+    project.write(BASE, "[Describe] pub type Point { i64 x }\npub i64 One() { return 1; }\n");
+    let mut watch = project.beskid("check").env("BESKID_LOG", LOG).watch();
+    watch.next_run().succeeds();
+    let mut asked_again_after = |old: &str, new: &str| {
+        project.replace(BASE, old, new);
+        let outcome = std::iter::repeat_with(|| watch.next_run()).find(|run| !Work::of(run).parsed.is_empty()).unwrap();
+        assert_eq!(Work::of(&outcome).calls, set(""));
+        logged(&outcome, "query=\"answer\" key=", "(")
+    };
+    // The call read the file's skeleton. After the first such edit, salsa knows that a body is no part of that.
+    assert!(asked_again_after("return 1;", "return 2;").contains("Skeleton"));
+    let facts = asked_again_after("return 2;", "return 3;");
+    assert!(facts.contains("Tree") && !facts.contains("Skeleton"), "{facts:?}");
+}

@@ -33,12 +33,19 @@ pub(crate) struct PlacedSegment {
     original: Option<Arc<PlacedSegment>>,
     /// The inputs that were made for this segment, and for the earlier ones of its name.
     inputs: Arc<Mutex<FxHashMap<UnitHeader, Unit>>>,
+    durability: Durability,
     units: OnceLock<Vec<Unit>>,
     by_selector: OnceLock<Positions>,
     by_name: OnceLock<Positions>,
 }
 
 impl PlacedSegment {
+    /// Its inputs are its own, and never change.
+    pub(crate) fn frozen(segment: Segment, original: Option<Arc<PlacedSegment>>) -> PlacedSegment {
+        let (inputs, units, by_selector, by_name) = Default::default();
+        PlacedSegment { segment, original, inputs, durability: Durability::NEVER_CHANGE, units, by_selector, by_name }
+    }
+
     /// Takes over the inputs of `earlier`, and sets those whose content has changed.
     pub(crate) fn new(
         db: &mut Handle,
@@ -47,8 +54,9 @@ impl PlacedSegment {
         earlier: Option<&PlacedSegment>,
     ) -> PlacedSegment {
         let inputs = earlier.map(|earlier| earlier.inputs.clone()).unwrap_or_default();
-        let (units, by_selector, by_name) = Default::default();
-        let placed = PlacedSegment { segment, original, inputs, units, by_selector, by_name };
+        let is_sdk = segment.index().package.is_some_and(|package| package.is_sdk);
+        let durability = if is_sdk { Durability::HIGH } else { Durability::LOW };
+        let placed = PlacedSegment { inputs, durability, ..PlacedSegment::frozen(segment, original) };
         let inputs = placed.inputs();
         if !inputs.is_empty() {
             for (summary, content) in placed.segment.units() {
@@ -73,8 +81,8 @@ impl PlacedSegment {
             let mut all = Vec::with_capacity(units.len());
             for (position, (summary, content)) in units.iter().enumerate() {
                 let original = originals.map(|originals| originals[position]);
-                let durability = if summary.header.package.is_sdk { Durability::HIGH } else { Durability::LOW };
-                let new = || Unit::builder(summary.header, original, content.clone()).durability(durability).new(db);
+                let new =
+                    || Unit::builder(summary.header, original, content.clone()).durability(self.durability).new(db);
                 let untouched = original.filter(|_| !summary.is_rewritten);
                 all.push(untouched.unwrap_or_else(|| *inputs.entry(summary.header).or_insert_with(new)));
             }

@@ -7,8 +7,8 @@ use beskid_syntax::ast::{self, View};
 use beskid_syntax::{Node, Symbol};
 
 use super::Checker;
-use crate::Ty;
 use crate::ir::{Arm, ExprId, ExprKind, Pattern};
+use crate::{Ty, Variant};
 
 /// The two variants of an enum that `?` applies to.
 #[derive(Clone, Copy)]
@@ -32,21 +32,19 @@ pub(super) struct EarlyFailure {
 
 impl<'db> Checker<'db> {
     pub(super) fn outcomes(&self, ty: Ty) -> Option<Outcomes> {
-        if self.semantics.type_info(ty.def()?).variants.len() != 2 {
-            return None;
-        }
-        let variant = |name| self.variant_named(ty, Symbol::new(name));
+        let variants = &self.semantics.type_info(ty.def()?).variants;
+        let variant = |name: &str| (0..).zip(variants).find(|(_, variant)| variant.name == name);
+        let held = |variant: &Variant| variant.fields.first().map(|field| field.ty.substitute(ty.arguments()));
         let shaped = |success, failure, error_count| {
             let ((success, values), (failure, errors)) = (variant(success)?, variant(failure)?);
-            let fits = values.len() == 1 && errors.len() == error_count;
-            fits.then(|| Outcomes { success, value: values[0], failure, error: errors.first().copied() })
+            (variants.len() == 2 && values.fields.len() == 1 && errors.fields.len() == error_count).then_some(())?;
+            Some(Outcomes { success, value: held(values)?, failure, error: held(errors) })
         };
         shaped("Ok", "Error", 1).or_else(|| shaped("Some", "None", 0))
     }
 
-    /// The variant of `result` in which `?` returns the failure of an `operand`. Reports if there is none.
-    fn failure_variant(&mut self, result: Ty, operand: Ty, node: Node<'_>) -> Option<u32> {
-        let error = self.outcomes(operand)?.error;
+    /// The variant of `result` in which `?` returns the `error` of an `operand`. Reports if there is none.
+    fn failure_variant(&mut self, result: Ty, operand: Ty, error: Option<Ty>, node: Node<'_>) -> Option<u32> {
         if let Some(returned) = self.outcomes(result).filter(|returned| returned.error == error) {
             return Some(returned.failure);
         }
@@ -70,7 +68,7 @@ impl<'db> Checker<'db> {
         let EarlyFailure { rebuilt, operand } = failure;
         let ExprKind::Variant { payload, .. } = self.kind(rebuilt) else { return };
         let payload = payload.clone();
-        let index = self.failure_variant(result, operand, lambda);
+        let index = self.outcomes(operand).and_then(|it| self.failure_variant(result, operand, it.error, lambda));
         let expr = &mut self.exprs[rebuilt.0 as usize];
         expr.kind = index.map_or(ExprKind::Error, |index| ExprKind::Variant { index, payload });
         expr.ty = result;
@@ -87,7 +85,8 @@ impl<'db> Checker<'db> {
             return self.fail(codes::E1222, node, format!("`?` needs a `Result` or an `Option`, not `{ty}`"));
         };
         let is_early = result.has_unknown();
-        let Some(index) = (if is_early { Some(0) } else { self.failure_variant(result, ty, node) }) else {
+        let Some(index) = (if is_early { Some(0) } else { self.failure_variant(result, ty, outcomes.error, node) })
+        else {
             return self.push(ExprKind::Error, outcomes.value, node);
         };
 

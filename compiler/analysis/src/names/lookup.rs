@@ -14,6 +14,7 @@ use super::imports::{Importer, Imports, imports};
 use super::modules::{PartScope, module_data, part_scope};
 use super::{Entry, Key, Namespace, Part, Release};
 use crate::db::Db;
+use crate::selector::Selector;
 use crate::{Def, Fact, Finding, Module, Package, Program, Semantics, Sight};
 
 /// Where a name is looked up from.
@@ -89,7 +90,13 @@ pub(crate) struct Scope<'db> {
 impl<'db> Scope<'db> {
     /// The same place, for a name in a quote of `invocation`.
     pub(super) fn quoted_by(self, invocation: Symbol) -> Scope<'db> {
-        Scope { viewpoint: Viewpoint { quoted_by: Some(invocation), ..self.viewpoint }, ..self }
+        // Most invocations declare and import no name. Their quotes all see just the root, and so share their facts.
+        let viewpoint = if self.semantics.has_none(Selector::Scoping(invocation)) {
+            Viewpoint { module: Module::default(), quoted_by: None, ..self.viewpoint }
+        } else {
+            Viewpoint { quoted_by: Some(invocation), ..self.viewpoint }
+        };
+        Scope { viewpoint, ..self }
     }
 
     fn around(self) -> &'db [Level] {
@@ -190,7 +197,7 @@ impl<'db> Semantics<'db> {
 
     /// `module.name` as an item. It may be private.
     pub(crate) fn item_in_module(
-        mut self,
+        self,
         viewpoint: Viewpoint,
         module: Module,
         namespace: Namespace,
@@ -204,8 +211,19 @@ impl<'db> Semantics<'db> {
                 && !entry.target.package.is_toolchain;
             (!is_reachable, entry.release, captures_quote)
         };
-        self.read(Fact::ItemInModule(viewpoint, module, namespace, name), || {
-            self.items_in(viewpoint.sight, module, (namespace, name)).into_iter().min_by_key(rank)
+        self.items_in_module(viewpoint.sight, module, namespace, name).into_iter().min_by_key(rank)
+    }
+
+    /// What each part of `module` has under a name. It is the same for all code of a package.
+    pub(crate) fn items_in_module(
+        mut self,
+        sight: Sight,
+        module: Module,
+        namespace: Namespace,
+        name: Symbol,
+    ) -> Vec<Entry<Def>> {
+        self.read(Fact::ItemsInModule(sight, module, namespace, name), || {
+            self.items_in(sight, module, (namespace, name))
         })
     }
 
@@ -247,6 +265,9 @@ impl<'db> Semantics<'db> {
     pub(crate) fn earlier_namesake(self, def: Def) -> Option<Def> {
         let in_own_package = part_scope(self.db, self.program, Part::of(def)).duplicates.get(&def).copied();
         in_own_package.or_else(|| {
+            if module_data(self.db, self.program, def.module).packages.len() == 1 {
+                return None;
+            }
             let mut all = self.declarations_named(def.module, Namespace::of(def.kind)?, def.name);
             let first = all.find(|entry| entry.target.package.is_toolchain == def.package.is_toolchain)?;
             (first.target != def).then_some(first.target)

@@ -233,6 +233,10 @@ impl<'db> Semantics<'db> {
 
     /// The module directly below `parent` that is called `name`, as those with this sight know it.
     pub(super) fn child(self, sight: Sight, parent: Module, name: Symbol) -> Option<Entry<Module>> {
+        // Nearly every name in a path is tried as a child of the module that it is written in, which seldom has any.
+        if parent.path() != SECOND_PATH.0 && self.has_none(Selector::Below(parent)) {
+            return None;
+        }
         let entries = child_entries(self.db, self.program, parent, name).iter();
         let ranked = entries.filter(|&&(package, _)| self.sees(sight, package)).map(|&(package, entry)| {
             if sight.ranks_names_of(package) { entry } else { Entry { release: Release::FIRST, ..entry } }

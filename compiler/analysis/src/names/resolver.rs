@@ -1,6 +1,7 @@
 //! Looking up the names in one piece of code. `lookup` gives the answers; this module adds hygiene and the prelude,
 //! reports what is private, and records what each name referred to and which imports were needed.
 
+use std::cell::Cell;
 use std::cmp::Ordering;
 
 use beskid_diagnostics::{Code, codes};
@@ -42,7 +43,7 @@ impl Name<'_> {
 }
 
 /// What an identifier refers to.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
 pub enum Target {
     Def(Def),
     Module(Module),
@@ -85,6 +86,8 @@ pub struct Resolver<'db> {
     pub(crate) package: Package,
     /// Where a name without hygiene is looked up.
     pub(super) scope: Scope<'db>,
+    /// Where the latest quoted name was written, and where it was looked up. The next is mostly from the same quote.
+    quote_scope: Cell<Option<(Viewpoint, Scope<'db>)>>,
     /// The unit and tree that nodes belong to; its `node` means nothing.
     pub(super) home: NodeRef,
     /// Set while the nodes of a macro are checked, which belong to another tree.
@@ -113,6 +116,7 @@ impl<'db> Resolver<'db> {
             module,
             package: sight.package,
             scope: semantics.scope(Viewpoint { sight, module, quoted_by: None }),
+            quote_scope: Cell::new(None),
             home,
             expanding: None,
             type_parameters: Vec::new(),
@@ -173,7 +177,10 @@ impl<'db> Resolver<'db> {
     pub(crate) fn scope_of(&self, hygiene: Hygiene) -> Scope<'db> {
         let viewpoint = self.viewpoint(hygiene);
         if let Some(invocation) = viewpoint.quoted_by {
-            return self.scope.quoted_by(invocation);
+            let known = self.quote_scope.get().filter(|&(other, _)| other == viewpoint);
+            let scope = known.map_or_else(|| self.scope.quoted_by(invocation), |(_, scope)| scope);
+            self.quote_scope.set(Some((viewpoint, scope)));
+            return scope;
         }
         if viewpoint.module == self.module {
             return self.scope;

@@ -245,7 +245,7 @@ impl QuoteKind {
 }
 
 impl Kind {
-    pub fn shape(self) -> Shape {
+    pub(crate) const fn describe(self) -> Shape {
         match self {
             Kind::Absent | Kind::List => Shape::Branch { slots: &[], detail: Detail::Flags(&[]) },
             Kind::SourceFile => Shape::Branch { detail: Detail::Flags(&[]), slots: &[

@@ -10,9 +10,10 @@ use beskid_digest::Digest;
 use rustc_hash::FxHashSet;
 
 use super::Tasks;
-use crate::Storage;
+use super::answers::Answers;
 use crate::graph::{GraphKey, UNTRACKED};
 use crate::record::{NodeId, Record};
+use crate::{Blob, Storage};
 
 impl Tasks {
     pub(crate) fn open(storage: Storage, settings: Digest, semantics: Semantics<'_>) -> Tasks {
@@ -41,6 +42,7 @@ impl Tasks {
             graph: RwLock::new(graph),
             has_new_segments,
             made: Mutex::default(),
+            answers: Answers::default(),
             observations: Mutex::default(),
         };
         while !changed.is_empty() {
@@ -58,9 +60,8 @@ impl Tasks {
         let readers = self.graph().readers_of(&self.storage, changed);
         let affected = semantics.par_map(&readers, |semantics, (reader, subjects)| {
             let record = self.graph().node(&self.storage, *reader)?.record;
-            let record = self.storage.require(record);
-            let is_affected = subjects.iter().any(|&subject| self.is_affected(semantics, &record, subject));
-            is_affected.then(|| (*reader, record.subjects()))
+            let is_affected = subjects.iter().any(|&subject| self.is_affected(semantics, record, subject));
+            is_affected.then(|| (*reader, self.storage.require(record).subjects()))
         });
         let mut graph = self.graph.write().unwrap_or_else(PoisonError::into_inner);
         let remove = |(reader, subjects)| {
@@ -70,8 +71,11 @@ impl Tasks {
         affected.into_iter().flatten().map(remove).collect()
     }
 
-    fn is_affected(&self, semantics: Semantics<'_>, record: &Record, subject: NodeId) -> bool {
-        // What is not the subject of any fact is a subtask or a shared record, which counts as a whole.
-        record.answers.get(&subject).is_none_or(|answers| !self.hold(semantics, answers))
+    /// What is not the subject of any fact is a subtask or a shared record, which counts as a whole.
+    fn is_affected(&self, semantics: Semantics<'_>, record: Blob<Record>, subject: NodeId) -> bool {
+        let confirmed = semantics.confirm(record.0, subject, || self.storage.require(record).answers);
+        // The subject may have left the graph, and then comes back with the reads behind these answers.
+        confirmed.into_iter().flatten().for_each(|(fact, answer)| _ = self.answers.add(*fact, answer.clone()));
+        confirmed.is_none()
     }
 }

@@ -2,12 +2,16 @@
 //!
 //! A record names a fact about a derived subject, such as a signature, but not the reads behind its answer. Those go
 //! into the record of the subject, so a change that leaves the answer as it was stops there.
+//!
+//! That is not worth its cost for the declarations of a unit whose whole tree the work has read: they seldom change
+//! unless that tree does. The reads behind those facts take their place, and most such subjects then need no record.
 
 use std::collections::hash_map::Entry;
 
-use beskid_analysis::{Fact, Reads, Semantics};
+use beskid_analysis::{Answered, Fact, Reads, RecordedAnswers, Semantics};
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::Tasks;
 use crate::graph::Node;
@@ -20,39 +24,59 @@ const SHARED_READS: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Observations {
-    /// The facts about derived subjects that this build has asked.
-    facts: FxHashSet<Fact>,
-    /// The reads behind those facts that are not in `subjects` yet.
-    waiting: FxHashMap<NodeId, Vec<Reads>>,
     subjects: FxHashMap<NodeId, Record>,
     /// By the address of the reads, which are kept so that it is not used again.
     shared: FxHashMap<usize, (Reads, Blob<Record>)>,
 }
 
-impl Tasks {
-    pub(super) fn record(&self, semantics: Semantics<'_>, reads: &[Reads]) -> Record {
-        let mut record = Record::default();
-        let (mut seen_facts, mut seen_sets) = (FxHashSet::default(), FxHashSet::default());
-        let (mut pending, mut derived): (Vec<&Reads>, _) = (reads.iter().collect(), Vec::new());
+/// The facts in some reads and in those nested in them, each once.
+#[derive(Default)]
+struct Gathered {
+    facts: Vec<Fact>,
+    /// The nested reads that get a record of their own.
+    large: Vec<Reads>,
+    seen_facts: FxHashSet<Fact>,
+    /// By address. Nested reads belong to queries or to the caller, so they outlive this.
+    seen_reads: FxHashSet<usize>,
+}
+
+impl Gathered {
+    fn add(&mut self, reads: &Reads) {
+        let mut pending = SmallVec::<[&Reads; 32]>::from_elem(reads, 1);
         while let Some(reads) = pending.pop() {
-            for &fact in reads.facts().iter().filter(|&&fact| seen_facts.insert(fact)) {
-                if let Fact::Node(subtask) = fact {
-                    record.subtasks.push(subtask);
-                    continue;
-                }
-                let answer = semantics.answer(fact);
-                record.answers.entry(answer.subject).or_default().push((fact, answer.digest));
-                derived.extend(answer.behind.as_ref().map(|behind| (fact, answer.subject, behind)));
-            }
-            for nested in reads.nested().iter().filter(|nested| seen_sets.insert(nested.address())) {
+            self.facts.extend(reads.facts().iter().filter(|&&fact| self.seen_facts.insert(fact)));
+            for nested in reads.nested().iter().filter(|nested| self.seen_reads.insert(nested.address())) {
                 if nested.facts().len() + nested.nested().len() >= SHARED_READS {
-                    record.shared.push(self.shared_record(semantics, nested));
+                    self.large.push(nested.clone());
                 } else {
                     pending.push(nested);
                 }
             }
         }
-        self.observe(derived);
+    }
+}
+
+impl Tasks {
+    /// Leaves out the facts about `own_subject`, whose reads join this same record when their turn comes.
+    pub(super) fn record(&self, semantics: Semantics<'_>, reads: &[Reads], own_subject: Option<NodeId>) -> Record {
+        let (mut gathered, mut record) = (Gathered::default(), Record::default());
+        reads.iter().for_each(|reads| gathered.add(reads));
+        // No subject looks into bodies, so a skeleton is all of a unit that one can read.
+        let whole_unit = if own_subject.is_some() { Fact::skeleton_of } else { Fact::tree_of };
+        let whole_units: FxHashSet<_> = gathered.facts.iter().copied().filter_map(whole_unit).collect();
+        let mut answers = Vec::with_capacity(gathered.facts.len());
+        while let Some(fact) = gathered.facts.pop() {
+            if let Fact::Node(subtask) = fact {
+                record.subtasks.push(subtask);
+            } else if fact.declaring_unit().is_some_and(|unit| whole_units.contains(&unit)) {
+                gathered.add(&semantics.reads_behind(fact));
+            } else {
+                let (subject, digest) = self.answers.get(semantics, fact);
+                answers.extend((Some(subject) != own_subject).then_some((subject, (fact, digest))));
+            }
+        }
+        record.answers = RecordedAnswers::new(&answers);
+        record.shared.extend(gathered.large.iter().map(|reads| self.shared_record(semantics, reads)));
         record
     }
 
@@ -60,36 +84,17 @@ impl Tasks {
         if let Some(&(_, blob)) = lock(&self.observations).shared.get(&reads.address()) {
             return blob;
         }
-        let record = self.record(semantics, std::slice::from_ref(reads));
+        let record = self.record(semantics, std::slice::from_ref(reads), None);
         let blob = self.storage.put(&record);
         self.add(node_id(blob.0, false), Node::without_output(blob), &record);
         lock(&self.observations).shared.insert(reads.address(), (reads.clone(), blob));
         blob
     }
 
-    fn observe(&self, derived: Vec<(Fact, NodeId, &Reads)>) {
-        if derived.is_empty() {
-            return;
-        }
-        let Observations { facts, waiting, .. } = &mut *lock(&self.observations);
-        for (_, subject, behind) in derived.into_iter().filter(|&(fact, ..)| facts.insert(fact)) {
-            waiting.entry(subject).or_default().push(behind.clone());
-        }
-    }
-
     /// Whether these facts get the recorded answers.
-    pub(super) fn hold(&self, semantics: Semantics<'_>, answers: &[(Fact, u64)]) -> bool {
-        let mut derived = Vec::new();
-        for &(fact, digest) in answers {
-            let answer = semantics.answer(fact);
-            if answer.digest != digest {
-                tracing::debug!(?fact, "a fact has another answer");
-                return false;
-            }
-            derived.extend(answer.behind.as_ref().map(|behind| (fact, answer.subject, behind)));
-        }
-        self.observe(derived);
-        true
+    fn hold(&self, semantics: Semantics<'_>, answers: &[Answered]) -> bool {
+        let changed = answers.iter().find(|&&(fact, digest)| self.answers.get(semantics, fact).1 != digest);
+        changed.inspect(|(fact, _)| tracing::debug!(?fact, "a fact has another answer")).is_none()
     }
 
     /// A record from any earlier build, if all of it holds for this program.
@@ -103,22 +108,18 @@ impl Tasks {
             }
             self.verified(semantics, shared).map(|record| self.add(id, Node::without_output(shared), &record)).is_some()
         };
-        let holds = record.answers.values().all(|answers| self.hold(semantics, answers));
-        (holds && record.shared.iter().all(shared_holds)).then_some(record)
+        (self.hold(semantics, record.answers.all()) && record.shared.iter().all(shared_holds)).then_some(record)
     }
 
     /// Records the reads behind all facts that were asked so far. It must be done before the program changes.
     pub(crate) fn record_subjects(&self, semantics: Semantics<'_>) {
         loop {
-            let waiting = Vec::from_iter(std::mem::take(&mut lock(&self.observations).waiting));
+            let waiting = self.answers.take_reads_behind();
             if waiting.is_empty() {
                 return;
             }
             let records = semantics.par_map(&waiting, |semantics, (subject, reads)| {
-                let mut record = self.record(semantics, reads);
-                // The reads behind the subject's own facts join this same record in the next turn.
-                record.answers.remove(subject);
-                (*subject, record)
+                (*subject, self.record(semantics, reads, Some(*subject)))
             });
             let subjects = &mut lock(&self.observations).subjects;
             for (subject, record) in records {
@@ -135,8 +136,11 @@ impl Tasks {
         let subjects = Vec::from_iter(std::mem::take(&mut lock(&self.observations).subjects));
         subjects.into_par_iter().with_min_len(16).for_each(|(subject, observed)| {
             let stored = self.graph().node(&self.storage, subject).map(|node| node.record);
-            let mut record = stored.map(|record| self.storage.require(record)).unwrap_or_default();
-            if record.merge(observed) {
+            let grown = match stored.map(|record| self.storage.require(record)) {
+                Some(mut record) => record.merge(observed).then_some(record),
+                None => Some(observed).filter(|record| !record.is_empty()),
+            };
+            if let Some(record) = grown {
                 self.add(subject, Node::without_output(self.storage.put(&record)), &record);
             }
         });

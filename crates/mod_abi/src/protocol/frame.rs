@@ -71,7 +71,7 @@ impl<S: Read + Write> Channel<S> {
     /// Takes the message's size from `allowance`, and sends nothing if that is too small.
     pub fn send_within(&mut self, message: &impl Serialize, allowance: &mut usize) -> Result<(), ChannelError> {
         let frame = self.begin_frame();
-        let frame = postcard::to_extend(message, frame).map_err(|error| ChannelError::Damaged(error.to_string()))?;
+        let frame = postcard::to_io(message, frame).map_err(|error| ChannelError::Damaged(error.to_string()))?;
         let (length, limit) = (frame.len() - LENGTH_BYTES, *allowance);
         *allowance = limit.checked_sub(length).ok_or(ChannelError::TooLong { length, limit })?;
         self.finish_frame(frame)

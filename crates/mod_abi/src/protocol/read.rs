@@ -65,6 +65,8 @@ pub enum Read {
     Span(NodeAddress),
     /// `Text`: the doc comment before a node, each line without its `///` and one space. Empty if there is none.
     DocComment(NodeAddress),
+    /// `DocComments`: those of all nodes of the [`Subtree::File`] with this path that have one.
+    DocComments(Symbol),
     /// `Number`.
     Generation,
     /// `Flag`: whether a mod made this node.
@@ -125,6 +127,8 @@ pub enum Answer {
     Members(Vec<Member>),
     Span(SourceSpan),
     Text(String),
+    /// In order of node.
+    DocComments(Arc<[(NodeId, String)]>),
     Source(Result<String, SourceError>),
     Paths(Vec<String>),
     Number(u32),
@@ -145,6 +149,8 @@ pub struct Syntax {
     /// What other invocations have added to these declarations: a block of fields to a record, or a body to a
     /// function. In order of node, each with the id of the declaration that holds it.
     pub additions: Vec<(NodeId, Symbol)>,
+    /// The nodes from this one on are generated, and no others. Without it, the worker sends [`Read::IsGenerated`].
+    pub first_generated: Option<NodeId>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]

@@ -26,6 +26,8 @@ const GRACE: Duration = Duration::from_millis(100);
 pub(super) struct WorkerProcess {
     child: Child,
     socket: UnixStream,
+    /// How long one read or write of the socket waits.
+    timeout: Option<Duration>,
     started: Instant,
     allowed: Duration,
     pub(super) interrupt: Interrupt,
@@ -51,7 +53,7 @@ impl WorkerProcess {
         })?;
         let child = spawned.recv().map_err(io::Error::other)??;
         let (started, allowed, interrupt) = (Instant::now(), Duration::MAX, Interrupt::default());
-        Ok(WorkerProcess { child, socket, started, allowed, interrupt, _keep_alive: keep_alive })
+        Ok(WorkerProcess { child, socket, timeout: None, started, allowed, interrupt, _keep_alive: keep_alive })
     }
 
     pub(super) fn allow_seconds(&mut self, seconds: u64) {
@@ -77,15 +79,20 @@ impl WorkerProcess {
         self.child.wait()
     }
 
-    /// Repeats `transfer`, which waits no longer than it is told, until it gets somewhere or the time is up.
-    fn in_time(&self, mut transfer: impl FnMut(&UnixStream, Duration) -> io::Result<usize>) -> io::Result<usize> {
+    /// Repeats `transfer` until it gets somewhere or the time is up.
+    fn in_time(&mut self, mut transfer: impl FnMut(&UnixStream) -> io::Result<usize>) -> io::Result<usize> {
         loop {
             let allowed = if self.interrupt.is_raised() { GRACE } else { self.allowed };
             let left = allowed.saturating_sub(self.started.elapsed());
             if left.is_zero() {
                 return Err(io::ErrorKind::TimedOut.into());
             }
-            match transfer(&self.socket, left.min(GRACE)) {
+            let timeout = Some(left.min(GRACE));
+            if std::mem::replace(&mut self.timeout, timeout) != timeout {
+                self.socket.set_read_timeout(timeout)?;
+                self.socket.set_write_timeout(timeout)?;
+            }
+            match transfer(&self.socket) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
                 result => return result,
             }
@@ -95,13 +102,13 @@ impl WorkerProcess {
 
 impl Read for WorkerProcess {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.in_time(|mut socket, wait| socket.set_read_timeout(Some(wait)).and_then(|()| socket.read(buffer)))
+        self.in_time(|mut socket| socket.read(buffer))
     }
 }
 
 impl Write for WorkerProcess {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.in_time(|mut socket, wait| socket.set_write_timeout(Some(wait)).and_then(|()| socket.write(bytes)))
+        self.in_time(|mut socket| socket.write(bytes))
     }
 
     fn flush(&mut self) -> io::Result<()> {

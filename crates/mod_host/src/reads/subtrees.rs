@@ -27,7 +27,14 @@ fn copy_written(builder: &mut TreeBuilder, node: Node<'_>, module: Module) {
 
 /// A body or a macro call, which declares nothing.
 fn code_syntax(tree: Tree, module: Module) -> Syntax {
-    Syntax { tree, module: module.0, declarations: Vec::new(), resolutions: Vec::new(), additions: Vec::new() }
+    Syntax {
+        tree,
+        module: module.0,
+        declarations: Vec::new(),
+        resolutions: Vec::new(),
+        additions: Vec::new(),
+        first_generated: None,
+    }
 }
 
 fn declared(def: Def, node: u32) -> Declared {
@@ -97,7 +104,7 @@ impl ProgramReader<'_> {
         let within = items[items.partition_point(|item| item.node < root.id())..]
             .iter()
             .take_while(|item| root.contains(item.node));
-        let references = &semantics.declarations(def.unit).references;
+        let references = semantics.header_references(def.unit);
         let resolution = |node: Node<'_>| {
             let name = node.named_slot("name")?.id();
             let found = references.binary_search_by_key(&name, |&(node, _)| node).ok();
@@ -115,6 +122,7 @@ impl ProgramReader<'_> {
             additions: within.clone().flat_map(|item| self.additions(item.def, NodeId(offset(item.node)))).collect(),
             declarations: within.map(|item| declared(item.def, offset(item.node))).collect(),
             resolutions: named.filter_map(resolution).collect(),
+            first_generated: None,
         }
     }
 
@@ -134,7 +142,22 @@ impl ProgramReader<'_> {
         }
         builder.close();
         builder.close();
-        Some(Syntax { tree: builder.finish(), module: module?.0, declarations, resolutions: Vec::new(), additions })
+        let (tree, first_generated) = (builder.finish(), self.first_generated(path));
+        Some(Syntax { tree, module: module?.0, declarations, resolutions: Vec::new(), additions, first_generated })
+    }
+
+    /// Where the generated items of a file begin, unless a Rewriter has put generated nodes among the written ones.
+    fn first_generated(&self, path: Symbol) -> Option<NodeId> {
+        let (unit, start, size) = self.file_layout(path).next()?;
+        let is_generated = self.semantics.header(unit).invocation.is_some();
+        if is_generated { Some(NodeId(0)) } else { self.semantics.has_text(unit).then_some(NodeId(start + size)) }
+    }
+
+    pub(super) fn doc_comments(&self, path: Symbol) -> impl Iterator<Item = (NodeId, String)> {
+        self.file_layout(path).flat_map(|(unit, start, _)| {
+            let of_items = self.semantics.doc_comments(unit).into_iter().filter(|(node, _)| node.0 >= FIRST_ITEM);
+            of_items.map(move |(node, text)| (NodeId(node.0 - FIRST_ITEM + start), text))
+        })
     }
 
     /// The unit and the node of its whole tree. Nothing, unless the address names a real node.
@@ -163,16 +186,24 @@ impl ProgramReader<'_> {
         (!semantics.tree(unit).node(node).is_filler()).then_some((unit, node))
     }
 
-    pub(crate) fn anchor(&self, address: NodeAddress) -> Option<Anchor> {
-        let (unit, node) = self.locate(address)?;
-        Some(match address.subtree {
-            Subtree::Declaration(id) => Anchor::Declaration { id, offset: address.offset },
-            Subtree::Body(id) => Anchor::Body { id, offset: address.offset },
-            Subtree::MacroCall(id) => Anchor::MacroCall { id, offset: address.offset },
-            Subtree::File(_) | Subtree::Expansion { .. } => {
-                Anchor::Node { unit: self.semantics.header(unit).key, node }
+    /// Turns addresses into anchors, and gives nothing for one that names no real node.
+    pub(crate) fn anchors(&self) -> impl FnMut(NodeAddress) -> Option<Anchor> {
+        // The origins of one output are mostly in one declaration, which is looked up once.
+        let mut latest: Option<(Symbol, Node<'_>)> = None;
+        move |address @ NodeAddress { subtree, offset }| match subtree {
+            Subtree::Declaration(id) => {
+                let known = latest.filter(|&(other, _)| other == id);
+                latest = known.or_else(|| Some((id, self.semantics.header_node(self.def(id)?))));
+                let (_, root) = latest.filter(|(_, root)| offset < root.size())?;
+                let node = root.tree().node(NodeId(root.id().0 + offset));
+                (!node.is_filler()).then_some(Anchor::Declaration { id, offset })
             }
-        })
+            Subtree::Body(id) => self.locate(address).map(|_| Anchor::Body { id, offset }),
+            Subtree::MacroCall(id) => self.locate(address).map(|_| Anchor::MacroCall { id, offset }),
+            Subtree::File(_) | Subtree::Expansion { .. } => {
+                self.locate(address).map(|(unit, node)| Anchor::Node { unit: self.semantics.header(unit).key, node })
+            }
+        }
     }
 
     pub(crate) fn address_in_file(&self, unit: Unit, node: NodeId) -> Option<NodeAddress> {

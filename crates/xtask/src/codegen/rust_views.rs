@@ -20,7 +20,7 @@ pub(super) fn kinds(grammar: &Grammar) -> Result<String> {
         write_enum(&mut out, operator.enum_name, "token", variants)?;
     }
 
-    writeln!(out, "\nimpl Kind {{\n    pub fn shape(self) -> Shape {{\n        match self {{")?;
+    writeln!(out, "\nimpl Kind {{\n    pub(crate) const fn describe(self) -> Shape {{\n        match self {{")?;
     writeln!(
         out,
         "            Kind::Absent | Kind::List => Shape::Branch {{ slots: &[], detail: Detail::Flags(&[]) }},"
