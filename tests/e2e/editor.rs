@@ -15,6 +15,7 @@ mod navigation;
 mod neovim;
 mod protocol;
 mod references;
+mod renaming;
 
 use crate::support::Project;
 

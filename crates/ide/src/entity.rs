@@ -25,7 +25,8 @@ impl Entity {
             match parent.kind() {
                 Kind::TypeParameter | Kind::AttributeParameter => return Some(Entity::Nested(key, name.id())),
                 Kind::NamedValue if parent.parent()?.kind() == Kind::Attribute => {
-                    return attribute_parameter(semantics, unit, parent.parent()?, name.text());
+                    let declared = attribute_parameter(semantics, unit, parent.parent()?, name.text());
+                    return declared.or_else(|| visible(semantics, unit, name).map(Entity::Global));
                 }
                 _ => {}
             }
@@ -38,7 +39,8 @@ impl Entity {
                 (_, None) => Some(Entity::Global(Target::Type(ty))),
             },
             Some(target) => Some(Entity::Global(target)),
-            None => declares_nested(parent, name).then_some(Entity::Nested(key, name.id())),
+            None if declares_nested(parent, name) => Some(Entity::Nested(key, name.id())),
+            None => as_spliced(semantics, unit, name),
         }
     }
 
@@ -79,9 +81,10 @@ pub(crate) fn meaning(semantics: Semantics<'_>, unit: Unit, name: Node<'_>) -> O
             return semantics.type_of(unit, parent.id()).map(Target::Type);
         }
     }
-    if !is_unchecked(name) {
-        return None;
-    }
+    is_unchecked(name).then(|| visible(semantics, unit, name)).flatten()
+}
+
+fn visible(semantics: Semantics<'_>, unit: Unit, name: Node<'_>) -> Option<Target> {
     let (visible, _) = Site::new(semantics, unit, name).visible_names()?;
     visible.into_iter().find(|(spelling, _)| *spelling == name.text()).map(|(_, target)| target)
 }
@@ -119,9 +122,32 @@ fn attribute_parameter(semantics: Semantics<'_>, unit: Unit, attribute: Node<'_>
     Some(Entity::Nested(def.unit, parameter.named_slot("name")?.id()))
 }
 
-/// The name of the innermost type parameter that is spelled like `name`.
+/// A name in the argument of an attribute may have a meaning only where a mod splices it, as in a wrapper.
+fn as_spliced(semantics: Semantics<'_>, unit: Unit, name: Node<'_>) -> Option<Entity> {
+    let file = semantics.parsed(unit).filter(|_| name.enclosing().any(|holder| holder.kind() == Kind::Attribute))?;
+    let written_span = |generated, node| {
+        let (home, span) = semantics.written_span(generated, node)?;
+        (home.path == file.path).then_some(span)
+    };
+    let group = semantics.group(semantics.header(unit).key).iter().copied();
+    let entity = group.filter(|&member| semantics.text(member).is_none()).find_map(|generated| {
+        let alike = semantics.tree(generated).root().preorder().filter(|node| node.text() == name.text());
+        let mut copies = alike.filter(|copy| written_span(generated, copy.id()) == Some(file.spans[name.id().index()]));
+        copies.find_map(|copy| Entity::of(semantics, generated, copy))
+    })?;
+    let Entity::Nested(..) = entity else { return Some(entity) };
+    // A wrapper has parameters of its own, which stand for those of the function that has the attribute.
+    let mut parameters = name.enclosing().flat_map(|holder| holder.named_list("parameters"));
+    let parameter = parameters.find(|parameter| parameter.name() == Some(name.text()))?;
+    Some(Entity::Nested(semantics.header(unit).key, parameter.named_slot("name")?.id()))
+}
+
+/// The name of the innermost type parameter that is spelled like `name`. Those of a block may be named only by its target.
 fn type_parameter(name: Node<'_>) -> Option<NodeId> {
     let parameters = name.enclosing().flat_map(|holder| holder.named_list("typeParameters"));
-    let declared = parameters.filter(|parameter| parameter.name() == Some(name.text())).last()?;
-    Some(declared.named_slot("name")?.id())
+    if let Some(declared) = parameters.filter(|parameter| parameter.name() == Some(name.text())).last() {
+        return Some(declared.named_slot("name")?.id());
+    }
+    let block = name.enclosing().find(|it| matches!(it.kind(), Kind::ExtendDeclaration | Kind::ImplDeclaration))?;
+    Some(block.named_slot("target")?.preorder().find(|node| node.text() == name.text())?.id())
 }

@@ -25,7 +25,10 @@ impl EditorProgram {
 
 /// Describes what the checker keeps no record of, such as a parameter of an attribute, by its declaration.
 fn as_declared(semantics: Semantics<'_>, name: ShownNode<'_>) -> Option<Description> {
-    let (unit, declared) = Entity::of(semantics, name.unit, name.node)?.declaration(semantics)?;
+    let (unit, declared) = match Entity::of(semantics, name.unit, name.node)? {
+        Entity::Global(target) => return Some(describe(semantics, name.unit, target)),
+        nested => nested.declaration(semantics)?,
+    };
     let declaration = declared.parent()?;
     let kind = match declaration.kind() {
         Kind::TypeParameter => NameKind::Type,

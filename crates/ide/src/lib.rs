@@ -35,7 +35,7 @@ pub use highlights::Highlight;
 pub use inlay_hints::InlayHint;
 pub use outline::{OutlineItem, declarations_hash, outline};
 pub use program::EditorProgram;
-pub use rename::Refusal;
+pub use rename::{FileRename, Refusal};
 pub use semantic_tokens::{Token, TokenKind};
 pub use shown_text::{ShownText, Subject};
 pub use signature_help::SignatureHelp;

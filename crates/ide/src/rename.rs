@@ -4,17 +4,20 @@
 //! the new name, which must be found in exactly the places that were edited.
 
 mod derived;
+mod modules;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use beskid_analysis::{Semantics, Target};
+use beskid_analysis::{Module, Semantics, Target};
 use beskid_diagnostics::Span;
 use beskid_syntax::ast::UseDeclaration;
 use beskid_syntax::{Kind, Node, Symbol};
 use beskid_tools::Edit;
 use beskid_tools::fix::Outcome;
 
+use self::modules::FileModule;
+pub use self::modules::FileRename;
 use crate::entity::Entity;
 use crate::search::{Found, Mention, NameId, Sought};
 use crate::shown_text::ShownNode;
@@ -37,6 +40,8 @@ struct Choice {
     /// The one file that has the name, if it is an alias that is not public.
     only_file: Option<Arc<str>>,
     is_alias: bool,
+    /// The module that is renamed too, and the file that it has its name from.
+    file_module: Option<(Module, Arc<str>)>,
 }
 
 impl Choice {
@@ -51,20 +56,27 @@ impl Choice {
 
 impl EditorProgram {
     /// The name at `offset`, unless it is plain already that it cannot be renamed.
-    pub fn prepare_rename(&mut self, shown: &ShownText, offset: u32) -> Result<Span, Refusal> {
-        renamable(self.snapshot().semantics(), shown, offset).map(|(name, ..)| name.span)
+    pub fn prepare_rename(&mut self, shown: &ShownText, offset: u32, may_move_files: bool) -> Result<Span, Refusal> {
+        renamable(self.snapshot().semantics(), shown, offset, may_move_files).map(|(name, ..)| name.span)
     }
 }
 
 impl Workspace<'_> {
-    pub fn rename(&mut self, subject: Subject, offset: u32, new_name: &str) -> Result<Vec<InFile<String>>, Refusal> {
+    /// The edits, and the file to rename after them. There is one only with `may_move_files`.
+    pub fn rename(
+        &mut self,
+        subject: Subject,
+        offset: u32,
+        new_name: &str,
+        may_move_files: bool,
+    ) -> Result<(Vec<InFile<String>>, Option<FileRename>), Refusal> {
         if !beskid_syntax::is_name(new_name) || new_name == "_" {
             return refuse(format!("`{new_name}` cannot be used as a name"));
         }
         let new = Symbol::new(new_name);
-        let mut choice = self.choose(subject, offset)?;
+        let mut choice = self.choose(subject, offset, may_move_files)?;
         if new == choice.spelling {
-            return Ok(Vec::new());
+            return Ok((Vec::new(), None));
         }
         let Found { mentions, obscured } = self.search_everywhere(&mut choice.sought, choice.spelling);
         let mentions = choice.affected(mentions);
@@ -73,6 +85,7 @@ impl Workspace<'_> {
         }
         self.refuse_foreign_declarations(&choice, &mentions)?;
 
+        let moved = self.move_file(&mut choice, new)?;
         let mut renames = Renames::new();
         add_renames(&mut renames, &mentions, new)?;
         let mut outcome = self.trial.run(&edits(&renames));
@@ -82,21 +95,52 @@ impl Workspace<'_> {
             outcome = self.trial.run(&edits(&renames));
         }
         self.verify(&outcome, Choice { spelling: new, ..choice }, &mentions)?;
-        Ok(self.edits_by_file(edits(&renames)))
+        Ok((self.edits_by_file(edits(&renames)), moved))
     }
 
-    fn choose(&mut self, subject: Subject, offset: u32) -> Result<Choice, Refusal> {
+    /// Has the trial put the file of the chosen module into the new one, which is then the one to be sought.
+    fn move_file(&mut self, choice: &mut Choice, new: Symbol) -> Result<Option<FileRename>, Refusal> {
+        let Some((old, file)) = choice.file_module.take() else { return Ok(None) };
+        let (from, module) = (self.trial.path(&file), modules::renamed(old, new));
+        let to = from.with_file_name(format!("{new}.bd"));
+        if to.exists() {
+            return refuse(format!("`{new}.bd` exists already beside `{file}`"));
+        }
+        // `Basket/Basket.bd` would be the module of its directory.
+        if from.parent().is_some_and(|directory| directory.ends_with(new.as_str())) {
+            return refuse(format!("`{file}` would be named like its directory"));
+        }
+        self.trial.move_file(file, module.path().to_owned());
+        let sought = |module| Sought::Unwritten(Entity::Global(Target::Module(module)));
+        choice.sought.retain(|other| *other != sought(old));
+        choice.sought.push(sought(module));
+        Ok(Some(FileRename { from, to }))
+    }
+
+    fn choose(&mut self, subject: Subject, offset: u32, may_move_files: bool) -> Result<Choice, Refusal> {
         let Some((snapshot, plan)) = self.load_first() else { return refuse("the project's manifest has errors") };
         let semantics = snapshot.semantics();
         let Some(shown) = ShownText::new(semantics, subject) else { return refuse("the file is in no program") };
-        let (name, entity, is_alias) = renamable(semantics, &shown, offset)?;
+        let (name, entity, is_alias) = renamable(semantics, &shown, offset, may_move_files)?;
         let spelling = name.node.text();
         let imports = semantics.tree(name.unit).root().preorder().filter(|node| node.kind() == Kind::UseDeclaration);
         let mut aliases = imports.filter(|import| import.named_slot("alias").is_some_and(|it| it.text() == spelling));
         let is_private = aliases.next().and_then(Node::cast::<UseDeclaration<'_>>).is_some_and(|it| !it.is_public());
         let only_file = self.file_name(semantics, &plan, name.unit).filter(|_| is_alias && is_private);
         self.include_users_of(semantics, &plan, entity);
-        Ok(Choice { sought: vec![self.sought(semantics, &plan, entity)], spelling, only_file, is_alias })
+        let whole_file = FileModule::of(semantics, entity).filter(|_| may_move_files && !is_alias);
+        let (entities, file_module) = match whole_file {
+            Some(found @ FileModule { module, unit, namesake }) if found.is_movable(semantics, &plan) => {
+                let file = self.file_name(semantics, &plan, unit).map(|file| (module, file));
+                (Vec::from_iter(namesake.into_iter().chain([Entity::Global(Target::Module(module))])), file)
+            }
+            Some(FileModule { namesake, .. }) if namesake != Some(entity) => {
+                return refuse(format!("the file of `{spelling}` is the entry of its package, or is not yours"));
+            }
+            _ => (vec![entity], None),
+        };
+        let sought = entities.into_iter().map(|entity| self.sought(semantics, &plan, entity)).collect();
+        Ok(Choice { sought, spelling, only_file, is_alias, file_module })
     }
 
     /// A method cannot be renamed apart from the requirement that it meets, and that may not be the user's to rename.
@@ -143,6 +187,7 @@ fn renamable<'db>(
     semantics: Semantics<'db>,
     shown: &ShownText,
     offset: u32,
+    may_move_files: bool,
 ) -> Result<(ShownNode<'db>, Entity, bool), Refusal> {
     let Some(name) = shown.name_at(semantics, offset) else { return refuse("there is no name here") };
     let spelling = name.node.text();
@@ -158,7 +203,8 @@ fn renamable<'db>(
     if spelling != declared_name {
         return Ok((name, entity, true));
     }
-    let Some((unit, declared)) = declaration.filter(|(_, declared)| declared.kind() != Kind::SourceFile) else {
+    let is_movable = may_move_files && FileModule::of(semantics, entity).is_some();
+    let Some((unit, declared)) = declaration.filter(|(_, it)| it.kind() != Kind::SourceFile || is_movable) else {
         return refuse(format!("the module `{spelling}` is named after its file or directory"));
     };
     if let Some(maker) = semantics.maker(unit, declared.id()) {

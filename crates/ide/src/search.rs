@@ -186,7 +186,7 @@ fn names_spelled<'db>(
     names.into_iter().flatten().map(|(unit, name, entity)| (unit, semantics.tree(unit).node(name), entity)).collect()
 }
 
-fn is_editable(semantics: Semantics<'_>, plan: &CompilePlan, unit: Unit) -> bool {
+pub(crate) fn is_editable(semantics: Semantics<'_>, plan: &CompilePlan, unit: Unit) -> bool {
     let id = semantics.header(unit).package.id;
     plan.packages.iter().any(|package| id == package.id.as_str() && package.is_the_users())
 }

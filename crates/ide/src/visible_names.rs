@@ -74,6 +74,8 @@ impl<'db> Site<'db> {
             Kind::VariantExpression | Kind::VariantPattern => {
                 self.variants(self.type_named(target(parent.named_slot("type")?)?)?)
             }
+            // The keys of `[Depends]` are roles.
+            Kind::NamedValue if parent.parent().is_some_and(is_depends) => self.resolver.visible_names(Namespace::Type),
             Kind::NamedValue => {
                 let record = outward.next().filter(|record| record.kind() == Kind::RecordExpression)?;
                 let given = record.named_list("fields").filter(|field| field.id() != parent.id());
@@ -242,6 +244,10 @@ impl<'db> Site<'db> {
 /// Whether this path stands after `launch`, or is the base of a host.
 fn names_host(path: Node<'_>) -> bool {
     path.parent().is_some_and(|holder| matches!(holder.kind(), Kind::LaunchStatement | Kind::HostDeclaration))
+}
+
+fn is_depends(node: Node<'_>) -> bool {
+    node.kind() == Kind::Attribute && node.name().is_some_and(|name| name == "Depends")
 }
 
 fn bindings(pattern: Node<'_>) -> Vec<Node<'_>> {

@@ -26,6 +26,7 @@ pub(crate) struct Client {
     pub takes_label_offsets: bool,
     pub watches_files: bool,
     pub shows_documents: bool,
+    pub renames_files: bool,
     /// The requests with which it can be told to ask again for what it shows.
     pub refresh_methods: Vec<String>,
     prepares_renames: bool,
@@ -55,6 +56,7 @@ impl Client {
             ),
             watches_files: has("/workspace/didChangeWatchedFiles/dynamicRegistration"),
             shows_documents: has("/window/showDocument/support"),
+            renames_files: listed("/workspace/workspaceEdit/resourceOperations").any(|kind| kind == "rename"),
             refresh_methods: refreshed.map(|feature| format!("workspace/{feature}/refresh")).collect(),
             prepares_renames: has("/textDocument/rename/prepareSupport"),
         }

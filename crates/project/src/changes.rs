@@ -64,6 +64,17 @@ impl Resolution {
 }
 
 impl CompilePlan {
+    /// Puts a source file into another module, as renaming it would. The plans of mods stay as they are, since an
+    /// artifact is cached by the paths of its files.
+    pub fn set_module(&mut self, file: &Path, module: &str) {
+        let name = relative(&self.workspace_root, file);
+        for package in &mut self.packages {
+            if let Some(position) = position(package, &name) {
+                module.clone_into(&mut Arc::make_mut(package).sources_mut()[position].module);
+            }
+        }
+    }
+
     fn set_overlay(&mut self, overlay: &Arc<Overlay>) {
         self.overlay = overlay.clone();
         self.mods.iter_mut().for_each(|planned| Arc::make_mut(&mut planned.plan).set_overlay(overlay));

@@ -5,6 +5,7 @@
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use beskid_driver::Purpose;
 use beskid_project::{CompilePlan, Overlay, Request, Resolution, TargetChoice};
@@ -20,11 +21,13 @@ pub struct Program {
     request: Request,
     /// How a message speaks of it.
     pub name: String,
+    /// A file that is taken to be in another module than its path says, to try out renaming it.
+    pub(crate) moved_file: Option<(PathBuf, String)>,
 }
 
 impl Program {
     pub fn new(request: Request, name: String) -> Program {
-        Program { request, name }
+        Program { request, name, moved_file: None }
     }
 
     /// The one program that `request` resolves to, described as [`related_programs`] describes it.
@@ -52,7 +55,11 @@ impl Program {
     pub fn resolve(&self, texts: &Overlay, resolve: &Resolve<'_>) -> Resolution {
         let mut request = self.request.clone();
         request.overlay.extend(texts.iter().map(|(path, text)| (path.clone(), text.clone())));
-        resolve(&request)
+        let mut resolution = resolve(&request);
+        if let (Some(plan), Some((file, module))) = (&mut resolution.plan, &self.moved_file) {
+            Arc::make_mut(plan).set_module(file, module);
+        }
+        resolution
     }
 
     pub(crate) fn key(&self) -> (Option<&PathBuf>, &TargetChoice, Option<&PathBuf>) {

@@ -53,10 +53,12 @@ pub(crate) fn to(question: ProgramQuestion, uri: &str, analyst: &mut Analyst, co
                 program.highlights(&shown, lines.offset(at)).map(|all| Vec::from_iter(all.into_iter().map(highlight))),
             )
         }
-        ProgramQuestion::PrepareRename(at) => match program.prepare_rename(&shown, lines.offset(at)) {
-            Ok(span) => answer(lines.range(span)),
-            Err(Refusal(reason)) => Err((ErrorCode::RequestFailed, reason)),
-        },
+        ProgramQuestion::PrepareRename(at) => {
+            match program.prepare_rename(&shown, lines.offset(at), client.renames_files) {
+                Ok(span) => answer(lines.range(span)),
+                Err(Refusal(reason)) => Err((ErrorCode::RequestFailed, reason)),
+            }
+        }
         ProgramQuestion::SemanticTokens(range) => {
             let within = range.map_or(Span::new(0, shown.text.len() as u32), |range| lines.span(range));
             answer(tokens::encode(&program.semantic_tokens(&shown, within), &lines))

@@ -3,12 +3,13 @@
 
 use beskid_diagnostics::Location;
 use beskid_driver::Interrupt;
-use beskid_ide::{CodeAction, InFile, Refusal, Subject, Workspace};
+use beskid_ide::{CodeAction, FileRename, InFile, Refusal, Subject, Workspace};
 use beskid_project::{Request, Resolution};
 use beskid_syntax::Symbol;
 use beskid_tools::fix::Trial;
 use lsp_server::ErrorCode;
 use lsp_types::CodeActionKind;
+use serde_json::{Value, json};
 
 use crate::checker::Checker;
 use crate::context::Context;
@@ -16,7 +17,7 @@ use crate::convert;
 use crate::documents::Document;
 use crate::events::{Answer, answer};
 use crate::placement::{Scope, resolve};
-use crate::protocol::{self, APPLY_EDIT, Action};
+use crate::protocol::{self, APPLY_EDIT, Action, WorkspaceEdit};
 use crate::questions::WorkspaceQuestion;
 
 /// Where a question is asked.
@@ -66,8 +67,9 @@ pub(crate) fn to(
             answer(files.map(|files| locations(files, context)))
         }
         WorkspaceQuestion::Rename { position, new_name } => {
-            match workspace.rename(subject, lines.offset(*position), new_name) {
-                Ok(edits) => answer(context.workspace_edit(edits)),
+            match workspace.rename(subject, lines.offset(*position), new_name, context.client.renames_files) {
+                Ok((edits, None)) => answer(context.workspace_edit(edits)),
+                Ok((edits, Some(moved))) => answer(with_file_rename(context.workspace_edit(edits), &moved, context)),
                 Err(Refusal(reason)) => Err((ErrorCode::RequestFailed, reason)),
             }
         }
@@ -84,6 +86,14 @@ pub(crate) fn to(
             answer(Vec::from_iter(workspace.code_actions(&place(*range)).into_iter().map(action)))
         }
     }
+}
+
+/// Only the ordered form of a workspace edit can rename a file.
+fn with_file_rename(edit: WorkspaceEdit, FileRename { from, to }: &FileRename, context: &Context) -> Value {
+    let of_document = |(uri, edits)| json!({ "textDocument": { "uri": uri, "version": null }, "edits": edits });
+    let (from, to) = (context.documents.uri_of(from), context.documents.uri_of(to));
+    let rename = json!({ "kind": "rename", "oldUri": from, "newUri": to });
+    json!({ "documentChanges": Vec::from_iter(edit.changes.into_iter().map(of_document).chain([rename])) })
 }
 
 /// Leaves out the files that are only inside the compiler or a bundle.

@@ -29,6 +29,8 @@ pub struct Trial<'a> {
     open: &'a [Request],
     /// The programs that have not been needed so far, largest first. They are looked for only once.
     unexamined: Option<Vec<Candidate>>,
+    /// A file that is to be renamed, and the module that it then has.
+    moved: Option<(Arc<str>, String)>,
 }
 
 struct Candidate {
@@ -87,7 +89,7 @@ impl<'a> Trial<'a> {
         let program = Program::of(request, resolve);
         let before = vec![Rc::new(examiner.examine(&program, &Texts::new()).ok()?)];
         let fixer = Fixer { examiner, scope: Scope::Programs(&[]), programs: vec![program], requested: 1 };
-        Some(Trial { fixer, before, open, unexamined: None })
+        Some(Trial { fixer, before, open, unexamined: None, moved: None })
     }
 
     pub fn file_name(&mut self, path: PathBuf) -> Arc<str> {
@@ -142,20 +144,28 @@ impl<'a> Trial<'a> {
         candidates
     }
 
+    /// From now on, each run has this file in another module, as if it had been renamed.
+    pub fn move_file(&mut self, file: Arc<str>, module: String) {
+        self.moved = Some((file, module));
+    }
+
     /// Checks every program that has one of the edited files. The edits must not overlap.
     pub fn run(&mut self, edits: &[Edit]) -> Outcome {
-        let mut files: Vec<_> = edits.iter().map(|edit| edit.file.clone()).collect();
-        files.sort();
-        files.dedup();
+        let moved = self.moved.iter().map(|(file, _)| file.clone());
+        let files = BTreeSet::from_iter(edits.iter().map(|edit| edit.file.clone()).chain(moved));
+        let files = Vec::from_iter(files);
         self.include_programs_with(Some(&files));
 
+        let moved_file = self.moved.as_ref().map(|(file, module)| (self.path(file), module.clone()));
         let Fixer { examiner, programs, .. } = &mut self.fixer;
         examiner.wanted = Wanted::None;
         let texts = examiner.sources.edited(&Texts::new(), edits.iter());
         let mut outcome = Outcome { programs: Vec::new(), new_error: None };
         for (program, before) in programs.iter().zip(&self.before) {
             let is_affected = files.iter().any(|file| before.files.contains(file));
-            let after = is_affected.then(|| examiner.examine(program, &texts).ok()).flatten();
+            let mut changed = program.clone();
+            changed.moved_file.clone_from(&moved_file);
+            let after = is_affected.then(|| examiner.examine(&changed, &texts).ok()).flatten();
             let after = after.as_ref().unwrap_or(before);
             // Once the compiler's last error is mended, mods report what they could not report before.
             let is_mended = after.checks && !before.checks;
