@@ -53,7 +53,9 @@ impl Document {
 
     /// A buffer that is no file yet counts as source, since the editor would not have sent it otherwise.
     pub(crate) fn is_source(&self) -> bool {
-        Path::new(&self.uri).extension().map_or(self.path.is_none(), |extension| extension == "bd")
+        // The URI may have its dots escaped, so the path counts where there is one.
+        let name = self.path.as_deref().unwrap_or(Path::new(&self.uri));
+        name.extension().map_or(self.path.is_none(), |extension| extension == "bd")
     }
 
     /// `text`, which has LF line ends, with this document's.

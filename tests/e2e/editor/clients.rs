@@ -51,6 +51,15 @@ fn uris_are_given_back_in_the_spelling_of_the_editor() {
 }
 
 #[test]
+fn a_file_is_a_source_even_if_its_uri_escapes_the_dot() {
+    let project = Project::program("unit Main() {}\n");
+    let mut editor = Editor::start(&project);
+    let uri = editor.uri("Src/Main%2Ebd");
+    editor.open_with(&uri, "unit Main() {}\n").shows(&uri, &[]);
+    assert_eq!(editor.request("textDocument/documentSymbol", editor.document(&uri))[0]["name"], "Main");
+}
+
+#[test]
 fn answers_are_in_the_forms_that_the_editor_takes() {
     let project = program_with("doubling", "i32 Main() {\n    i64 x = 2;\n    return i32(x + x);\n}\n");
     let capabilities = json!({
