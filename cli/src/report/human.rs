@@ -109,6 +109,9 @@ impl Excerpts {
         if text.is_empty() || text[first..last].lines().any(|line| line.len() > MAX_LINE_BYTES) {
             return None;
         }
+        if !file.ends_with(".bd") && has_login(text) {
+            return None;
+        }
         if self.known.get(file).is_none_or(|(known, ..)| !Arc::ptr_eq(known, text) && known != text) {
             let safe = printable(text);
             let unchanged = matches!(safe, Cow::Borrowed(_));
@@ -119,6 +122,13 @@ impl Excerpts {
         let offset = |offset: usize| if unchanged { offset } else { printable(&text[..offset]).len() };
         Some((id, offset(range.start)..offset(range.end)))
     }
+}
+
+/// Whether a manifest or a lock file may have a password or a token in a URL. An excerpt would put that into CI's log.
+fn has_login(text: &str) -> bool {
+    let mut urls = text.split(['"', '\n']).filter_map(|piece| piece.split_once("://"));
+    // Over ssh, a user's name alone is no secret.
+    urls.any(|(scheme, rest)| rest.rsplit_once('@').is_some_and(|(login, _)| scheme != "ssh" || login.contains(':')))
 }
 
 pub(super) fn test(TestResult { name, file, line, outcome }: &TestResult) -> String {

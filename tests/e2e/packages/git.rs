@@ -172,6 +172,8 @@ fn a_password_in_a_repositorys_url_is_neither_shown_nor_pinned() {
     let url = format!("http://me:secret@{}/units", server.address);
     let refused = project.replace("app.bproj", "../units", &url).json("fetch");
     assert!(!refused.reports(&[&at_dependency("E3008")]).says("not found").stdout.contains("secret"));
+    let for_people = project.run("fetch").stderr;
+    assert!(for_people.contains("at app.bproj:") && !for_people.contains("secret"), "{for_people}");
 
     // From here on git reads the local repository in place of the URL.
     project.write("../home/.gitconfig", format!("[url \"../units\"]\ninsteadOf = {url}\n"));
