@@ -99,10 +99,11 @@ impl Task for Compile {
     }
 }
 
-/// The functions of a unit that have one instance.
+/// The functions of a unit that have one instance. An implementation is compiled as the function that it is for.
 pub(crate) fn own_functions(semantics: Semantics<'_>, unit: Unit) -> impl Iterator<Item = Instance> {
-    let defs = semantics.item_tree(unit).items.iter().map(|item| item.def).filter(|def| def.kind != DefKind::Test);
-    defs.filter(move |&def| semantics.has_body(def) && semantics.signature(def).generics.parameters.is_empty())
+    let defs = semantics.item_tree(unit).items.iter().map(|item| item.def);
+    defs.filter(|def| !matches!(def.kind, DefKind::Test | DefKind::Implementation))
+        .filter(move |&def| semantics.has_body(def) && semantics.signature(def).generics.parameters.is_empty())
         .map(|def| Instance::new(def, []))
 }
 
