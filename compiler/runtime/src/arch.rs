@@ -12,6 +12,7 @@
 //! | `switch_stack(other, resume)` | suspends the running stack as `call_on_stack` does, and resumes another that was suspended so. The registers that a call preserves are then on the suspended stack, where the collector finds them |
 //! | `call_closure(closure)` | calls a Beskid function value that has no parameters and no result |
 //! | `roots()` | gives the registers in which callers may still hold pointers, and the stack pointer |
+//! | `prefetch(address)` | starts loading memory into the cache, and does not wait for it |
 //! | `interrupted_position(context)` | says where a signal struck, from its handler's `ucontext_t` |
 
 #[cfg_attr(target_arch = "aarch64", path = "arch/aarch64.rs")]
@@ -19,8 +20,8 @@
 mod processor;
 
 pub(crate) use self::processor::{
-    O_DIRECTORY, abandon, call_closure, call_on_stack, interrupted_position, note_caller_then, roots, stack_pointer,
-    switch_stack,
+    O_DIRECTORY, abandon, call_closure, call_on_stack, interrupted_position, note_caller_then, prefetch, roots,
+    stack_pointer, switch_stack,
 };
 use crate::global::Global;
 

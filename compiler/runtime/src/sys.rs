@@ -14,6 +14,7 @@ pub(crate) const PROT_NONE: c_int = 0;
 pub(crate) const PROT_READ_WRITE: c_int = 3;
 pub(crate) const MAP_PRIVATE_ANONYMOUS_NORESERVE: c_int = 0x4022;
 pub(crate) const MADV_DONTNEED: c_int = 4;
+pub(crate) const MADV_HUGEPAGE: c_int = 14;
 pub(crate) const MADV_NOHUGEPAGE: c_int = 15;
 pub(crate) const MADV_GUARD_INSTALL: c_int = 102;
 

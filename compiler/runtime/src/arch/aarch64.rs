@@ -125,6 +125,12 @@ pub(crate) unsafe fn roots() -> ([usize; 19], usize) {
     (registers, stack)
 }
 
+#[inline(always)]
+pub(crate) fn prefetch(address: usize) {
+    // SAFETY: the instruction is only a hint, and does not fault at any address.
+    unsafe { asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, preserves_flags, readonly)) };
+}
+
 pub(crate) unsafe fn interrupted_position(context: *const c_void) -> Position {
     /// The flags, the link, the signal stack, the signal mask, padding and the faulting address come first.
     const WORDS_BEFORE_REGISTERS: usize = 23;

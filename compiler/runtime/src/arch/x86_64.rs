@@ -94,6 +94,12 @@ pub(crate) unsafe fn roots() -> ([usize; 6], usize) {
     (registers, stack)
 }
 
+#[inline(always)]
+pub(crate) fn prefetch(address: usize) {
+    // SAFETY: the instruction is only a hint, and does not fault at any address.
+    unsafe { asm!("prefetcht0 [{}]", in(reg) address, options(nostack, preserves_flags, readonly)) };
+}
+
 pub(crate) unsafe fn interrupted_position(context: *const c_void) -> Position {
     const RBP: usize = 10;
     const RIP: usize = 16;

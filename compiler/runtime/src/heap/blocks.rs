@@ -1,13 +1,19 @@
 //! The heap's memory: one region cut into blocks, and a table that says what each block holds.
 
+use core::mem;
 use core::ops::Range;
 
 use super::Kind;
 use crate::abi::GRANULE;
 use crate::region::Region;
+use crate::sys;
 
 pub(super) const BLOCK_SIZE: usize = 16 << 10;
 const MARK_WORDS: usize = BLOCK_SIZE / GRANULE / 64;
+
+const HUGE_PAGE: usize = 2 << 20;
+/// A heap that is smaller than this gains little from huge pages, and would waste a good part of its memory on them.
+const SMALL_HEAP: usize = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 #[repr(u8)]
@@ -135,16 +141,17 @@ pub(super) struct Blocks {
     count: usize,
     /// Where the searches for one free block, and for several in a row, go on.
     search_from: [usize; 2],
+    has_huge_pages: bool,
 }
 
 impl Blocks {
     pub(super) const EMPTY: Blocks =
-        Blocks { memory: Region::EMPTY, table: Region::EMPTY, count: 0, search_from: [0; 2] };
+        Blocks { memory: Region::EMPTY, table: Region::EMPTY, count: 0, search_from: [0; 2], has_huge_pages: false };
 
     pub(super) fn reserve(size: usize) -> Option<Blocks> {
         let memory = Region::reserve(size)?;
         let table = Region::reserve(memory.reserved() / BLOCK_SIZE * size_of::<Block>())?;
-        Some(Blocks { memory, table, count: 0, search_from: [0; 2] })
+        Some(Blocks { memory, table, count: 0, search_from: [0; 2], has_huge_pages: false })
     }
 
     pub(super) fn reserved(&self) -> usize {
@@ -180,12 +187,31 @@ impl Blocks {
         }
         let end = start + span;
         if end > self.count {
-            self.memory.commit(end * BLOCK_SIZE)?;
+            self.commit(end * BLOCK_SIZE)?;
             self.table.commit(end * size_of::<Block>())?;
             self.count = end;
         }
         self.search_from[search] = end;
         Some(start)
+    }
+
+    /// Makes at least `size` bytes usable. The system gives a huge page only where all of it is usable.
+    unsafe fn commit(&mut self, size: usize) -> Option<()> {
+        if size <= SMALL_HEAP {
+            return self.memory.commit(size);
+        }
+        self.advise_huge_pages(true);
+        let base = self.memory.base() as usize;
+        let whole_pages = (base + size).next_multiple_of(HUGE_PAGE) - base;
+        self.memory.commit(whole_pages).or_else(|| self.memory.commit(size))
+    }
+
+    /// With small pages, nearly every access to a large hash table misses the processor's cache of pages (the TLB) as well.
+    unsafe fn advise_huge_pages(&mut self, are_wanted: bool) {
+        if mem::replace(&mut self.has_huge_pages, are_wanted) != are_wanted {
+            let advice = if are_wanted { sys::MADV_HUGEPAGE } else { sys::MADV_NOHUGEPAGE };
+            sys::madvise(self.memory.base(), self.memory.reserved(), advice);
+        }
     }
 
     /// After blocks were freed: keeps the lowest `spare` bytes of them for reuse, and gives back the others.
@@ -213,5 +239,8 @@ impl Blocks {
         while self.count > 0 && self.get(self.count - 1).usage == Use::Clean {
             self.count -= 1;
         }
+        // In time the system joins small pages into huge ones, which would take back what a sparse heap has given up.
+        let held = (0..self.count).filter(|&index| self.get(index).usage != Use::Clean).count();
+        self.advise_huge_pages(held * BLOCK_SIZE > SMALL_HEAP && held >= self.count / 2);
     }
 }

@@ -1,7 +1,7 @@
 //! One collection: mark what the stacks and the static fields reach, then sort the blocks by what is left in them.
 
 use core::ops::Range;
-use core::ptr;
+use core::{mem, ptr};
 
 use super::blocks::{BLOCK_SIZE, Block, Use};
 use super::{CURSORS, Heap, Kind, MIN_ALLOWANCE, NO_CURSORS, NO_SUPPLIES};
@@ -12,12 +12,46 @@ use crate::{arch, fibers, statics};
 /// Not a valid address, length or character.
 const POISON: u8 = 0xDB;
 const KEPT_MARK_STACK: usize = 1 << 20;
+const LOOKAHEAD: usize = 16;
+/// An object this near to the last one is scanned at once, since the processor follows a walk in order by itself.
+const NEARBY: usize = 256;
 
 /// What a collection found alive, in bytes.
 #[derive(Default)]
 struct Survivors {
     all: usize,
     scanned: usize,
+}
+
+/// The next objects to scan, in order. Each is prefetched as it enters, so that in a heap that is larger than the caches
+/// the waits for several objects overlap.
+struct Lookahead {
+    objects: [Range<usize>; LOOKAHEAD],
+    pushed: usize,
+    popped: usize,
+}
+
+impl Lookahead {
+    const EMPTY: Lookahead = Lookahead { objects: [const { 0..0 }; LOOKAHEAD], pushed: 0, popped: 0 };
+
+    fn is_full(&self) -> bool {
+        self.pushed - self.popped == LOOKAHEAD
+    }
+
+    fn push(&mut self, object: Range<usize>) {
+        arch::prefetch(object.start);
+        self.objects[self.pushed % LOOKAHEAD] = object;
+        self.pushed += 1;
+    }
+
+    fn pop(&mut self) -> Option<Range<usize>> {
+        if self.popped == self.pushed {
+            return None;
+        }
+        self.popped += 1;
+        // An address that was left on the stack could pass for a root in a later collection.
+        Some(mem::take(&mut self.objects[(self.popped - 1) % LOOKAHEAD]))
+    }
 }
 
 impl Heap {
@@ -62,6 +96,7 @@ impl Heap {
         let map = self.blocks.map();
         let work_list = self.mark_stack.base().cast::<Range<usize>>();
         let mut pending = 0;
+        let mut ahead = Lookahead::EMPTY;
         let mut words = roots;
         loop {
             // An object is allocated just after what its last field holds, so following that first walks memory in order.
@@ -82,11 +117,18 @@ impl Heap {
                     pending += 1;
                 }
             }
-            if pending == 0 {
-                return Some(());
-            }
-            pending -= 1;
-            words = work_list.add(pending).read();
+            words = loop {
+                if pending == 0 || ahead.is_full() {
+                    let Some(object) = ahead.pop() else { return Some(()) };
+                    break object;
+                }
+                pending -= 1;
+                let object = work_list.add(pending).read();
+                if object.start.abs_diff(words.end) <= NEARBY {
+                    break object;
+                }
+                ahead.push(object);
+            };
         }
     }
 
