@@ -77,6 +77,14 @@ fn a_match_on_many_variants_runs() {
 }
 
 #[test]
+fn each_field_of_a_wide_record_is_found_by_its_name() {
+    let fields = String::from_iter((0..200).map(|index| format!("i64 f{index} = {index}, ")));
+    let wide = format!("type Wide {{ {fields} pub i64 Last() => f199; }}");
+    assert_prints(&wide, "let wide = Wide { f150: 1000 };", "wide.f0 + wide.f150 + wide.f70 + wide.Last()", 1269);
+    assert_refused(&format!("{wide} i64 Main() {{ return Wide {{}}.Last() + Wide {{}}.f200; }}"), "E1211");
+}
+
+#[test]
 fn many_array_elements_run() {
     let array = format!("let values = [{}];", joined(", ", |link| link.to_string()));
     assert_prints("", &array, "values[9999] + __array_len(values)", 19_999);

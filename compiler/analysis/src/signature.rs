@@ -3,6 +3,8 @@
 //! These are serialized for their digests, by which work that read them is cached. The nodes in them are left out, since
 //! they move with every item before them, and whoever follows one reads the skeleton as well.
 
+mod positions;
+
 use beskid_syntax::{NodeId, Symbol};
 use serde::Serialize;
 

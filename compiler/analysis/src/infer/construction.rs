@@ -26,12 +26,7 @@ impl<'db> Checker<'db> {
 
     pub(super) fn find_variant(&self, ty: Ty, name: Symbol) -> Option<u32> {
         let TyKind::Enum(def, _) = ty.kind() else { return None };
-        self.semantics
-            .type_info(*def)
-            .variants
-            .iter()
-            .position(|variant| variant.name == name)
-            .map(|index| index as u32)
+        self.semantics.variant_position(*def, name)
     }
 
     pub(super) fn variant_named(&self, ty: Ty, name: Symbol) -> Option<(u32, Vec<Ty>)> {

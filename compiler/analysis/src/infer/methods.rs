@@ -17,16 +17,15 @@ use crate::{Def, DefKind, Instance, Ty, TyKind};
 impl<'db> Checker<'db> {
     pub(super) fn find_field(&self, ty: Ty, name: Name<'_>) -> Option<(Def, Ty)> {
         let TyKind::Record(def, arguments) = ty.kind() else { return None };
-        let field = self.semantics.type_info(*def).fields.iter().find(|field| field.name == name.text)?;
+        let (_, field) = self.semantics.field_named(*def, name.text)?;
         Some((*def, field.ty.substitute(arguments)))
     }
 
     /// Whether `ty` has a field of this name that can be called: one that holds a function, or an event.
     pub(super) fn has_callable_field(&self, ty: Ty, name: Name<'_>) -> bool {
         let Some((record, field_type)) = self.find_field(ty, name) else { return false };
-        let mut fields = self.semantics.type_info(record).fields.iter();
         matches!(field_type.kind(), TyKind::Function(..) | TyKind::Error)
-            || fields.any(|field| field.name == name.text && field.event().is_some())
+            || self.semantics.field_named(record, name.text).is_some_and(|(_, field)| field.event().is_some())
     }
 
     /// A property was refused where it is declared, which says all about its uses.
@@ -39,8 +38,8 @@ impl<'db> Checker<'db> {
     pub(super) fn field_index(&mut self, record: Def, name: Name<'_>) -> Option<u32> {
         let fields = &self.semantics.type_info(record).fields;
         let sees_all = !record.package.is_sdk || self.def.package.is_sdk;
-        let Some(index) = fields.iter().position(|field| field.name == name.text && (sees_all || field.is_public))
-        else {
+        let found = self.semantics.field_named(record, name.text);
+        let Some((index, field)) = found.filter(|(_, field)| sees_all || field.is_public) else {
             if self.is_refused_member(self.semantics.type_info(record).ty, name) {
                 return None;
             }
@@ -49,11 +48,11 @@ impl<'db> Checker<'db> {
                 .suggest(name.text, known);
             return None;
         };
-        if !fields[index].is_public && self.is_restricted_extension_of(record) {
+        if !field.is_public && self.is_restricted_extension_of(record) {
             self.report_extension(name, record);
         }
-        self.resolver.refer(name, Target::Field(record, index as u32));
-        Some(index as u32)
+        self.resolver.refer(name, Target::Field(record, index));
+        Some(index)
     }
 
     /// A type that marks some field `pub` shows its extensions only what is `pub`. Generated ones that land beside

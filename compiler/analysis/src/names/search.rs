@@ -1,7 +1,8 @@
 //! The graph of modules that re-export each other wholly, and the breadth-first search for a name in it.
 //!
 //! A facade may re-export thousands of modules, and be asked for thousands of names. So the search does not try each
-//! module in turn, but checks which of the few that mention the name are one step further on.
+//! module in turn, but checks which of the few that mention the name are one step further on. In a long chain, each
+//! module may ask for a name at the far end, so a step allocates nothing.
 
 use std::sync::Arc;
 
@@ -69,15 +70,16 @@ impl Graph {
         })
     }
 
-    /// The targets of `node` that are among `wanted`, in order. Takes time for the smaller of the two.
-    fn targets_among(&self, node: usize, wanted: &FxHashSet<usize>) -> Vec<usize> {
+    /// Appends the targets of `node` that are among `wanted`, in order. Takes time for the smaller of the two.
+    fn targets_among(&self, node: usize, wanted: &FxHashSet<usize>, found: &mut Vec<usize>) {
         let GraphNode { targets, positions, .. } = &self.nodes[node];
         if targets.len() <= wanted.len() {
-            return targets.iter().copied().filter(|target| wanted.contains(target)).collect();
+            found.extend(targets.iter().filter(|target| wanted.contains(target)));
+        } else {
+            let start = found.len();
+            found.extend(wanted.iter().filter(|target| positions.contains_key(target)));
+            found[start..].sort_by_key(|target| positions[target]);
         }
-        let mut found: Vec<_> = wanted.iter().copied().filter(|target| positions.contains_key(target)).collect();
-        found.sort_by_key(|target| positions[target]);
-        found
     }
 }
 
@@ -91,36 +93,58 @@ impl PartScope {
 /// It does not hold the graph, which may grow between its steps.
 pub(super) struct Search {
     name: Symbol,
-    /// How many distances have been given.
+    /// How many distances have been searched.
     steps: usize,
-    /// The nodes from which the last distance given is one step away; at first, the start.
-    frontier: Vec<usize>,
-    seen: FxHashSet<usize>,
+    /// The nodes that have been reached, nearest first.
+    queue: Vec<usize>,
+    /// Where in `queue` the nodes start from which the last distance searched is one step away.
+    frontier: usize,
+    /// For each node, whether it is in `queue`. Most searches end before they need this.
+    is_queued: Vec<bool>,
     given: FxHashSet<usize>,
 }
 
 impl Search {
     pub(super) fn new(start: usize, name: Symbol) -> Search {
-        Search { name, steps: 0, frontier: vec![start], seen: FxHashSet::default(), given: FxHashSet::default() }
+        Search { name, steps: 0, queue: vec![start], frontier: 0, is_queued: Vec::new(), given: FxHashSet::default() }
     }
 
-    /// The parts at the next distance that mention the name. `None` once there can be no more.
+    /// The parts that mention the name: first the start if it does, and then those at the next distance that has any.
+    /// `None` once there can be no more.
     pub(super) fn next_distance(&mut self, graph: &Graph) -> Option<Vec<Arc<PartScope>>> {
         let wanted = graph.mentions.get(&self.name).filter(|wanted| self.given.len() < wanted.len())?;
-        self.steps += 1;
-        if self.steps > 2 {
-            self.seen.extend(&self.frontier);
-            let targets = self.frontier.iter().flat_map(|&node| &graph.nodes[node].targets);
-            self.frontier = targets.copied().filter(|&target| self.seen.insert(target)).collect();
-        }
-        if self.frontier.is_empty() {
-            return None;
-        }
-        let found: Vec<_> = if self.steps == 1 {
-            self.frontier.iter().copied().filter(|start| wanted.contains(start)).collect()
+        let mut found = Vec::new();
+        if self.steps == 0 {
+            self.steps += 1;
+            found.extend(self.queue.iter().filter(|start| wanted.contains(start)));
         } else {
-            self.frontier.iter().flat_map(|&node| graph.targets_among(node, wanted)).collect()
-        };
+            while found.is_empty() {
+                self.steps += 1;
+                if self.steps > 2 {
+                    self.advance_frontier(graph);
+                }
+                if self.frontier == self.queue.len() {
+                    return None;
+                }
+                for &node in &self.queue[self.frontier..] {
+                    graph.targets_among(node, wanted, &mut found);
+                }
+            }
+        }
         Some(found.into_iter().filter(|&node| self.given.insert(node)).map(|node| graph.scope(node).clone()).collect())
+    }
+
+    fn advance_frontier(&mut self, graph: &Graph) {
+        self.is_queued.resize(graph.len(), false);
+        self.is_queued[self.queue[0]] = true;
+        let end = self.queue.len();
+        for position in self.frontier..end {
+            for &target in &graph.nodes[self.queue[position]].targets {
+                if !std::mem::replace(&mut self.is_queued[target], true) {
+                    self.queue.push(target);
+                }
+            }
+        }
+        self.frontier = end;
     }
 }
