@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use beskid_diagnostics::{Location, Span};
+use beskid_diagnostics::Span;
 
 /// Replaces a span of a file's decoded text, whose line ends are LF.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -47,10 +47,6 @@ pub(crate) fn whole(text: &str) -> Span {
 
 pub(crate) fn overlap(left: Span, right: Span) -> bool {
     left.start < right.end && right.start < left.end
-}
-
-pub(crate) fn locations_overlap(left: &Location, right: &Location) -> bool {
-    overlap(left.span, right.span) && left.file == right.file
 }
 
 pub(crate) fn encloses(outer: Span, inner: Span) -> bool {

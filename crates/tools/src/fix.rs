@@ -23,6 +23,7 @@ use beskid_diagnostics::{Diagnostic, LineIndex, Location};
 use beskid_driver::Compiler;
 use beskid_pipeline::Pipeline;
 use beskid_project::text;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::examination::{Examination, Examiner, Proposal, RewriterFailed, Wanted};
 pub use self::imports::add_import;
@@ -31,6 +32,7 @@ use self::suggestions::Withheld;
 pub use self::trial::{Outcome, Trial, TriedFix, TriedProgram};
 use crate::edit;
 use crate::programs::{Program, Resolve, related_programs};
+use crate::span_set::SpanSet;
 
 /// Fixes that undo or feed each other would never end, so fixing stops after this many passes that leave no fewer to
 /// do, and goes back to the best state.
@@ -125,8 +127,7 @@ impl Fixer<'_> {
         let mut fruitless = 0;
         while fruitless < FRUITLESS_PASSES {
             let Some(next) = self.pass(&mut state)? else {
-                let notes = state.proposals.iter().filter_map(|proposal| self.note(&state, proposal));
-                return Ok(self.fixed(&state, notes.collect()));
+                return Ok(self.fixed(&state, self.notes(&state)));
             };
             fruitless += 1;
             if best.as_ref().is_none_or(|best| next.proposals.len() < best.proposals.len()) {
@@ -246,14 +247,20 @@ impl Fixer<'_> {
         Ok(Ok(State { texts, applied: state.applied + chosen.len(), examinations, proposals }))
     }
 
-    /// Says why a proposal is withheld, if it is.
-    fn note(&self, state: &State, proposal: &Proposal) -> Option<String> {
-        let reason = proposal.edits.as_ref().err()?;
-        let place = proposal.diagnostic.location.as_ref().or(proposal.location()).map(|Location { file, span }| {
-            let text = state.texts.get(file).cloned().unwrap_or_else(|| self.examiner.sources.original(file));
-            format!("{file}:{}: ", LineIndex::new(&text).line(span.start))
-        });
-        Some(format!("{}did not {}: {reason}", place.unwrap_or_default(), proposal.title))
+    /// Says of each withheld proposal where it is, and why it is withheld.
+    fn notes(&self, state: &State) -> Vec<String> {
+        let text = |file| state.texts.get(file).cloned().unwrap_or_else(|| self.examiner.sources.original(file));
+        let mut lines = FxHashMap::default();
+        let mut notes = Vec::new();
+        for proposal in &state.proposals {
+            let Err(reason) = &proposal.edits else { continue };
+            let place = proposal.diagnostic.location.as_ref().or(proposal.location()).map(|Location { file, span }| {
+                let line = lines.entry(file).or_insert_with(|| LineIndex::new(&text(file))).line(span.start);
+                format!("{file}:{line}: ")
+            });
+            notes.push(format!("{}did not {}: {reason}", place.unwrap_or_default(), proposal.title));
+        }
+        notes
     }
 
     fn fixed(&self, state: &State, withheld: Vec<String>) -> Fixed {
@@ -269,11 +276,21 @@ impl Fixer<'_> {
 }
 
 /// The positions of proposals that have edits and can be applied together. Of two that overlap, the earlier is taken.
+///
+/// Two titles for one diagnostic are two ways to one end, so they count as overlapping too. So do edits that touch: both
+/// may add the same import, or each may leave an empty line that the other would have removed.
 fn without_overlaps(proposals: &[Proposal]) -> Vec<usize> {
-    let mut taken: Vec<usize> = Vec::new();
+    let (mut edited, mut replaced, mut answered) = (SpanSet::default(), SpanSet::default(), FxHashSet::default());
+    let mut taken = Vec::new();
     for (index, proposal) in proposals.iter().enumerate() {
-        let has_edits = proposal.edits.as_ref().is_ok_and(|edits| !edits.is_empty());
-        if has_edits && !taken.iter().any(|&other| proposals[other].overlaps(proposal)) {
+        let edits = proposal.edits.as_deref().unwrap_or_default();
+        let overlaps = edits.iter().any(|edit| edited.touches(&edit.file, edit.span))
+            || proposal.replaced.iter().any(|place| replaced.overlaps(&place.file, place.span))
+            || answered.contains(&proposal.diagnostic);
+        if !edits.is_empty() && !overlaps {
+            edits.iter().for_each(|edit| edited.insert(&edit.file, edit.span));
+            proposal.replaced.iter().for_each(|place| replaced.insert(&place.file, place.span));
+            answered.insert(&proposal.diagnostic);
             taken.push(index);
         }
     }

@@ -12,6 +12,7 @@ pub mod new;
 pub mod programs;
 mod recorder;
 mod replacements;
+mod span_set;
 pub mod test;
 
 pub use edit::Edit;

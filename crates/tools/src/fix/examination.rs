@@ -181,20 +181,6 @@ impl Proposal {
         }
     }
 
-    /// Two titles for one diagnostic are two ways to one end, so they count as overlapping too. So do edits that touch:
-    /// both may add the same import, or each may leave an empty line that the other would have removed.
-    pub(super) fn overlaps(&self, other: &Proposal) -> bool {
-        let touch = |own: &Edit, theirs: &Edit| {
-            own.span.start <= theirs.span.end && theirs.span.start <= own.span.end && own.file == theirs.file
-        };
-        self.edits.iter().flatten().any(|own| other.edits.iter().flatten().any(|theirs| touch(own, theirs)))
-            || self
-                .replaced
-                .iter()
-                .any(|own| other.replaced.iter().any(|theirs| crate::edit::locations_overlap(own, theirs)))
-            || self.diagnostic == other.diagnostic
-    }
-
     pub(super) fn location(&self) -> Option<&Location> {
         self.replaced.first().or(self.diagnostic.location.as_ref())
     }

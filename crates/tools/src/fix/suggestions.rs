@@ -11,8 +11,9 @@ use beskid_syntax::{NodeId, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::node_edits::{EditedFiles, TextEdits};
-use crate::edit::{self, Edit};
+use crate::edit::Edit;
 use crate::replacements::replacements;
+use crate::span_set::SpanSet;
 
 /// All that is suggested under one title for one diagnostic. It applies whole or not at all.
 #[derive(Clone, Debug)]
@@ -26,6 +27,8 @@ pub(super) struct SuggestedFix {
     fixes: Vec<(Fix, Location)>,
     /// Each with the text that it may touch.
     node_edits: Vec<(Arc<NodeEdit>, Location)>,
+    /// The [`node_range`] of each of those.
+    edited_nodes: SpanSet,
     /// Why it cannot be applied, if that is known before its Rewriter runs.
     refusal: Option<Withheld>,
 }
@@ -56,11 +59,6 @@ impl SuggestedFix {
     pub(super) fn locations(&self) -> impl Iterator<Item = &Location> {
         self.fixes.iter().map(|(_, location)| location).chain(self.node_edits.iter().map(|(_, location)| location))
     }
-
-    /// Whether both replace some of the same text, so that their Rewriters cannot run together.
-    fn overlaps(&self, other: &SuggestedFix) -> bool {
-        self.locations().any(|own| other.locations().any(|theirs| edit::locations_overlap(own, theirs)))
-    }
 }
 
 /// All that mods suggest for the user's own code, in the order in which their diagnostics end. So an inner one comes
@@ -89,6 +87,7 @@ pub(super) fn all_suggestions(compilation: &Compilation<'_>, checked: &Checked) 
                 diagnostic: applied.unwrap_or_else(|| diagnostic.clone()),
                 fixes: Vec::new(),
                 node_edits: Vec::new(),
+                edited_nodes: SpanSet::default(),
                 refusal: None,
             });
         }
@@ -106,11 +105,17 @@ pub(super) fn all_suggestions(compilation: &Compilation<'_>, checked: &Checked) 
             Ok(SuggestedChange::Rewrite(fix)) => {
                 suggested.fixes.extend(semantics.location(fix.unit, fix.node).map(|location| (*fix, location)));
             }
-            Ok(SuggestedChange::Edit(edit)) if suggested.node_edits.iter().any(|(other, _)| other == edit) => {}
             Ok(SuggestedChange::Edit(edit)) => {
-                if suggested.node_edits.iter().any(|(other, _)| other.conflicts_with(edit, semantics)) {
+                // An edit can repeat or contradict only one whose node holds its own, or lies within it.
+                let (key, nodes): (Arc<str>, _) = (edit.unit.as_str().into(), node_range(semantics, edit));
+                let rivals = if suggested.edited_nodes.overlaps(&key, nodes) { &suggested.node_edits[..] } else { &[] };
+                if rivals.iter().any(|(other, _)| other == edit) {
+                    continue;
+                }
+                if rivals.iter().any(|(other, _)| other.conflicts_with(edit, semantics)) {
                     suggested.refusal = Some(Withheld::Overlaps);
                 }
+                suggested.edited_nodes.insert(&key, nodes);
                 suggested.node_edits.extend(files.reach(edit).map(|location| (Arc::clone(edit), location)));
             }
         }
@@ -120,6 +125,13 @@ pub(super) fn all_suggestions(compilation: &Compilation<'_>, checked: &Checked) 
         location.map(|Location { file, span }| (file.clone(), span.end, std::cmp::Reverse(span.start)))
     });
     suggestions
+}
+
+/// The positions in its tree of the node that an edit is made at, and of all within that.
+fn node_range(semantics: Semantics<'_>, edit: &NodeEdit) -> Span {
+    let size = semantics.unit(edit.unit).map_or(1, |unit| semantics.tree(unit).node(edit.node).size());
+    let start = edit.node.index() as u32;
+    Span::new(start, start + size)
 }
 
 /// The edits of each suggestion, as if it were the only one. Returns `None` if a Rewriter fails, after reporting that.
@@ -132,10 +144,15 @@ pub(super) fn edits_of_each(
         suggestions.iter().map(|suggested| suggested.refusal.clone().map_or(Ok(Vec::new()), Err)).collect();
     let mut waiting: Vec<usize> = (0..suggestions.len()).filter(|&index| results[index].is_ok()).collect();
     while !waiting.is_empty() {
-        let mut batch: Vec<usize> = Vec::new();
+        // The Rewriters of two suggestions that replace some of the same text cannot run together.
+        let (mut batch, mut replaced) = (Vec::new(), SpanSet::default());
         for index in std::mem::take(&mut waiting) {
-            let overlaps = batch.iter().any(|&taken| suggestions[taken].overlaps(&suggestions[index]));
-            if overlaps { waiting.push(index) } else { batch.push(index) }
+            if suggestions[index].locations().any(|place| replaced.overlaps(&place.file, place.span)) {
+                waiting.push(index);
+            } else {
+                suggestions[index].locations().for_each(|place| replaced.insert(&place.file, place.span));
+                batch.push(index);
+            }
         }
         let together: Vec<_> = batch.iter().map(|&index| &suggestions[index]).collect();
         for (index, result) in batch.into_iter().zip(edits(compilation, checked, &together)?) {
