@@ -10,12 +10,17 @@ const SAMPLING_INTERVAL: Duration = Duration::from_millis(1);
 
 /// In megabytes: the largest sum, over the processes alive at one time, of the peak resident size of each.
 pub(super) fn peak(command: &mut Command) -> Result<f64> {
+    peak_exiting(command, 0)
+}
+
+/// The same for a command that must exit with `expected`.
+pub(super) fn peak_exiting(command: &mut Command, expected: i32) -> Result<f64> {
     let mut child = command.stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
     let mut kilobytes = 0;
     loop {
         kilobytes = kilobytes.max(peak_of_family(&processes(), child.id().into()));
         match child.try_wait()? {
-            Some(status) if status.success() => return Ok(kilobytes as f64 / 1024.0),
+            Some(status) if status.code() == Some(expected) => return Ok(kilobytes as f64 / 1024.0),
             Some(status) => return Err(format!("{command:?} ended with {status}").into()),
             None => std::thread::sleep(SAMPLING_INTERVAL),
         }

@@ -63,6 +63,14 @@ impl Bench {
         measure(Command::new(&self.beskid).args(["build", "--release", "--output"]).arg(&executable).arg(copy))?;
         Ok(executable)
     }
+
+    /// The optimised executables of `NAME.bd` and `NAME.rs` in `crates/xtask/bench`.
+    fn build_twins(&self, name: &str) -> Result<[PathBuf; 2]> {
+        let (sources, in_rust) = (repository_root().join("crates/xtask/bench").join(name), self.scratch.join(name));
+        let flags = ["--edition=2024", "-Copt-level=3", "-o"];
+        measure(Command::new("rustc").args(flags).arg(&in_rust).arg(sources.with_extension("rs")))?;
+        Ok([self.build_release(&sources.with_extension("bd"))?, in_rust])
+    }
 }
 
 /// Runs the named suites, or all of them.

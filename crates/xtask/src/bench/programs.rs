@@ -4,7 +4,7 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::{Bench, measure};
-use crate::{Result, repository_root};
+use crate::Result;
 
 /// Each is `NAME.bd` and `NAME.rs` in `crates/xtask/bench`, and the two print the same.
 const PROGRAMS: &[&str] = &["binary_trees", "n_body", "hash_map", "string_building"];
@@ -22,11 +22,7 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
 }
 
 fn best_times(bench: &Bench, name: &str) -> Result<[Duration; 2]> {
-    let sources = repository_root().join("crates/xtask/bench").join(name);
-    let executables = [bench.build_release(&sources.with_extension("bd"))?, bench.scratch.join(name)];
-    let rust_flags = ["--edition=2024", "-Copt-level=3", "-o"];
-    measure(Command::new("rustc").args(rust_flags).arg(&executables[1]).arg(sources.with_extension("rs")))?;
-
+    let executables = bench.build_twins(name)?;
     let mut best = [Duration::MAX; 2];
     for _ in 0..ROUNDS {
         let (our_time, our_output) = measure(&mut Command::new(&executables[0]))?;

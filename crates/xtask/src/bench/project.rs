@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
-use super::timing::{ROUNDS, measure, median, middle, remove, time};
+use super::timing::{ROUNDS, measure, measure_exiting, median, middle, remove, time};
 use super::watcher::{PAUSE, Watcher};
 use super::{Bench, memory};
 use crate::Result;
@@ -12,6 +12,8 @@ use crate::Result;
 pub(super) struct Project<'a> {
     pub(super) bench: &'a Bench,
     directory: PathBuf,
+    /// What its cold commands must exit with.
+    status: i32,
 }
 
 /// The median times of a run under `--watch`, in seconds.
@@ -24,7 +26,11 @@ pub(super) struct WatchTimes {
 
 impl<'a> Project<'a> {
     pub(super) fn new(bench: &'a Bench, directory: &Path) -> Project<'a> {
-        Project { bench, directory: directory.to_owned() }
+        Project { bench, directory: directory.to_owned(), status: 0 }
+    }
+
+    pub(super) fn exiting(self, status: i32) -> Project<'a> {
+        Project { status, ..self }
     }
 
     pub(super) fn command(&self, arguments: &str) -> Command {
@@ -40,16 +46,17 @@ impl<'a> Project<'a> {
 
     /// The median time of a command with nothing cached but the mods' artifacts.
     pub(super) fn cold(&self, rounds: usize, arguments: &str) -> Result<f64> {
+        let time = |arguments| Ok(measure_exiting(&mut self.command(arguments), self.status)?.0);
         if !self.directory.join(".beskid").exists() {
-            time(&mut self.command("check"))?;
+            time("check")?;
         }
-        median(rounds, || self.cool().and_then(|()| time(&mut self.command(arguments))))
+        median(rounds, || self.cool().and_then(|()| time(arguments)))
     }
 
     /// The peak memory of a cold command, in megabytes.
     pub(super) fn cold_memory(&self, arguments: &str) -> Result<f64> {
         self.cool()?;
-        memory::peak(&mut self.command(arguments))
+        memory::peak_exiting(&mut self.command(arguments), self.status)
     }
 
     /// The median time of a command in a new process, after each call of `edit`.

@@ -14,11 +14,18 @@ pub(super) const SLOW_ROUNDS: usize = 3;
 
 /// Runs a command that must succeed. Returns the time it took and its standard output.
 pub(super) fn measure(command: &mut Command) -> Result<(Duration, Vec<u8>)> {
+    measure_exiting(command, 0)
+}
+
+/// The same for a command that must exit with `status`.
+pub(super) fn measure_exiting(command: &mut Command, status: i32) -> Result<(Duration, Vec<u8>)> {
     let start = Instant::now();
     let output = command.output().map_err(|error| format!("cannot run {command:?}: {error}"))?;
     let elapsed = start.elapsed();
-    if !output.status.success() {
-        return Err(format!("{command:?} failed:\n{}", String::from_utf8_lossy(&output.stderr)).into());
+    if output.status.code() != Some(status) {
+        return Err(
+            format!("{command:?} ended with {}:\n{}", output.status, String::from_utf8_lossy(&output.stderr)).into()
+        );
     }
     Ok((elapsed, output.stdout))
 }
