@@ -3,8 +3,11 @@
 //! What meets a requirement is decided with the sight of the package that declares the conformance. So it is the same
 //! for every caller, and no user of that package can change it.
 
+use beskid_query_macro::query;
+
+use crate::db::Db;
 use crate::members::Head;
-use crate::{Bound, Def, Instance, Semantics, Sight, Ty, TyKind};
+use crate::{Bound, Def, Instance, Program, Semantics, Sight, Ty, TyKind};
 
 /// What to call for a contract's requirement.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,6 +130,12 @@ impl<'db> Semantics<'db> {
     }
 }
 
+/// Every call of a generic function asks this, mostly about the same few types.
+#[query(copy)]
+fn conforms(db: &dyn Db, program: Program, sight: Sight, ty: Ty, contract: Ty) -> bool {
+    Semantics { db, program }.prover(&[]).within(sight).proves(ty, contract)
+}
+
 impl Prover<'_, '_> {
     /// Leaves out the conformances that code with this sight cannot see.
     pub(crate) fn within(self, sight: Sight) -> Self {
@@ -134,9 +143,16 @@ impl Prover<'_, '_> {
     }
 
     pub(crate) fn conforms(self, ty: Ty, contract: Ty) -> bool {
-        ty.has_error()
-            || contract.has_error()
-            || contract.def().is_some_and(|def| self.conformances(ty, def).contains(&contract))
+        let Semantics { db, program } = self.semantics;
+        match self {
+            _ if ty.has_error() || contract.has_error() => true,
+            Prover { assumed: [], is_visible: None, sight, .. } => conforms(db, program, sight, ty, contract),
+            _ => self.proves(ty, contract),
+        }
+    }
+
+    fn proves(self, ty: Ty, contract: Ty) -> bool {
+        contract.def().is_some_and(|def| self.conformances(ty, def).contains(&contract))
     }
 
     /// Each way in which `ty` conforms to a contract, which matters if the contract is generic.

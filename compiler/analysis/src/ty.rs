@@ -1,9 +1,12 @@
 //! The representation of types. A `Ty` is interned, so it is one word, and two are compared without looking inside.
 
+use std::cell::Cell;
 use std::fmt;
+use std::hash::BuildHasher;
 use std::sync::LazyLock;
 
 use beskid_syntax::Symbol;
+use rustc_hash::FxBuildHasher;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::intern::{Interned, Interner};
@@ -81,6 +84,8 @@ struct TyData {
     size: u32,
 }
 
+const RECENT_SLOTS: usize = 512;
+
 const HAS_PARAMETER: u8 = 1;
 const HAS_UNKNOWN: u8 = 2;
 const HAS_ERROR: u8 = 4;
@@ -119,6 +124,19 @@ const PRIMITIVES: &[(&str, TyKind)] = &[
 
 impl Ty {
     pub fn new(kind: TyKind) -> Ty {
+        thread_local! {
+            /// Most types come again and again, and threads would otherwise take turns at the locks of the same few.
+            static RECENT: [Cell<Option<Ty>>; RECENT_SLOTS] = const { [const { Cell::new(None) }; RECENT_SLOTS] };
+        }
+        RECENT.with(|recent| {
+            let slot = &recent[FxBuildHasher.hash_one(&kind) as usize % RECENT_SLOTS];
+            let ty = slot.get().filter(|known| *known.kind() == kind).unwrap_or_else(|| Ty::intern(kind));
+            slot.set(Some(ty));
+            ty
+        })
+    }
+
+    fn intern(kind: TyKind) -> Ty {
         static TYPES: Interner<TyData> = Interner::new();
         let own = match kind {
             TyKind::Parameter(..) => HAS_PARAMETER,

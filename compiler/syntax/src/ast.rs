@@ -19,12 +19,15 @@ impl<'t> Node<'t> {
         V::cast(self)
     }
 
-    /// The child in the slot that the grammar calls `name`, whatever kind of node this is.
+    /// The child in the slot that the grammar calls `name`, whatever kind of node this is. It is inlined so that
+    /// the comparisons with a constant name need no call.
+    #[inline(always)]
     pub fn named_slot(self, name: &str) -> Option<Node<'t>> {
         self.slot(self.kind().slots().iter().position(|slot| slot.name == name)?)
     }
 
     /// The elements of the list slot that the grammar calls `name`.
+    #[inline(always)]
     pub fn named_list(self, name: &str) -> impl Iterator<Item = Node<'t>> + Clone + use<'t> {
         self.named_slot(name).into_iter().flat_map(Node::cells)
     }

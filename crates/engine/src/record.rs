@@ -1,13 +1,13 @@
 //! What a task or a derived subject read, in the form that is stored.
 
 use beskid_analysis::RecordedAnswers;
-use beskid_digest::Digest;
+use beskid_digest::fingerprint;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::Blob;
 
-/// Names a subject, a task or a shared record in a graph. It is the first half of a digest.
+/// Names a subject, a task or a shared record in a graph. It is a fingerprint, or the first half of a digest.
 pub(crate) type NodeId = u64;
 
 #[derive(Default, Serialize, Deserialize)]
@@ -20,8 +20,12 @@ pub(crate) struct Record {
 }
 
 /// The lowest bit of an id says whether it is that of a task, rather than of a subtask or anything else.
-pub(crate) fn node_id(digest: Digest, is_task: bool) -> NodeId {
-    digest.short() & !1 | u64::from(is_task)
+pub(crate) fn task_id<T: Serialize>(name: &T, is_task: bool) -> NodeId {
+    fingerprint(&(std::any::type_name::<T>(), name)) & !1 | u64::from(is_task)
+}
+
+pub(crate) fn shared_id(record: Blob<Record>) -> NodeId {
+    record.0.short() & !1
 }
 
 pub(crate) fn is_task(id: NodeId) -> bool {
@@ -35,7 +39,7 @@ impl Record {
 
     /// The nodes that it is affected by whatever changes about them.
     pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> {
-        self.subtasks.iter().copied().chain(self.shared.iter().map(|shared| node_id(shared.0, false)))
+        self.subtasks.iter().copied().chain(self.shared.iter().copied().map(shared_id))
     }
 
     /// All that lists it as a reader, in order.

@@ -17,7 +17,7 @@ use serde::de::DeserializeOwned;
 use self::answers::Answers;
 use self::recording::Observations;
 use crate::graph::{Graph, GraphKey, Node};
-use crate::record::{NodeId, Record, node_id};
+use crate::record::{NodeId, Record, task_id};
 use crate::storage::{decode, encode};
 use crate::{Key, Storage, Unavailable, lock};
 
@@ -70,7 +70,7 @@ impl Tasks {
         inputs: Digest,
         work: impl FnOnce() -> Result<T::Output, E>,
     ) -> Result<T::Output, E> {
-        let id = node_id(Digest::of_key(task), true);
+        let id = task_id(task, true);
         if let Some(output) = self.output::<T>(id, inputs) {
             return Ok(output);
         }
@@ -97,7 +97,7 @@ impl Tasks {
 
     /// The output of a subtask, if it is up to date. The running task then depends on it.
     pub fn recall<T: Task>(&self, semantics: Semantics<'_>, subtask: &T) -> Option<T::Output> {
-        let id = node_id(Digest::of_key(subtask), false);
+        let id = task_id(subtask, false);
         let output = self.output::<T>(id, Digest::default())?;
         semantics.note(Fact::Node(id));
         Some(output)
@@ -105,7 +105,7 @@ impl Tasks {
 
     /// Stores the output of a subtask that has made these reads. The running task then depends on it.
     pub fn remember<T: Task>(&self, semantics: Semantics<'_>, subtask: &T, reads: &[Reads], output: &T::Output) {
-        let (id, record) = (node_id(Digest::of_key(subtask), false), self.record(semantics, reads, None));
+        let (id, record) = (task_id(subtask, false), self.record(semantics, reads, None));
         self.add(id, self.node::<T>(&record, output), &record);
         semantics.note(Fact::Node(id));
     }
@@ -122,8 +122,8 @@ impl Tasks {
         if let Some(output) = self.recall(semantics, subtask) {
             return Ok(output);
         }
-        let name = Digest::of_key(subtask);
-        let (id, key) = (node_id(name, false), Results { task: name, hint: semantics.record(hint).0 });
+        let (id, key) =
+            (task_id(subtask, false), Results { task: Digest::of_key(subtask), hint: semantics.record(hint).0 });
         semantics.note(Fact::Node(id));
         let earlier = self.storage.load(&key).unwrap_or_default();
         for node in &earlier {

@@ -15,12 +15,15 @@ use smallvec::SmallVec;
 
 use super::Tasks;
 use crate::graph::Node;
-use crate::record::{NodeId, Record, node_id};
+use crate::record::{NodeId, Record, shared_id};
 use crate::{Blob, lock};
 
 /// A query that made this many reads gets a record of its own. If every caller copied the reads of a type with
 /// thousands of `impl` blocks, the records together would grow with the square of the program.
 const SHARED_READS: usize = 200;
+
+/// Few records have more, so the table of their facts seldom has to grow.
+const USUAL_FACTS: usize = 100;
 
 #[derive(Default)]
 pub(super) struct Observations {
@@ -60,6 +63,7 @@ impl Tasks {
     /// Leaves out the facts about `own_subject`, whose reads join this same record when their turn comes.
     pub(super) fn record(&self, semantics: Semantics<'_>, reads: &[Reads], own_subject: Option<NodeId>) -> Record {
         let (mut gathered, mut record) = (Gathered::default(), Record::default());
+        gathered.seen_facts.reserve(USUAL_FACTS);
         reads.iter().for_each(|reads| gathered.add(reads));
         // No subject looks into bodies, so a skeleton is all of a unit that one can read.
         let whole_unit = if own_subject.is_some() { Fact::skeleton_of } else { Fact::tree_of };
@@ -86,7 +90,7 @@ impl Tasks {
         }
         let record = self.record(semantics, std::slice::from_ref(reads), None);
         let blob = self.storage.put(&record);
-        self.add(node_id(blob.0, false), Node::without_output(blob), &record);
+        self.add(shared_id(blob), Node::without_output(blob), &record);
         lock(&self.observations).shared.insert(reads.address(), (reads.clone(), blob));
         blob
     }
@@ -101,7 +105,7 @@ impl Tasks {
     pub(super) fn verified(&self, semantics: Semantics<'_>, record: Blob<Record>) -> Option<Record> {
         let record = self.storage.get(record).filter(|record| record.subtasks.is_empty())?;
         let shared_holds = |&shared: &Blob<Record>| {
-            let id = node_id(shared.0, false);
+            let id = shared_id(shared);
             let is_known = lock(&self.made).contains_key(&id);
             if is_known || self.graph().node(&self.storage, id).is_some() {
                 return true;

@@ -67,6 +67,14 @@ impl NativeContractInvoker {
     }
 }
 
+/// Each worker is waited for as it is dropped. If all are killed first, they end side by side.
+impl Drop for NativeContractInvoker {
+    fn drop(&mut self) {
+        let idle = self.idle.get_mut().unwrap_or_else(PoisonError::into_inner);
+        idle.iter_mut().for_each(|worker| worker.channel.stream().kill());
+    }
+}
+
 impl ContractInvoker for NativeContractInvoker {
     fn invoke(&self, image: &ModImage, invocations: &[Invocation], reads: &mut dyn Reads) -> Vec<Outcome> {
         if invocations.is_empty() {

@@ -73,6 +73,11 @@ impl WorkerProcess {
         }
     }
 
+    pub(super) fn kill(&mut self) {
+        // Dropping it tries again.
+        self.child.kill().ok();
+    }
+
     /// A process that is already ending keeps its own status.
     fn end(&mut self) -> io::Result<std::process::ExitStatus> {
         self.child.kill()?;
