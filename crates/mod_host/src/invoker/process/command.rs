@@ -19,8 +19,6 @@ pub(super) fn worker_command(program: &Path) -> Command {
         // Whoever names a loader usually brings the C library that goes with it.
         command.envs(env::var_os("LD_LIBRARY_PATH").map(|path| ("LD_LIBRARY_PATH", path)));
     }
-    // A worker has a small heap, and clearing huge pages for it would take longer than most of its calls.
-    command.env("MIMALLOC_ALLOW_THP", "0");
     if MemoryLimit::tightest().is_some() {
         // The allocator reserves 1 GiB at a time otherwise, and the mod's heap needs that room.
         command.env("MIMALLOC_ARENA_RESERVE", "32MiB");
