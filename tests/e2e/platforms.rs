@@ -93,7 +93,7 @@ fn results_with(bundle: &[u8]) -> BTreeMap<&'static str, Vec<u8>> {
     let table = outcome.stderr.lines().skip_while(|line| !line.contains("output nodes")).skip(1);
     // The last column is the time.
     let without_time = |row: &str| Vec::from_iter(row.split_whitespace()).split_last().unwrap().1.join(" ");
-    let steps: Vec<_> = table.take_while(|row| !row.contains(" ran")).map(without_time).collect();
+    let steps: Vec<_> = table.take_while(|row| !row.is_empty()).map(without_time).collect();
     assert!(steps.iter().any(|row| row.starts_with("describe.Describer Generator 1 0 ")), "{outcome}");
 
     let expanded = project.run("expand --no-mod-build");

@@ -23,9 +23,10 @@ use crate::{Result, USAGE, cargo, repository_root, succeed, target_directory};
 const PROGRAM_TESTS: &str = "native::far_calls native::fibers native::large_functions native::panics \
     native::random_programs platforms::builds_that_alternate --skip a_crowd_of_fibers";
 
-/// The tests in `tests/e2e` of what depends on the kernel or on the compiler's own processor.
-const SYSTEM_TESTS: &str = "worker::invoker worker::objects native::fibers native::memory native::output \
-    native::panics platforms::another_machine --skip holds_no_scheduler";
+/// The tests in `tests/e2e` of what depends on the kernel or on the compiler's own processor. They are few, since each
+/// build takes the emulated compiler up to a minute.
+const SYSTEM_TESTS: &str = "worker::invoker worker::objects::a_raw_system_call native::memory \
+    platforms::another_machine --skip without_a_filter";
 
 /// The README's example.
 const SYSTEM_FIXTURES: &str = "--exact run/describe";

@@ -53,7 +53,7 @@ impl Guest {
         let script = format!(
             "#!/bin/busybox sh
             export PATH=/bin
-            busybox --install -s /bin
+            /bin/busybox --install -s /bin
             mkdir -p /dev /proc /tmp && mount -t devtmpfs none /dev && mount -t proc none /proc
             uname -srm && grep -m 1 KernelPageSize /proc/self/smaps
             {command} && echo '{SUCCESS}'
