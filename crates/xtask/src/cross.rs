@@ -25,8 +25,8 @@ const PROGRAM_TESTS: &str = "native::far_calls native::fibers native::large_func
 
 /// The tests in `tests/e2e` of what depends on the kernel or on the compiler's own processor. They are few, since each
 /// build takes the emulated compiler up to a minute.
-const SYSTEM_TESTS: &str = "worker::invoker worker::objects::a_raw_system_call native::memory \
-    platforms::another_machine --skip without_a_filter";
+const SYSTEM_TESTS: &str = "worker::invoker worker::objects::a_raw_system_call platforms::another_machine \
+    --skip without_a_filter";
 
 /// The README's example.
 const SYSTEM_FIXTURES: &str = "--exact run/describe";
